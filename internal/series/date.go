@@ -1,0 +1,91 @@
+// Package series holds dated numbers and the calendar arithmetic on them:
+// dates, frequencies, aggregation and transforms.
+package series
+
+import (
+	"fmt"
+	"time"
+)
+
+// Date is a calendar day, counted from 1970-01-01.
+type Date int32
+
+// MinDate and MaxDate bound the dates that the service stores. They also
+// stand for an open end of a range.
+const (
+	MinDate Date = -354285 // 1000-01-01
+	MaxDate Date = 376199  // 2999-12-31
+)
+
+const secondsPerDay = 24 * 60 * 60
+
+// NewDate returns the given day. Like time.Date, it rolls a month or day that
+// is out of range over into the next.
+func NewDate(year int, month time.Month, day int) Date {
+	return Date(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
+}
+
+// DateOf returns the day that t falls on in its own time zone.
+func DateOf(t time.Time) Date {
+	return NewDate(t.Date())
+}
+
+// ParseDate reads a date written as 2006-01-02.
+func ParseDate(text string) (Date, error) {
+	t, err := time.Parse(time.DateOnly, text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a date: write it as YYYY-MM-DD", text)
+	}
+	if d := DateOf(t); d.Valid() {
+		return d, nil
+	}
+	return 0, fmt.Errorf("%s is outside the supported dates, %s to %s", text, MinDate, MaxDate)
+}
+
+// Valid reports whether d lies from MinDate to MaxDate.
+func (d Date) Valid() bool { return MinDate <= d && d <= MaxDate }
+
+// Time returns the start of the day in UTC.
+func (d Date) Time() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
+
+func (d Date) String() string { return d.Time().Format(time.DateOnly) }
+
+// MarshalText writes the date as 2006-01-02.
+func (d Date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
+// UnmarshalText reads a date written as 2006-01-02.
+func (d *Date) UnmarshalText(text []byte) (err error) {
+	*d, err = ParseDate(string(text))
+	return err
+}
+
+// firstMonday is 1969-12-29, from which weeks and weekdays are counted.
+const firstMonday Date = -3
+
+// Weekend reports whether d is a Saturday or a Sunday.
+func (d Date) Weekend() bool {
+	_, day := floorDiv(int(d-firstMonday), 7)
+	return day >= 5
+}
+
+// WeekdayIndex numbers the days of a Monday to Friday calendar consecutively.
+// A weekend has the number of the Monday after it.
+func (d Date) WeekdayIndex() int {
+	week, day := floorDiv(int(d-firstMonday), 7)
+	return 5*week + min(day, 5)
+}
+
+// FromWeekdayIndex returns the weekday that WeekdayIndex numbers i.
+func FromWeekdayIndex(i int) Date {
+	week, day := floorDiv(i, 5)
+	return firstMonday + Date(7*week+day)
+}
+
+// floorDiv divides rounding down, so that dates before 1970 need no care.
+func floorDiv(a, b int) (quotient, remainder int) {
+	quotient, remainder = a/b, a%b
+	if remainder < 0 {
+		return quotient - 1, remainder + b
+	}
+	return quotient, remainder
+}

@@ -1,0 +1,81 @@
+// Package sharedtest finds what tests and benchmarks need from outside the
+// repository: the folder of real data and reference results, and the
+// independent programs that results are compared with.
+package sharedtest
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Path returns the path of a file in the folder named shared beside the
+// repository, such as "data/us_markets_daily.csv".
+func Path(tb testing.TB, name string) string {
+	tb.Helper()
+	folder := filepath.Join(Root(tb), "..", "shared")
+	if _, err := os.Stat(folder); err != nil {
+		missing(tb, "the folder ../shared with the real data")
+	}
+	return filepath.Join(folder, filepath.FromSlash(name))
+}
+
+// Read returns the content of the file that Path names.
+func Read(tb testing.TB, name string) []byte {
+	tb.Helper()
+	content, err := os.ReadFile(Path(tb, name))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return content
+}
+
+// Root returns the top folder of the repository.
+func Root(tb testing.TB) string {
+	tb.Helper()
+	dir, err := os.Getwd()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	tb.Fatal("no go.mod above the working directory")
+	return ""
+}
+
+// Program returns the path of an installed program, such as "Rscript".
+func Program(tb testing.TB, name string) string {
+	tb.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		missing(tb, "the program "+name)
+	}
+	return path
+}
+
+// Python returns the path of a Python that can import the given module. It
+// tries the system's own first, for which distributions package statsmodels.
+func Python(tb testing.TB, module string) string {
+	tb.Helper()
+	probe := "import importlib.util, sys; sys.exit(importlib.util.find_spec(sys.argv[1]) is None)"
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if exec.CommandContext(tb.Context(), python, "-c", probe, module).Run() == nil {
+			return python
+		}
+	}
+	missing(tb, "a Python with "+module)
+	return ""
+}
+
+// missing skips the test, except in CI, where a skip would hide lost coverage.
+func missing(tb testing.TB, what string) {
+	tb.Helper()
+	if os.Getenv("CI") != "" {
+		tb.Fatalf("%s is missing", what)
+	}
+	tb.Skipf("%s is missing", what)
+}
