@@ -1,0 +1,42 @@
+package ingest
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Error is the reason for refusing a file.
+type Error struct {
+	// Row is the line of a text file, the row of a sheet or the record of a
+	// JSON file, from 1. It is 0 if the fault lies in no one row.
+	Row int
+	// Column is the column's name, or its number if it has none.
+	Column string
+	// Message gives the offending text and the remedy.
+	Message string
+	// TooLarge says that the file exceeds a limit.
+	TooLarge bool
+}
+
+func (e *Error) Error() string {
+	var place []string
+	if e.Row > 0 {
+		place = append(place, fmt.Sprintf("row %d", e.Row))
+	}
+	if e.Column != "" {
+		place = append(place, fmt.Sprintf("column %.80q", e.Column))
+	}
+	if len(place) == 0 {
+		return e.Message
+	}
+	return strings.Join(place, ", ") + ": " + e.Message
+}
+
+func refuse(format string, args ...any) *Error {
+	return &Error{Message: fmt.Sprintf(format, args...)}
+}
+
+func (e *Error) at(row int, column string) *Error {
+	e.Row, e.Column = row, column
+	return e
+}

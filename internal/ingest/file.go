@@ -1,0 +1,53 @@
+package ingest
+
+import "github.com/sysrisk/sysrisk/internal/series"
+
+// File is what Read found in a file.
+type File struct {
+	Series   []Series
+	Reading  Reading
+	Warnings []string
+}
+
+// Series is one series of a file.
+type Series struct {
+	ID, Title, Units string
+	// TransformCode is the code from 1 to 7 in a FRED-MD or FRED-QD file, else 0.
+	TransformCode int
+	// Frequency is the one that a new series gets.
+	Frequency series.Frequency
+	// Values are finite and in date order. Periods gives their dates.
+	Values []float64
+
+	// dates are as written, ascending. Series of one table may share them.
+	dates []series.Date
+	// plain says that Frequency is stated or evident, not a default.
+	plain bool
+	// calendar is the evident frequency of the rows of the series' table.
+	calendar series.Frequency
+}
+
+// Reading says how a file was read and what was left out.
+type Reading struct {
+	Format    string         `json:"format" enum:"text,json,xlsx" doc:"Kind of file."`
+	Unpacked  []string       `json:"unpacked,omitempty" doc:"What the file was packed in, from the outside: multipart, gzip or zip."`
+	Sheet     string         `json:"sheet,omitempty" doc:"Sheet of the workbook, or file of the archive or form."`
+	Encoding  string         `json:"encoding,omitempty" doc:"Encoding of the text."`
+	Separator string         `json:"separator,omitempty" doc:"What separates the cells."`
+	Tables    []TableReading `json:"tables" doc:"Tables that were read."`
+	LeftOut   []string       `json:"left_out,omitempty" doc:"Rows, columns, tables and sheets that gave no values."`
+}
+
+// TableReading says how one table of a file was read.
+type TableReading struct {
+	Title       string   `json:"title,omitempty" doc:"Line of text above the table."`
+	Layout      string   `json:"layout" enum:"wide,long,across" doc:"wide has a column for each series, long names the series in each row, and across has a column for each period."`
+	FirstRow    int      `json:"first_row" doc:"First row of data."`
+	LastRow     int      `json:"last_row" doc:"Last row of data."`
+	DateColumn  string   `json:"date_column,omitempty" doc:"Column that gave the dates."`
+	DateExample string   `json:"date_example" doc:"One date as written and as read."`
+	DateOrder   string   `json:"date_order,omitempty" doc:"Order of day, month and year, for dates that have more than one reading."`
+	Decimal     string   `json:"decimal" enum:"point,comma" doc:"Decimal mark."`
+	Keys        []string `json:"keys,omitempty" doc:"Columns that gave the series ids."`
+	Missing     []string `json:"missing,omitempty" doc:"Cells that were taken for no value."`
+}
