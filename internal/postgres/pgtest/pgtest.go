@@ -1,0 +1,119 @@
+// Package pgtest gives each test its own database on a real Postgres, which
+// the tests of one package share.
+package pgtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/postgres"
+)
+
+// statementTimeout is generous because many test programs share the machine.
+const statementTimeout = 2 * time.Minute
+
+var (
+	inMain    atomic.Bool
+	databases atomic.Int64
+
+	// start writes dir and cluster. Main reads them once the tests are over.
+	start   = sync.OnceValue(startCluster)
+	dir     string
+	cluster *postgres.Cluster
+)
+
+// Main runs the tests, and then removes the cluster if URL started one:
+//
+//	func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+func Main(m *testing.M) int {
+	inMain.Store(true)
+	code := m.Run()
+	var err error
+	if cluster != nil {
+		err = cluster.Stop()
+	}
+	if err = errors.Join(err, os.RemoveAll(dir)); err != nil {
+		fmt.Fprintln(os.Stderr, "pgtest:", err)
+		return max(code, 1)
+	}
+	return code
+}
+
+// URL returns the address of a new, empty database, which is dropped when the
+// test ends. Parallel tests may call it.
+func URL(tb testing.TB) string {
+	tb.Helper()
+	if !inMain.Load() {
+		tb.Fatal("pgtest: call pgtest.Main from TestMain, or nothing removes the cluster")
+	}
+	if err := start(); err != nil {
+		tb.Fatalf("pgtest: %v", err)
+	}
+	address, err := url.Parse(cluster.URL())
+	if err != nil {
+		tb.Fatalf("pgtest: %v", err)
+	}
+	name := fmt.Sprintf("test_%d", databases.Add(1))
+	if err := execute("CREATE DATABASE " + name); err != nil {
+		tb.Fatalf("pgtest: creating %s: %v", name, err)
+	}
+	tb.Cleanup(func() {
+		if err := execute("DROP DATABASE " + name + " WITH (FORCE)"); err != nil {
+			tb.Errorf("pgtest: dropping %s: %v", name, err)
+		}
+	})
+	address.Path = "/" + name
+	return address.String()
+}
+
+// Dir returns an empty data folder, which is removed when the test ends. Unlike
+// that of tb.TempDir it lets Postgres's user through when tests run as root.
+func Dir(tb testing.TB) string {
+	tb.Helper()
+	path, err := makeDir()
+	if err != nil {
+		tb.Fatalf("pgtest: %v", err)
+	}
+	tb.Cleanup(func() {
+		if err := os.RemoveAll(path); err != nil {
+			tb.Errorf("pgtest: %v", err)
+		}
+	})
+	return path
+}
+
+func makeDir() (string, error) {
+	path, err := os.MkdirTemp("", "pgtest-")
+	if err != nil {
+		return "", err
+	}
+	return path, os.Chmod(path, 0o711)
+}
+
+func startCluster() (err error) {
+	if dir, err = makeDir(); err == nil {
+		cluster, err = postgres.Start(context.Background(), postgres.Config{Dir: dir, Disposable: true})
+	}
+	return err
+}
+
+func execute(sql string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), statementTimeout)
+	defer cancel()
+	conn, err := pgx.Connect(ctx, cluster.URL())
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, sql)
+	return err
+}
