@@ -1,0 +1,209 @@
+package ciss
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+)
+
+// randomCase has rounded quotes, holidays, long gaps, late starts and series
+// that freeze.
+func randomCase(seed uint64) (*Model, []Quotes) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	length := 700 + random.IntN(900)
+	column := func() []float64 {
+		values := make([]float64, length)
+		start, gap, frozen := max(random.IntN(900)-500, 0), random.IntN(length), random.IntN(3*length)
+		price := 3.0
+		for t := range values {
+			if t < frozen {
+				price += 0.1 * random.NormFloat64()
+			}
+			values[t] = math.Round(10*price) / 10
+			if t < start || (t >= gap && t < gap+25) || random.IntN(15) == 0 {
+				values[t] = math.NaN()
+			}
+		}
+		return values
+	}
+	m := &Model{RecursionStart: random.IntN(length), VolatilityDecay: DefaultDecay, CorrelationDecay: 0.5 + 0.49*random.Float64()}
+	var quotes []Quotes
+	for range 1 + random.IntN(7) {
+		m.Components = append(m.Components, Component{Measure(random.IntN(5)), 0.1 + random.Float64()})
+		quotes = append(quotes, Quotes{column(), column()})
+	}
+	return m, quotes
+}
+
+func slice(quotes []Quotes, from, to int) []Quotes {
+	var part []Quotes
+	for _, q := range quotes {
+		part = append(part, Quotes{q.Values[from:to], q.Minus[from:to]})
+	}
+	return part
+}
+
+func TestStepsEqualOneBatch(t *testing.T) {
+	for seed := range uint64(40) {
+		m, quotes := randomCase(seed)
+		want := compute(m, 0, quotes)
+		random := rand.New(rand.NewPCG(seed, 1))
+		state, histories := m.Start(0)
+		gained := make([][]float64, len(quotes))
+		var got []Day
+		for to := m.RecursionStart; state.Day < len(want); to = min(to+1+random.IntN(40), len(want)) {
+			days, values := m.Advance(state, histories, slice(quotes, state.Day, to))
+			got = append(got, days...)
+			for i := range histories {
+				gained[i] = append(gained[i], values[i]...)
+				if random.IntN(20) == 0 {
+					histories[i] = NewHistory(gained[i])
+				}
+			}
+		}
+		if fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Fatalf("seed %d: stepping differs from one batch", seed)
+		}
+	}
+}
+
+func TestDaysAgainstEquations(t *testing.T) {
+	for seed := range uint64(40) {
+		m, quotes := randomCase(seed)
+		h := NewCovariance(len(quotes))
+		for at, day := range compute(m, 0, quotes) {
+			h.Update(day.Ranks, m.CorrelationDecay)
+			if math.IsNaN(day.Index) != (2*day.Present < len(quotes)) {
+				t.Fatalf("seed %d day %d: index %v with %d of %d components", seed, at, day.Index, day.Present, len(quotes))
+			}
+			if math.IsNaN(day.Index) {
+				continue
+			}
+			var cells, contributions, correlations float64
+			for _, cell := range m.cells(day.Ranks, &h) {
+				cells += cell
+			}
+			for i, z := range day.Ranks {
+				if !math.IsNaN(z) {
+					contributions += m.Contribution(&day, i)
+					for j := range i {
+						correlations += h.Correlation(i, j)
+					}
+				}
+			}
+			pairs := float64(day.Present * (day.Present - 1) / 2)
+			if cells < -1e-14 || cells > day.MeanRank*day.MeanRank+1e-14 || math.Abs(cells-day.Index) > 1e-14 ||
+				math.Abs(contributions-day.Discount()-day.Index) > 1e-14 || math.Abs(correlations-pairs*day.MeanCorrelation) > 1e-13 {
+				t.Fatalf("seed %d day %d: %+v has cells %v, contributions %v, correlations %v", seed, at, day, cells, contributions, correlations)
+			}
+		}
+	}
+}
+
+func TestFlatInputsGiveNumbers(t *testing.T) {
+	flat := slices.Repeat([]float64{7}, 6000)
+	m := &Model{RecursionStart: 600, VolatilityDecay: DefaultDecay, CorrelationDecay: DefaultDecay}
+	var quotes []Quotes
+	for measure := range DiffVolatility + 1 {
+		m.Components = append(m.Components, Component{measure, 1})
+		quotes = append(quotes, Quotes{flat, flat})
+	}
+	for at, day := range compute(m, 0, quotes) {
+		if math.IsNaN(day.Index + day.MeanCorrelation + day.Discount()) {
+			t.Fatalf("day %d: %+v", at, day)
+		}
+	}
+}
+
+func TestCarryAndWarmUpBoundaries(t *testing.T) {
+	values := slices.Repeat([]float64{math.NaN()}, 700)
+	for day := 5; day <= 600; day++ {
+		values[day] = float64(day)
+	}
+	for recursionStart, firstPresent := range map[int]int{5 + WarmUp: 5, 4 + WarmUp: 5 + WarmUp} {
+		m := &Model{Components: []Component{{Level, 1}}, RecursionStart: recursionStart, CorrelationDecay: DefaultDecay}
+		for at, day := range compute(m, 0, []Quotes{{Values: values}}) {
+			if want := at >= firstPresent && at <= 600+MaxCarry; (day.Present == 1) != want {
+				t.Fatalf("recursion from %d: presence on day %d is %v", recursionStart, at, !want)
+			}
+		}
+	}
+}
+
+func TestRanksAgainstCounting(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	share := func(values []float64, x float64) float64 {
+		count := 0
+		for _, v := range values {
+			if v <= x {
+				count++
+			}
+		}
+		return float64(count) / float64(len(values))
+	}
+	values := []float64{0, math.Copysign(0, -1), math.Inf(1), math.Inf(-1), 5e-324}
+	for range 1500 {
+		values = append(values, math.Round(30*random.NormFloat64())/7, random.NormFloat64())
+	}
+	var history History
+	var space sorter
+	z := slices.Clone(values)
+	for from := 0; from < len(z); {
+		to := min(from+[]int{1, 7, 600}[random.IntN(3)], len(z))
+		fork := history.Fork()
+		fork.rankInTurn(slices.Repeat([]float64{-1000}, 2*recentLimit), &space)
+		history.rankInTurn(z[from:to], &space)
+		from = to
+	}
+	for n, x := range values {
+		if want := share(values[:n+1], x); z[n] != want {
+			t.Fatalf("value %d: recursive rank %v, want %v", n, z[n], want)
+		}
+	}
+	z = slices.Clone(values)
+	new(History).rankTogether(z, &space)
+	for n, x := range values {
+		if want := share(values, x); z[n] != want {
+			t.Fatalf("value %d: rank %v, want %v", n, z[n], want)
+		}
+	}
+}
+
+// A sum of n cells drawn with replacement has n times their mean and variance.
+func TestResampledSumHasTheRightMoments(t *testing.T) {
+	cells := []float64{0, 1, 2, 3, 4, 5, 6, 7, 8}
+	source := rand.NewPCG(1, 1)
+	const draws = 200_000
+	var mean, variance float64
+	for range draws {
+		sum := resampledSum(cells, source)
+		mean += sum / draws
+		variance += (sum - 36) * (sum - 36) / draws
+	}
+	if math.Abs(mean-36) > 0.07 || math.Abs(variance-60) > 0.8 { // Four standard errors.
+		t.Errorf("mean %v and variance %v, want 36 and 60", mean, variance)
+	}
+}
+
+func TestCriticalValueIgnoresCoreCount(t *testing.T) {
+	m := &Model{Components: []Component{{Level, 1}, {Level, 2}, {Level, 1}}, CorrelationDecay: DefaultDecay}
+	var ranks [][]float64
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 200 {
+		ranks = append(ranks, []float64{random.Float64(), random.Float64(), random.Float64()})
+	}
+	b := Bootstrap{Alpha: 0.05, From: 20, Through: 150, Draws: 200}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	one := must(m.CriticalValue(t.Context(), b, 0, ranks))
+	runtime.GOMAXPROCS(8)
+	if many := must(m.CriticalValue(t.Context(), b, 0, ranks)); many != one {
+		t.Errorf("%v on eight threads, %v on one", many, one)
+	}
+	if _, err := m.CriticalValue(t.Context(), b, 151, ranks); !errors.Is(err, ErrNoCalmDays) {
+		t.Errorf("a calm period before the data gave %v", err)
+	}
+}

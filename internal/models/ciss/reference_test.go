@@ -1,0 +1,173 @@
+package ciss
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func readCSV(path string) [][]string {
+	return must(csv.NewReader(strings.NewReader(string(must(os.ReadFile(path))))).ReadAll())
+}
+
+func weekday(text string) int { return must(series.ParseDate(text)).WeekdayIndex() }
+
+// load reads a wide file and a monitor definition.
+func load(dataPath, definitionPath string) (m *Model, firstDay int, quotes []Quotes) {
+	records := readCSV(dataPath)
+	firstDay = weekday(records[1][0])
+	column := func(name string) []float64 {
+		at := slices.Index(records[0], name)
+		if at < 0 {
+			return nil
+		}
+		values := slices.Repeat([]float64{math.NaN()}, weekday(records[len(records)-1][0])-firstDay+1)
+		for _, record := range records[1:] {
+			if record[at] != "" && !must(series.ParseDate(record[0])).Weekend() {
+				values[weekday(record[0])-firstDay] = must(strconv.ParseFloat(record[at], 64))
+			}
+		}
+		return values
+	}
+	definition := struct {
+		Start       string  `json:"recursion_start"`
+		Volatility  float64 `json:"volatility_decay"`
+		Correlation float64 `json:"correlation_decay"`
+		Components  []struct {
+			Measure, Series, Minus, Change string
+			Weight                         float64
+		}
+	}{Volatility: DefaultDecay, Correlation: DefaultDecay}
+	must(0, json.Unmarshal(must(os.ReadFile(definitionPath)), &definition))
+	m = &Model{RecursionStart: weekday(definition.Start), VolatilityDecay: definition.Volatility, CorrelationDecay: definition.Correlation}
+	measures := map[string]Measure{"level": Level, "spread": Spread, "cmax": CMAX, "volatility": LogVolatility, "volatilitydiff": DiffVolatility}
+	for _, c := range definition.Components {
+		m.Components = append(m.Components, Component{measures[c.Measure+c.Change], max(c.Weight, 1)})
+		quotes = append(quotes, Quotes{column(c.Series), column(c.Minus)})
+	}
+	return m, firstDay, quotes
+}
+
+func compute(m *Model, firstDay int, quotes []Quotes) []Day {
+	state, histories := m.Start(firstDay)
+	days, _ := m.Advance(state, histories, quotes)
+	return days
+}
+
+// numpy returns the peer's best time and its index.
+func numpy(tb testing.TB, dataPath, definitionPath string, repeats int) (seconds float64, index []float64) {
+	peer := exec.Command(sharedtest.Python(tb, "pandas"), "testdata/ciss.py", dataPath, definitionPath, strconv.Itoa(repeats))
+	peer.Stderr = os.Stderr
+	for line := range strings.FieldsSeq(string(must(peer.Output()))) {
+		index = append(index, must(strconv.ParseFloat(line, 64)))
+	}
+	return index[0], index[1:]
+}
+
+func checkIndex(tb testing.TB, days []Day, want []float64) {
+	tb.Helper()
+	if len(days) != len(want) {
+		tb.Fatalf("%d days, want %d", len(days), len(want))
+	}
+	for t, day := range days {
+		if math.IsNaN(day.Index) != math.IsNaN(want[t]) || math.Abs(day.Index-want[t]) > 1e-12 {
+			tb.Fatalf("day %d: index %v, want %v", t, day.Index, want[t])
+		}
+	}
+}
+
+func usPaths(tb testing.TB) (data, definition string) {
+	return sharedtest.Path(tb, "data/us_markets_daily.csv"), sharedtest.Path(tb, "monitors/us-ciss.json")
+}
+
+func TestUSReference(t *testing.T) {
+	m, firstDay, quotes := load(usPaths(t))
+	days := compute(m, firstDay, quotes)
+	want := slices.Repeat([]float64{math.NaN()}, len(days))
+	for _, record := range readCSV(sharedtest.Path(t, "expected/us_ciss.csv"))[1:] {
+		want[weekday(record[0])-firstDay] = must(strconv.ParseFloat(record[1], 64))
+	}
+	checkIndex(t, days, want)
+
+	var ranks [][]float64
+	for _, day := range days {
+		ranks = append(ranks, day.Ranks)
+	}
+	for alpha, want := range map[float64]float64{0.01: 0.0859, 0.05: 0.0764, 0.10: 0.0713} {
+		b := Bootstrap{Alpha: alpha, From: weekday("1992-01-01"), Through: weekday("2006-12-29"), Draws: 500}
+		if got := must(m.CriticalValue(t.Context(), b, firstDay, ranks)); math.Abs(got-want) > 0.001 {
+			t.Errorf("critical value at %v is %v, want %v", alpha, got, want)
+		}
+	}
+}
+
+// The real data has no weights, no late starter, no long gap and no negative price.
+func TestAwkwardDataAgainstNumPy(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	text := "date,a,b,straddles,late,gaps\n"
+	prices := []float64{100, 100, 100, 100, 100}
+	for day := range 2400 {
+		text += series.FromWeekdayIndex(8000 + day).String()
+		for i := range prices {
+			prices[i] *= math.Exp(0.01 * random.NormFloat64())
+			switch {
+			case i > 0 && random.IntN(20) == 0, i == 2 && day < 500, i == 3 && day < 1100, i == 4 && day%400 > 370:
+				text += ","
+			case i == 1 && day%333 == 7:
+				text += ",-1"
+			default:
+				text += fmt.Sprintf(",%.1f", prices[i])
+			}
+		}
+		text += "\n"
+	}
+	definition := fmt.Sprintf(`{"recursion_start": "%s", "volatility_decay": 0.9, "correlation_decay": 0.93, "components": [
+		{"measure": "volatility", "series": "b", "weight": 3}, {"measure": "cmax", "series": "b", "weight": 1},
+		{"measure": "spread", "series": "a", "minus": "gaps", "weight": 2}, {"measure": "cmax", "series": "gaps", "weight": 1},
+		{"measure": "volatility", "series": "straddles", "weight": 1.5}, {"measure": "level", "series": "late", "weight": 4},
+		{"measure": "volatility", "change": "diff", "series": "gaps", "weight": 1}, {"measure": "volatility", "series": "late", "weight": 1}]}`,
+		series.FromWeekdayIndex(8800))
+	dataPath, definitionPath := filepath.Join(t.TempDir(), "data.csv"), filepath.Join(t.TempDir(), "ciss.json")
+	must(0, os.WriteFile(dataPath, []byte(text), 0o600))
+	must(0, os.WriteFile(definitionPath, []byte(definition), 0o600))
+
+	_, want := numpy(t, dataPath, definitionPath, 1)
+	checkIndex(t, compute(load(dataPath, definitionPath)), want)
+}
+
+// BenchmarkKernel compares the best run of each side on the US data.
+func BenchmarkKernel(b *testing.B) {
+	dataPath, definitionPath := usPaths(b)
+	peer, want := numpy(b, dataPath, definitionPath, 5)
+	m, firstDay, quotes := load(dataPath, definitionPath)
+	checkIndex(b, compute(m, firstDay, quotes), want)
+	best := math.Inf(1)
+	for b.Loop() {
+		started := time.Now()
+		compute(m, firstDay, quotes)
+		best = min(best, time.Since(started).Seconds())
+	}
+	b.ReportMetric(1000*best, "go-ms")
+	b.ReportMetric(1000*peer, "numpy-ms")
+	b.ReportMetric(peer/best, "times-faster")
+}
