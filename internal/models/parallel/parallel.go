@@ -1,0 +1,80 @@
+// Package parallel spreads numbered, independent tasks over every core, with
+// progress and cancellation.
+package parallel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// Progress is told how many of the tasks are done. Calls never overlap, and
+// done only grows, but they may come from any goroutine. It may be nil.
+type Progress func(done, total int)
+
+// Part returns the progress of one of several equal stages, counted from zero.
+func (p Progress) Part(stage, stages int) Progress {
+	if p == nil {
+		return nil
+	}
+	return func(done, total int) { p(stage*total+done, stages*total) }
+}
+
+// Each calls task with 0 to total-1, and stops at an error or when ctx ends.
+// Of several errors it returns that of the lowest task, so that the outcome
+// does not depend on the number of cores.
+func Each(ctx context.Context, total int, progress Progress, task func(i int) error) error {
+	var (
+		next    atomic.Int64
+		failed  atomic.Bool
+		workers sync.WaitGroup
+	)
+	failures := make([]error, total)
+	finished := counter(total, progress)
+	for range min(total, runtime.GOMAXPROCS(0)) {
+		workers.Go(func() {
+			for !failed.Load() && ctx.Err() == nil {
+				i := int(next.Add(1)) - 1
+				if i >= total {
+					return
+				}
+				if failures[i] = guarded(task, i); failures[i] != nil {
+					failed.Store(true)
+					return
+				}
+				finished()
+			}
+		})
+	}
+	workers.Wait()
+	return cmp.Or(ctx.Err(), cmp.Or(failures...))
+}
+
+// guarded turns a panic into an error: no caller could recover it on a
+// worker's goroutine, so it would end the whole program.
+func guarded(task func(int) error, i int) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return task(i)
+}
+
+func counter(total int, progress Progress) func() {
+	if progress == nil {
+		return func() {}
+	}
+	var mutex sync.Mutex
+	done := 0
+	return func() {
+		mutex.Lock()
+		defer mutex.Unlock()
+		done++
+		progress(done, total)
+	}
+}

@@ -1,0 +1,168 @@
+// Package sampletest gives the tests of the models their columns, simulated or
+// real, and hands columns to the independent programs that check the results.
+package sampletest
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+// Normal returns columns x1, x2, ... of independent standard normal draws.
+func Normal(seed uint64, rows, columns int) []sample.Column {
+	random := rand.New(rand.NewPCG(seed, 0))
+	drawn := make([]sample.Column, columns)
+	for j := range drawn {
+		drawn[j] = sample.Column{Name: fmt.Sprintf("x%d", j+1), Values: make([]float64, rows)}
+		for i := range rows {
+			drawn[j].Values[i] = random.NormFloat64()
+		}
+	}
+	return drawn
+}
+
+// Scaled returns a copy of the column in other units.
+func Scaled(c sample.Column, factor float64) sample.Column {
+	return apply(c, func(v float64) float64 { return v * factor })
+}
+
+func apply(c sample.Column, f func(float64) float64) sample.Column {
+	values := make([]float64, len(c.Values))
+	for i, v := range c.Values {
+		values[i] = f(v)
+	}
+	return sample.Column{Name: c.Name, Values: values}
+}
+
+// Near fails the test unless got and want agree within an absolute tolerance.
+func Near(tb testing.TB, what string, got, want []float64, tolerance float64) {
+	tb.Helper()
+	if len(got) != len(want) {
+		tb.Fatalf("%s: got %d values, want %d", what, len(got), len(want))
+	}
+	for i := range got {
+		if !(math.Abs(got[i]-want[i]) <= tolerance) {
+			tb.Fatalf("%s[%d] = %.15g, want %.15g within %g", what, i, got[i], want[i], tolerance)
+		}
+	}
+}
+
+// Must returns the value of a call that a test needs to succeed.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// Peer runs a command with the columns as CSV on its standard input. Each line
+// of its output is a label and numbers; lines with the same label are joined.
+func Peer(tb testing.TB, columns []sample.Column, program string, arguments ...string) map[string][]float64 {
+	tb.Helper()
+	var complaints bytes.Buffer
+	command := exec.CommandContext(tb.Context(), program, arguments...)
+	command.Env = append(command.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
+	command.Stdin, command.Stderr = strings.NewReader(asCSV(columns)), &complaints
+	output, err := command.Output()
+	if err != nil {
+		tb.Fatalf("%s: %v\n%s", command, err, &complaints)
+	}
+	results := map[string][]float64{}
+	for line := range strings.Lines(string(output)) {
+		fields := strings.Fields(line)
+		for _, field := range fields[1:] {
+			results[fields[0]] = append(results[fields[0]], Must(strconv.ParseFloat(field, 64)))
+		}
+	}
+	return results
+}
+
+func asCSV(columns []sample.Column) string {
+	lines := []string{strings.Join(sample.Names(columns), ",")}
+	for i := range columns[0].Values {
+		lines = append(lines, strings.ReplaceAll(strings.Trim(fmt.Sprint(sample.Row(columns, i)), "[]"), " ", ","))
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// Table is a wide file of real data.
+type Table struct {
+	Labels  []string // the first cell of each row, as written
+	Columns []sample.Column
+}
+
+// Read reads a CSV file of the shared folder.
+func Read(tb testing.TB, name string) Table {
+	tb.Helper()
+	records := Must(csv.NewReader(bytes.NewReader(sharedtest.Read(tb, name))).ReadAll())
+	var table Table
+	for _, header := range records[0][1:] {
+		table.Columns = append(table.Columns, sample.Column{Name: header, Values: sample.Missing(len(records) - 1)})
+	}
+	for i, record := range records[1:] {
+		table.Labels = append(table.Labels, record[0])
+		for j, cell := range record[1:] {
+			if cell != "" {
+				table.Columns[j].Values[i] = Must(strconv.ParseFloat(cell, 64))
+			}
+		}
+	}
+	return table
+}
+
+// Column returns the column with the given name, which must exist.
+func (t Table) Column(name string) sample.Column {
+	return t.Columns[slices.Index(sample.Names(t.Columns), name)]
+}
+
+// Between returns the rows from one label through another, which must exist.
+func (t Table) Between(from, through string) Table {
+	first, end := slices.Index(t.Labels, from), slices.Index(t.Labels, through)+1
+	return Table{Labels: t.Labels[first:end], Columns: sample.Map(t.Columns, func(c sample.Column) sample.Column {
+		return sample.Column{Name: c.Name, Values: c.Values[first:end]}
+	})}
+}
+
+// Diff returns the changes of a column.
+func Diff(c sample.Column) sample.Column {
+	changes := c.Lag(1).Values
+	for i, v := range c.Values {
+		changes[i] = v - changes[i]
+	}
+	return sample.Column{Name: c.Name, Values: changes}
+}
+
+// Log returns the logarithms of a column.
+func Log(c sample.Column) sample.Column { return apply(c, math.Log) }
+
+// FREDQD returns the FRED-QD panel, each series under its own transform code.
+func FREDQD(tb testing.TB) Table {
+	tb.Helper()
+	raw := Read(tb, "data/fred_qd_2026-02.csv")
+	codes := slices.Index(raw.Labels, "transform")
+	table := raw.Between(raw.Labels[codes+1], raw.Labels[len(raw.Labels)-1])
+	for j, c := range table.Columns {
+		code := int(raw.Columns[j].Values[codes])
+		if code >= 4 {
+			c = Log(c)
+		}
+		if code == 7 {
+			c = apply(Diff(c), math.Expm1)
+		}
+		for range [...]int{2: 1, 3: 2, 5: 1, 6: 2, 7: 1}[code] {
+			c = Diff(c)
+		}
+		table.Columns[j] = c
+	}
+	return table
+}
