@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // The layout below the data folder. Under root, only clusterDir belongs to the
@@ -61,7 +62,7 @@ func (f *folder) open(dir string) error {
 	if f.root, err = os.OpenRoot(f.path); err != nil {
 		return err
 	}
-	if f.lock, err = f.tryLock(serverLock); err != nil {
+	if f.lock, err = f.lockBriefly(serverLock); err != nil {
 		return err
 	}
 	if err := f.root.MkdirAll(clusterDir, 0o700); err != nil {
@@ -111,6 +112,18 @@ func (f *folder) tryLock(name string) (*os.File, error) {
 		return nil, err
 	}
 	return file, nil
+}
+
+// lockBriefly is tryLock with a moment's patience. A lock outlasts its holder
+// while a killed process is torn down, and while a fork of ours awaits its exec.
+func (f *folder) lockBriefly(name string) (*os.File, error) {
+	const attempts, interval = 50, 10 * time.Millisecond
+	file, err := f.tryLock(name)
+	for i := 1; i < attempts && errors.Is(err, errLocked); i++ {
+		time.Sleep(interval)
+		file, err = f.tryLock(name)
+	}
+	return file, err
 }
 
 func (f *folder) close() {

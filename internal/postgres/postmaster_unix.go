@@ -19,9 +19,9 @@ import (
 const clusterLock = "cluster.lock"
 
 func (c *Cluster) spawnPostmaster(ctx context.Context) (*process, error) {
-	lock, err := c.folder.tryLock(clusterLock)
+	lock, err := c.folder.lockBriefly(clusterLock)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w", c.folder.join(clusterLock), err)
 	}
 	cmd := c.folder.account.command(context.WithoutCancel(ctx), c.binaries.program("postgres"), c.options()...)
 	cmd.ExtraFiles = []*os.File{lock}
