@@ -70,7 +70,7 @@ func Candidates(ctx context.Context, columns []sample.Column) ([]sample.Column, 
 }
 
 func fillingFactors(columns []sample.Column) (int, error) {
-	p, err := standardise(columns, 1, nil)
+	p, err := standardise(columns, 1)
 	if err != nil {
 		return 0, err
 	}

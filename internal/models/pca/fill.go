@@ -20,32 +20,15 @@ const (
 	// tolerance is the relative change in the loadings at which filling stops.
 	tolerance     = 1e-11
 	maxIterations = 3000
-	// wildVariance bounds the variance of a filled series, whose own values have
-	// variance 1. Above it, invented numbers would decide the leading factors.
-	wildVariance = 10
 )
 
 // filled returns the standardised panel with its gaps filled by k factors.
 func filled(ctx context.Context, columns []sample.Column, k int) (*panel, error) {
-	var wild []int
-	for {
-		p, err := standardise(columns, k, wild)
-		if err != nil {
-			return nil, err
-		}
-		if err := p.fill(ctx, k); err != nil {
-			return nil, err
-		}
-		known := len(wild)
-		for i, s := range p.model.Series {
-			if values := mat.Col(nil, i, p.values); floats.Dot(values, values) > wildVariance*float64(len(values)-1) {
-				wild = append(wild, s.Column)
-			}
-		}
-		if len(wild) == known {
-			return p, nil
-		}
+	p, err := standardise(columns, k)
+	if err != nil {
+		return nil, err
 	}
+	return p, p.fill(ctx, k)
 }
 
 // fill puts the common component of k factors in the gaps.
@@ -63,13 +46,14 @@ func (p *panel) fill(ctx context.Context, k int) error {
 		return err
 	}
 	a := &alternation{panel: p, transposed: mat.DenseCopyOf(p.values.T()), factors: mat.NewDense(p.model.Periods, k, nil)}
-	for converged := false; !converged; {
+	for change := math.Inf(1); change > tolerance; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if loadings, converged = a.leap(loadings); loadings == nil || p.model.Iterations > maxIterations {
+		if loadings, change = a.leap(loadings); loadings == nil || p.model.Iterations > maxIterations {
 			return fmt.Errorf("%w: use fewer than %d factors, or leave out short series such as %q", ErrNotConverged, k, p.gappiest())
 		}
+		change = max(change, a.rescale(loadings))
 	}
 	for i, gaps := range p.seriesGaps {
 		for _, t := range gaps {
@@ -113,20 +97,19 @@ func (a *alternation) step(loadings *mat.Dense) (*mat.Dense, float64) {
 
 // leap takes two steps and extrapolates them (SQUAREM, Varadhan and Roland 2008),
 // since steps are short when the last factor's eigenvalue is close to the next.
-// The extrapolation is kept only if the fit is no worse.
-func (a *alternation) leap(start *mat.Dense) (next *mat.Dense, converged bool) {
+// The extrapolation is kept only if the fit is no worse. It also returns the
+// relative size of the first step.
+func (a *alternation) leap(start *mat.Dense) (next *mat.Dense, moved float64) {
 	first, _ := a.step(start)
 	if first == nil {
-		return nil, false
+		return nil, 0
 	}
 	var change, bend mat.Dense
 	change.Sub(first, start)
-	if mat.Norm(&change, 2) <= tolerance*mat.Norm(first, 2) {
-		return first, true
-	}
+	moved = mat.Norm(&change, 2) / mat.Norm(first, 2)
 	second, explained := a.step(first)
 	if second == nil {
-		return nil, false
+		return nil, 0
 	}
 	bend.Sub(second, first)
 	bend.Sub(&bend, &change)
@@ -136,9 +119,37 @@ func (a *alternation) leap(start *mat.Dense) (next *mat.Dense, converged bool) {
 	floats.AddScaled(guess.RawMatrix().Data, length*length, bend.RawMatrix().Data)
 	const rounding = 1e-13
 	if third, after := a.step(guess); third != nil && after >= explained*(1-rounding) {
-		return third, false
+		return third, moved
 	}
-	return second, false
+	third, _ := a.step(second)
+	return third, moved
+}
+
+// rescale moves each series with gaps toward unit variance once filled, and
+// returns the largest relative change of scale. Without it a short series can be
+// filled with wild values, at no cost in fit, and so decide the leading factors.
+func (a *alternation) rescale(loadings *mat.Dense) (change float64) {
+	// Full corrections overshoot, since the factors answer them in full. Those that
+	// have not settled after many iterations are made smaller still.
+	damping := 1 / float64(2+a.model.Iterations/500)
+	for i, gaps := range a.seriesGaps {
+		if len(gaps) == 0 {
+			continue
+		}
+		values, loading := a.transposed.RawRowView(i), loadings.RawRowView(i)
+		squares := floats.Dot(values, values)
+		for _, t := range gaps {
+			common := floats.Dot(a.factors.RawRowView(t), loading)
+			squares += common * common
+		}
+		deviation := math.Pow(squares/float64(len(values)-1), damping/2)
+		floats.Scale(1/deviation, values)
+		floats.Scale(1/deviation, loading)
+		a.values.SetCol(i, values)
+		a.model.Series[i].StdDev *= deviation
+		change = max(change, math.Abs(deviation-1))
+	}
+	return change
 }
 
 // regressRows regresses each row of Y, which is zero in its gaps, on X without

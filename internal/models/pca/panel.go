@@ -26,9 +26,7 @@ type panel struct {
 	seriesGaps [][]int // the periods that each series lacks
 }
 
-// standardise leaves out the columns at the positions in wild, besides those
-// that are short or constant.
-func standardise(columns []sample.Column, factors int, wild []int) (*panel, error) {
+func standardise(columns []sample.Column, factors int) (*panel, error) {
 	switch {
 	case len(columns) == 0:
 		return nil, errors.New("the panel has no series")
@@ -38,7 +36,7 @@ func standardise(columns []sample.Column, factors int, wild []int) (*panel, erro
 	if err := sample.Check(columns...); err != nil {
 		return nil, err
 	}
-	model, err := selectSeries(columns, factors, wild)
+	model, err := selectSeries(columns, factors)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +52,7 @@ func standardise(columns []sample.Column, factors int, wild []int) (*panel, erro
 	return newPanel(model, columns, periods), nil
 }
 
-func selectSeries(columns []sample.Column, factors int, wild []int) (*Model, error) {
+func selectSeries(columns []sample.Column, factors int) (*Model, error) {
 	longest := 0
 	for _, c := range columns {
 		longest = max(longest, len(c.Observed()))
@@ -67,8 +65,6 @@ func selectSeries(columns []sample.Column, factors int, wild []int) (*Model, err
 		case len(values) < need:
 			short = &sample.TooFewRowsError{Have: len(values), Need: need, Column: c.Name}
 			model.LeftOut = append(model.LeftOut, LeftOut{c.Name, fmt.Sprintf("it has %d values and needs %d", len(values), need)})
-		case slices.Contains(wild, j):
-			model.LeftOut = append(model.LeftOut, LeftOut{c.Name, "its values are too few to fill its gaps plausibly"})
 		case sample.Constant(values):
 			model.LeftOut = append(model.LeftOut, LeftOut{c.Name, "it is constant"})
 		default:
@@ -97,7 +93,7 @@ func covered(series []Series, columns []sample.Column, t, factors int) bool {
 			present++
 		}
 	}
-	return 2*present >= begun && present >= min(len(series), 2*factors-1)
+	return 2*present >= begun && 4*present >= len(series) && present >= min(len(series), 2*factors-1)
 }
 
 func newPanel(model *Model, columns []sample.Column, periods []int) *panel {

@@ -1,10 +1,11 @@
 // Package pca computes the principal components of a panel with gaps: the
 // static factors F of X = ΛF + v, equation 5 of De Nicolò and Lucchetta (2010).
 //
-// Each series is standardised by the mean and standard deviation (divisor n-1)
-// of the values that it has. Gaps are filled with the common component ΛF, at
-// the fixed point of the EM method of Stock and Watson (2002). [Counts] are
-// the numbers of factors that the eigenvalues and Bai and Ng (2002) suggest.
+// Gaps are filled with the common component ΛF, at the fixed point of the EM
+// method of Stock and Watson (2002). Each series is centred on the mean of the
+// values that it has, and scaled to unit variance (divisor n-1) once filled.
+// [Counts] are the numbers of factors that the eigenvalues and Bai and Ng (2002)
+// suggest.
 //
 // [Fit] returns a [Model], and [Model.Scores] gives the factors of the same
 // periods or of later ones:
@@ -78,8 +79,8 @@ func Fit(ctx context.Context, columns []sample.Column, factors int) (*Model, err
 // Scores returns the columns factor1, factor2, ... for a panel with the series
 // and first period of the one that was fitted. A period's factors are the least
 // squares fit to the values that it has, so they depend on no other period.
-// They are missing where under half of the series that have begun have a value:
-// the first few releases of a period say too little about the whole panel.
+// They are missing where under half of the series that have begun have a value,
+// or under a quarter of all: so few say too little about the whole panel.
 func (m *Model) Scores(columns []sample.Column) ([]sample.Column, error) {
 	if err := m.match(columns); err != nil {
 		return nil, err

@@ -64,7 +64,7 @@ func TestMatchesStatsmodels(t *testing.T) {
 
 func TestFillingEqualsPlainEM(t *testing.T) {
 	columns := withGaps(simulate(40, 20))
-	fast, slow := st.Must(standardise(columns, 3, nil)), st.Must(standardise(columns, 3, nil))
+	fast, slow := st.Must(standardise(columns, 3)), st.Must(standardise(columns, 3))
 	if err := fast.fill(t.Context(), 3); err != nil {
 		t.Fatal(err)
 	}
@@ -79,6 +79,9 @@ func TestFillingEqualsPlainEM(t *testing.T) {
 			for _, period := range gaps {
 				slow.values.Set(period, i, common.At(period, i))
 			}
+			values := mat.Col(nil, i, slow.values)
+			floats.Scale(math.Sqrt(39)/floats.Norm(values, 2), values)
+			slow.values.SetCol(i, values)
 		}
 	}
 	st.Near(t, "filled panel", fast.values.RawMatrix().Data, slow.values.RawMatrix().Data, 1e-8)
@@ -151,7 +154,7 @@ func TestSignsHoldAsFREDQDGrows(t *testing.T) {
 
 func TestWildFillsDoNotDecideTheFactors(t *testing.T) {
 	model := st.Must(Fit(t.Context(), st.FREDQD(t).Columns, 8))
-	if share := model.Explained()[0]; share > 0.3 || len(model.LeftOut) == 0 {
+	if share := model.Explained()[0]; share > 0.3 || len(model.LeftOut) > 0 {
 		t.Errorf("the first factor explains %.2f, leaving out %v", share, model.LeftOut)
 	}
 }
