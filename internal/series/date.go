@@ -17,6 +17,9 @@ const (
 	MaxDate Date = 376199  // 2999-12-31
 )
 
+// Never is later than every date. It stands where there is no date.
+const Never = MaxDate + 1
+
 const secondsPerDay = 24 * 60 * 60
 
 // NewDate returns the given day. Like time.Date, it rolls a month or day that
@@ -44,6 +47,14 @@ func ParseDate(text string) (Date, error) {
 
 // Valid reports whether d lies from MinDate to MaxDate.
 func (d Date) Valid() bool { return MinDate <= d && d <= MaxDate }
+
+// OrNil returns nil for Never, for fields that may be null.
+func (d Date) OrNil() *Date {
+	if d >= Never {
+		return nil
+	}
+	return &d
+}
 
 // Time returns the start of the day in UTC.
 func (d Date) Time() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }

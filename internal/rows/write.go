@@ -1,0 +1,104 @@
+package rows
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// flushAt is how much output gathers before it is written.
+const flushAt = 32 << 10
+
+// WriteJSON writes {"data": rows}, with the fields of Beside next to it.
+func (t *Table) WriteJSON(w io.Writer) error {
+	keys := make([][]byte, len(t.Columns))
+	for j, name := range t.Columns {
+		keys[j] = append(Text(name).appendJSON(nil), ':')
+	}
+	out := []byte(`{"data":`)
+	if !t.Single {
+		out = append(out, '[')
+	}
+	opening := "{"
+	for row := range t.Rows {
+		out, opening = append(out, opening...), ",{"
+		for j, cell := range row {
+			if j > 0 {
+				out = append(out, ',')
+			}
+			out = cell.appendJSON(append(out, keys[j]...))
+		}
+		if out = append(out, '}'); len(out) >= flushAt {
+			if _, err := w.Write(out); err != nil {
+				return err
+			}
+			out = out[:0]
+		}
+	}
+	if !t.Single {
+		out = append(out, ']')
+	}
+	for _, field := range t.Beside {
+		out = append(Text(field.Name).appendJSON(append(out, ',')), ':')
+		out = field.Value.appendJSON(out)
+	}
+	_, err := w.Write(append(out, "}\n"...))
+	return err
+}
+
+// WriteCSV writes a header and the rows. Null is an empty cell.
+func (t *Table) WriteCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	record := make([]string, len(t.Columns))
+	for j, name := range t.Columns {
+		record[j] = Text(name).csv()
+	}
+	if err := out.Write(record); err != nil {
+		return err
+	}
+	for row := range t.Rows {
+		for j, cell := range row {
+			record[j] = cell.csv()
+		}
+		if err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (c Cell) appendJSON(out []byte) []byte {
+	switch c.form {
+	case number:
+		return appendNumber(out, c.number)
+	case text:
+		quoted, _ := json.Marshal(c.text) // A string always encodes.
+		return append(out, quoted...)
+	case literal:
+		return append(out, c.text...)
+	}
+	return append(out, "null"...)
+}
+
+func (c Cell) csv() string {
+	if c.form == number {
+		return string(appendNumber(make([]byte, 0, 32), c.number))
+	}
+	// A spreadsheet would run such text as a formula.
+	if start := strings.TrimLeft(c.text, " "); c.form == text && start != "" && strings.ContainsAny(start[:1], "=+-@\t\r\n") {
+		return "'" + c.text
+	}
+	return c.text
+}
+
+// appendNumber writes the fewest digits that read back as the same number.
+func appendNumber(out []byte, x float64) []byte {
+	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
+		return strconv.AppendFloat(out, x, 'e', -1, 64)
+	}
+	return strconv.AppendFloat(out, x, 'f', -1, 64)
+}

@@ -1,0 +1,67 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Crossing is a date on which a threshold was breached, or cleared.
+type Crossing struct {
+	Threshold string
+	Date      series.Date
+	Breached  bool
+	// Value is the indicator's, and Level the threshold's.
+	Value, Level float64
+}
+
+// RecordedCrossing is a crossing with the times of its publication and, if
+// revised data has undone it, of its retraction.
+type RecordedCrossing struct {
+	Crossing
+	RecordedAt  time.Time
+	RetractedAt *time.Time
+}
+
+// Crossings returns those recorded up to a revision, retracted ones too, by date.
+func (r Reader) Crossings(ctx context.Context, of *Revision, span Span) ([]RecordedCrossing, error) {
+	return collect(ctx, r.q, func(row pgx.Row, c *RecordedCrossing) error {
+		return row.Scan(&c.Threshold, (*day)(&c.Date), &c.Breached, &c.Value, &c.Level, &c.RecordedAt, &c.RetractedAt)
+	}, `
+		SELECT c.threshold, c.date, c.breached, c.value, c.level, recorded.published_at, retracted.published_at
+		FROM monitor_crossings c
+		JOIN monitor_revisions recorded ON (recorded.monitor, recorded.revision) = (c.monitor, c.recorded)
+		LEFT JOIN monitor_revisions retracted
+			ON (retracted.monitor, retracted.revision) = (c.monitor, c.retracted) AND c.retracted <= $2
+		WHERE c.monitor = $1 AND c.recorded <= $2 AND c.date BETWEEN $3 AND $4
+		ORDER BY c.date, c.threshold COLLATE "C", c.recorded`, of.Monitor, of.Number, day(span.From), through(span.Through))
+}
+
+// CrossingsFrom returns the crossings of one threshold that hold now, starting
+// with the last one before from.
+func (r Reader) CrossingsFrom(ctx context.Context, key int32, threshold string, from series.Date) ([]Crossing, error) {
+	return collect(ctx, r.q, func(row pgx.Row, c *Crossing) error {
+		c.Threshold = threshold
+		return row.Scan((*day)(&c.Date), &c.Breached, &c.Value, &c.Level)
+	}, `
+		WITH live AS NOT MATERIALIZED (
+			SELECT date, breached, value, level FROM monitor_crossings WHERE monitor = $1 AND threshold = $2 AND retracted IS NULL)
+		(SELECT * FROM live WHERE date < $3 ORDER BY date DESC LIMIT 1)
+		UNION ALL SELECT * FROM live WHERE date >= $3
+		ORDER BY date`, key, threshold, through(from))
+}
+
+func queueCrossings(batch *pgx.Batch, p *Publication) {
+	for _, c := range p.Retract {
+		batch.Queue(`UPDATE monitor_crossings SET retracted = $4 WHERE monitor = $1 AND threshold = $2 AND date = $3 AND retracted IS NULL`,
+			p.Monitor, c.Threshold, day(c.Date), p.Number)
+	}
+	for _, c := range p.Record {
+		batch.Queue(`
+			INSERT INTO monitor_crossings (monitor, threshold, date, recorded, breached, value, level)
+			VALUES ($1, $2, $3, $4, $5, $6, $7)`, p.Monitor, c.Threshold, day(c.Date), p.Number, c.Breached, c.Value, c.Level)
+	}
+}

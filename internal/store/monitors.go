@@ -1,0 +1,170 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Status is how a monitor stands.
+type Status string
+
+// The statuses.
+const (
+	Waiting Status = "waiting"
+	Running Status = "running"
+	Ready   Status = "ready"
+	Failed  Status = "failed"
+)
+
+// Node is what it takes to queue a monitor's update.
+type Node struct {
+	Key   int32
+	ID    string
+	Queue string
+}
+
+// Work is what an update has to take in.
+type Work struct {
+	// From is the first date on which an input changed. It is series.MaxDate
+	// if only an input's standing changed, and series.Never if nothing did.
+	From series.Date
+	// Refit asks for a new estimation, whatever the monitor's own rule.
+	Refit bool
+}
+
+// Monitor is a monitor's standing.
+type Monitor struct {
+	Node
+	// Version is of the definition, and Revision of the results (0 for none).
+	Version, Revision int32
+	// Epoch rises to void the update under way.
+	Epoch int32
+	// Outcome and Reason say how the last update ended.
+	Outcome Status
+	Reason  string
+	// Owed is the work of updates that did not succeed.
+	Owed Work
+	// Pending says that changes await an update.
+	Pending      bool
+	Progress     *float64
+	ProgressNote string
+}
+
+// Status is Running while changes are pending, and otherwise the outcome.
+func (m *Monitor) Status() Status {
+	if m.Pending {
+		return Running
+	}
+	return m.Outcome
+}
+
+const selectMonitor = `
+	SELECT key, id, queue, version, revision, epoch, status, reason, owed_from, owed_refit,
+	       EXISTS (SELECT FROM monitor_changes WHERE monitor = key), progress, progress_note
+	FROM monitors `
+
+func scanMonitor(row pgx.Row, m *Monitor) error {
+	return row.Scan(&m.Key, &m.ID, &m.Queue, &m.Version, &m.Revision, &m.Epoch, &m.Outcome, &m.Reason,
+		(*day)(&m.Owed.From), &m.Owed.Refit, &m.Pending, &m.Progress, &m.ProgressNote)
+}
+
+// Monitors lists all monitors by id.
+func (r Reader) Monitors(ctx context.Context) ([]Monitor, error) {
+	return collect(ctx, r.q, scanMonitor, selectMonitor+`ORDER BY id`)
+}
+
+// MonitorsByKey lists those of the given monitors that exist, by id.
+func (r Reader) MonitorsByKey(ctx context.Context, keys []int32) ([]Monitor, error) {
+	return collect(ctx, r.q, scanMonitor, selectMonitor+`WHERE key = ANY($1) ORDER BY id`, keys)
+}
+
+// FindMonitor returns a monitor, or nil.
+func (r Reader) FindMonitor(ctx context.Context, id string) (*Monitor, error) {
+	return first(collect(ctx, r.q, scanMonitor, selectMonitor+`WHERE id = $1`, id))
+}
+
+// LockMonitor returns a monitor, or nil, and holds off its other writers.
+// Uploads can still add changes for it.
+func (tx *Tx) LockMonitor(ctx context.Context, id string) (*Monitor, error) {
+	return first(collect(ctx, tx.q, scanMonitor, selectMonitor+`WHERE id = $1 FOR NO KEY UPDATE`, id))
+}
+
+// Definition is one version of a monitor's definition.
+type Definition struct {
+	Monitor, Version int32
+	CreatedAt        time.Time
+	Kind, Title      string
+	JSON             json.RawMessage
+}
+
+const selectDefinition = `SELECT d.monitor, d.version, d.created_at, d.kind, d.title, d.definition FROM monitor_definitions d `
+
+func scanDefinition(row pgx.Row, d *Definition) error {
+	return row.Scan(&d.Monitor, &d.Version, &d.CreatedAt, &d.Kind, &d.Title, (*[]byte)(&d.JSON))
+}
+
+// Definition returns one version of a monitor's definition.
+func (r Reader) Definition(ctx context.Context, key, version int32) (d Definition, err error) {
+	err = scanDefinition(r.q.QueryRow(ctx, selectDefinition+`WHERE monitor = $1 AND version = $2`, key, version), &d)
+	return d, err
+}
+
+// DefinitionAt returns the definition that was in force at asOf, or nil.
+func (r Reader) DefinitionAt(ctx context.Context, key int32, asOf time.Time) (*Definition, error) {
+	return first(collect(ctx, r.q, scanDefinition,
+		selectDefinition+`WHERE monitor = $1 AND created_at <= $2 ORDER BY version DESC LIMIT 1`, key, asOf))
+}
+
+// Definitions lists the definitions in force, in the order of Monitors.
+func (r Reader) Definitions(ctx context.Context) ([]Definition, error) {
+	return collect(ctx, r.q, scanDefinition,
+		selectDefinition+`JOIN monitors m ON (m.key, m.version) = (d.monitor, d.version) ORDER BY m.id`)
+}
+
+// Define creates a monitor or puts a new definition in force, which voids any
+// update under way. The caller has the graph to itself.
+func (tx *Tx) Define(ctx context.Context, id, queue string, d Definition, edges Edges) (Node, error) {
+	node := Node{ID: id, Queue: queue}
+	if err := tx.q.QueryRow(ctx, `
+		INSERT INTO monitors AS m (id, queue) VALUES ($1, $2)
+		ON CONFLICT (id) DO UPDATE SET queue = $2, version = m.version + 1, epoch = m.epoch + 1, progress = NULL, progress_note = ''
+		RETURNING key, version`, id, queue).Scan(&node.Key, &d.Version); err != nil {
+		return node, err
+	}
+	var batch pgx.Batch
+	batch.Queue(`INSERT INTO monitor_definitions (monitor, version, kind, title, definition) VALUES ($1, $2, $3, $4, $5)`,
+		node.Key, d.Version, d.Kind, d.Title, []byte(d.JSON))
+	edges.queue(&batch, node.Key)
+	return node, tx.q.SendBatch(ctx, &batch).Close()
+}
+
+// DeleteMonitor removes a monitor with all that it has published.
+func (tx *Tx) DeleteMonitor(ctx context.Context, key int32) error {
+	_, err := tx.q.Exec(ctx, `
+		WITH gone AS (DELETE FROM monitor_rows WHERE monitor = $1)
+		DELETE FROM monitors WHERE key = $1`, key)
+	return err
+}
+
+// Settle stores the revision, epoch, outcome and owed work of a locked monitor,
+// and removes the changes that these account for.
+func (tx *Tx) Settle(ctx context.Context, m *Monitor, changes []int64) error {
+	_, err := tx.q.Exec(ctx, `
+		WITH done AS (DELETE FROM monitor_changes WHERE id = ANY($8))
+		UPDATE monitors SET revision = $2, epoch = $3, status = $4, reason = $5, owed_from = $6, owed_refit = $7,
+			progress = NULL, progress_note = ''
+		WHERE key = $1`, m.Key, m.Revision, m.Epoch, m.Outcome, m.Reason, day(m.Owed.From), m.Owed.Refit, changes)
+	return err
+}
+
+// SetProgress records how far an update has got, unless it has been voided.
+func (db *DB) SetProgress(ctx context.Context, m *Monitor, done float64, note string) error {
+	_, err := db.q.Exec(ctx, `UPDATE monitors SET progress = $3, progress_note = $4 WHERE key = $1 AND epoch = $2`,
+		m.Key, m.Epoch, done, note)
+	return err
+}

@@ -1,0 +1,60 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Span is a range of dates, both ends included.
+type Span struct{ From, Through series.Date }
+
+// AllDates is the widest span.
+var AllDates = Span{series.MinDate, series.MaxDate}
+
+// Observations returns the values of each series as they were known at asOf.
+func (r Reader) Observations(ctx context.Context, of []*SeriesInfo, span Span, asOf time.Time) ([]series.Series, error) {
+	result := make([]series.Series, len(of))
+	var batch pgx.Batch
+	for i, info := range of {
+		s := &result[i]
+		s.Frequency = info.Frequency
+		batch.Queue(`
+			SELECT date, value FROM observations
+			WHERE series = $1 AND date BETWEEN $2 AND $3 AND vintage <= $4
+			ORDER BY date, vintage, upload`, info.Key, day(span.From), through(span.Through), asOf,
+		).Query(func(rows pgx.Rows) error {
+			return eachRaw(rows, func(fields [][]byte) {
+				date := rawDate(fields[0])
+				if last := s.Len() - 1; last >= 0 && s.Dates[last] == date {
+					s.Dates, s.Values = s.Dates[:last], s.Values[:last]
+				}
+				s.Append(date, rawFloat(fields[1]))
+			})
+		})
+	}
+	return result, r.q.SendBatch(ctx, &batch).Close()
+}
+
+// Version is what one upload said about one date.
+type Version struct {
+	Date    series.Date
+	Vintage time.Time
+	// Value is nil for a withdrawal.
+	Value      *float64
+	ReceivedAt time.Time
+}
+
+// Versions returns every value that the dates of span have had up to asOf.
+func (r Reader) Versions(ctx context.Context, key int32, span Span, asOf time.Time) ([]Version, error) {
+	return collect(ctx, r.q, func(row pgx.Row, v *Version) error {
+		return row.Scan((*day)(&v.Date), &v.Vintage, &v.Value, &v.ReceivedAt)
+	}, `
+		SELECT o.date, o.vintage, o.value, u.received_at
+		FROM observations o JOIN uploads u ON u.id = o.upload
+		WHERE o.series = $1 AND o.date BETWEEN $2 AND $3 AND o.vintage <= $4
+		ORDER BY o.date, o.vintage, o.upload`, key, day(span.From), through(span.Through), asOf)
+}

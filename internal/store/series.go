@@ -1,0 +1,134 @@
+package store
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// SeriesInfo describes a series as it stands now.
+type SeriesInfo struct {
+	Key           int32
+	ID            string
+	Frequency     series.Frequency
+	Title, Units  string
+	TransformCode int
+	// First and Last are series.Never if there are no values.
+	First, Last   series.Date
+	Count         int
+	NewestVintage time.Time
+	// LastChange rises whenever observations are written.
+	LastChange int64
+}
+
+const selectSeries = `
+	SELECT key, id, frequency, title, units, transform_code, first_date, last_date, count,
+	       coalesce(newest_vintage, '0001-01-01Z'), last_change
+	FROM series `
+
+func scanSeries(row pgx.Row, s *SeriesInfo) error {
+	return row.Scan(&s.Key, &s.ID, &s.Frequency, &s.Title, &s.Units, &s.TransformCode,
+		(*day)(&s.First), (*day)(&s.Last), &s.Count, &s.NewestVintage, &s.LastChange)
+}
+
+// likeOf turns a pattern with * and ? into one for LIKE on folded ids.
+func likeOf(pattern string) string {
+	return globToLike.Replace(series.FoldID(pattern))
+}
+
+var globToLike = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`, `*`, `%`, `?`, `_`)
+
+func foldAll(ids []string) []string {
+	folded := make([]string, len(ids))
+	for i, id := range ids {
+		folded[i] = series.FoldID(id)
+	}
+	return folded
+}
+
+// MatchSeries lists the series whose id fits a pattern with * and ?, by id.
+func (r Reader) MatchSeries(ctx context.Context, pattern string) ([]SeriesInfo, error) {
+	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded`, likeOf(pattern))
+}
+
+// FindSeries returns a series for each id, nil where there is none.
+func (r Reader) FindSeries(ctx context.Context, ids []string) ([]*SeriesInfo, error) {
+	return r.findSeries(ctx, ids, "")
+}
+
+func (r Reader) findSeries(ctx context.Context, ids []string, locking string) ([]*SeriesInfo, error) {
+	folded := foldAll(ids)
+	found, err := collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded = ANY($1) ORDER BY folded `+locking, folded)
+	byID := make(map[string]*SeriesInfo, len(found))
+	for i := range found {
+		byID[series.FoldID(found[i].ID)] = &found[i]
+	}
+	result := make([]*SeriesInfo, len(ids))
+	for i := range ids {
+		result[i] = byID[folded[i]]
+	}
+	return result, err
+}
+
+// Series returns one series, or a fault if there is none.
+func (r Reader) Series(ctx context.Context, id string) (*SeriesInfo, error) {
+	return r.oneSeries(ctx, id, "")
+}
+
+// LockSeries is Series, and holds off other writers until the transaction ends.
+func (tx *Tx) LockSeries(ctx context.Context, id string) (*SeriesInfo, error) {
+	return tx.oneSeries(ctx, id, "FOR UPDATE")
+}
+
+func (r Reader) oneSeries(ctx context.Context, id, locking string) (*SeriesInfo, error) {
+	if series.CheckID(id) == nil {
+		if found, err := r.findSeries(ctx, []string{id}, locking); err != nil || found[0] != nil {
+			return found[0], err
+		}
+	}
+	return nil, fault.NotFoundf("there is no series %q: GET /v1/series lists them", id)
+}
+
+// ClaimSeries locks the series with the given ids, first creating those that
+// don't exist with the frequency at the same position.
+func (tx *Tx) ClaimSeries(ctx context.Context, ids []string, frequencies []series.Frequency) ([]*SeriesInfo, error) {
+	for {
+		found, err := tx.findSeries(ctx, ids, "FOR UPDATE")
+		var newIDs, newFrequencies []string
+		for i, info := range found {
+			if info == nil {
+				newIDs, newFrequencies = append(newIDs, ids[i]), append(newFrequencies, string(frequencies[i]))
+			}
+		}
+		if err != nil || newIDs == nil {
+			return found, err
+		}
+		if _, err := tx.q.Exec(ctx, `
+			INSERT INTO series (id, folded, frequency)
+			SELECT * FROM unnest($1::text[], $2::text[], $3::text[]) AS new(id, folded, frequency)
+			ORDER BY folded COLLATE "C"
+			ON CONFLICT (folded) DO NOTHING`, newIDs, foldAll(newIDs), newFrequencies); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// DescribeSeries stores the title, units and transform code of a locked series.
+func (tx *Tx) DescribeSeries(ctx context.Context, s *SeriesInfo) error {
+	_, err := tx.q.Exec(ctx, `UPDATE series SET title = $2, units = $3, transform_code = $4 WHERE key = $1`,
+		s.Key, s.Title, s.Units, s.TransformCode)
+	return err
+}
+
+// DeleteSeries removes a locked series with all its vintages.
+func (tx *Tx) DeleteSeries(ctx context.Context, key int32) error {
+	_, err := tx.q.Exec(ctx, `
+		WITH gone AS (DELETE FROM observations WHERE series = $1)
+		DELETE FROM series WHERE key = $1`, key)
+	return err
+}

@@ -1,0 +1,144 @@
+// Package store keeps series and monitors in Postgres, in plain SQL.
+//
+// Locks are taken in one order: series rows by folded id, then the graph, then
+// a monitor's row.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// The classes of the service's advisory locks.
+const (
+	migrationLock = 0x73797301 + iota
+	graphLock
+	monitorLock
+)
+
+// defaultPoolSize leaves room for requests while every worker holds a connection.
+const defaultPoolSize = 24
+
+type querier interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+	SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchResults
+}
+
+// Reader has the queries that work both in and out of a transaction.
+type Reader struct{ q querier }
+
+// DB is a pool of connections to a migrated database.
+type DB struct {
+	Reader
+	Pool *pgxpool.Pool
+}
+
+// Tx is a transaction.
+type Tx struct {
+	Reader
+	Pgx pgx.Tx
+}
+
+// Open connects to the database and brings its schema up to date.
+func Open(ctx context.Context, url string) (*DB, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		return nil, fmt.Errorf("read the database URL: %w", err)
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = defaultPoolSize
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = 10 * time.Second
+	}
+	config.ConnConfig.RuntimeParams["jit"] = "off"
+	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
+	// The locking relies on each statement seeing what was committed before it.
+	config.ConnConfig.RuntimeParams["default_transaction_isolation"] = "read committed"
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	if err := migrate(ctx, pool); err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return &DB{Reader{pool}, pool}, nil
+}
+
+// Close waits for the connections in use and closes them all.
+func (db *DB) Close() { db.Pool.Close() }
+
+// Write runs f in a transaction, and again if that is the victim of a deadlock,
+// as when two uploads race to create the same series.
+func (db *DB) Write(ctx context.Context, f func(*Tx) error) error {
+	for attempt := 1; ; attempt++ {
+		err := transact(ctx, db.Pool, pgx.TxOptions{}, f)
+		if e, ok := errors.AsType[*pgconn.PgError](err); !ok || e.Code != "40P01" || attempt == 5 {
+			return err
+		}
+	}
+}
+
+// View runs f on one consistent snapshot.
+func (db *DB) View(ctx context.Context, f func(Reader) error) error {
+	return view(ctx, db.Pool, f)
+}
+
+type beginner interface {
+	BeginTx(ctx context.Context, options pgx.TxOptions) (pgx.Tx, error)
+}
+
+func transact(ctx context.Context, on beginner, options pgx.TxOptions, f func(*Tx) error) error {
+	return pgx.BeginTxFunc(ctx, on, options, func(tx pgx.Tx) error { return f(&Tx{Reader{tx}, tx}) })
+}
+
+func view(ctx context.Context, on beginner, f func(Reader) error) error {
+	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
+	return transact(ctx, on, options, func(tx *Tx) error { return f(tx.Reader) })
+}
+
+// Unavailable reports whether err says that the database can't be reached.
+func Unavailable(err error) bool {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return strings.HasPrefix(e.Code, "08") || strings.HasPrefix(e.Code, "57P") || e.Code == "53300"
+	}
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	_, network := errors.AsType[net.Error](err)
+	return connecting || network || pgconn.SafeToRetry(err)
+}
+
+// NextCause returns a number above that of every earlier change.
+func (r Reader) NextCause(ctx context.Context) (cause int64, err error) {
+	err = r.q.QueryRow(ctx, `SELECT nextval('causes')`).Scan(&cause)
+	return cause, err
+}
+
+// collect runs a query and scans each row into a T.
+func collect[T any](ctx context.Context, q querier, scan func(pgx.Row, *T) error, sql string, args ...any) ([]T, error) {
+	rows, _ := q.Query(ctx, sql, args...) // Reading the rows reports the error.
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (item T, err error) {
+		err = scan(row, &item)
+		return item, err
+	})
+}
+
+func scanOne[T any](row pgx.Row, value *T) error { return row.Scan(value) }
+
+// first returns the first of items, or nil if there is none.
+func first[T any](items []T, err error) (*T, error) {
+	if err != nil || len(items) == 0 {
+		return nil, err
+	}
+	return &items[0], nil
+}

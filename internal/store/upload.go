@@ -1,0 +1,184 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Delivery is what an upload says about one locked series.
+type Delivery struct {
+	Series *SeriesInfo
+	// Dates ascend, and there is at least one. A value of NaN withdraws.
+	Dates  []series.Date
+	Values []float64
+}
+
+// Counts says what became of delivered values, compared with what was known at
+// the upload's vintage.
+type Counts struct {
+	Inserted, Revised, Unchanged, Withdrawn int
+	// Superseded counts the changes that a later vintage overrides.
+	Superseded int
+	// From is the first date that changed, or series.Never.
+	From series.Date
+}
+
+// Upload is one vintage of some series.
+type Upload struct {
+	// ID is also the cause of the changes to monitors.
+	ID      int64
+	Vintage time.Time
+	// Counts has an element for each delivery.
+	Counts []Counts
+}
+
+// compareAtOnce bounds the delivered values whose stored rows are in memory together.
+const compareAtOnce = 50_000
+
+// Deliver stores the deliveries as one vintage, or as of now if vintage is
+// zero. With dryRun it only counts.
+func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.Time, dryRun bool) (*Upload, error) {
+	upload, err := tx.beginUpload(ctx, deliveries, vintage)
+	if err != nil {
+		return nil, err
+	}
+	out := copier{tx: tx, into: "observations (series, date, vintage, upload, value)"}
+	var after pgx.Batch
+	for len(deliveries) > 0 {
+		size, n := 0, 0
+		for ; n < len(deliveries) && size < compareAtOnce; n++ {
+			size += len(deliveries[n].Dates)
+		}
+		pasts, err := tx.readPasts(ctx, deliveries[:n], upload.Vintage)
+		if err != nil {
+			return nil, err
+		}
+		for i, delivery := range deliveries[:n] {
+			change := pasts[i].reconcile(delivery, stamp{upload.Vintage.UnixMicro(), upload.ID})
+			upload.Counts = append(upload.Counts, change.Counts)
+			if dryRun {
+				continue
+			}
+			if err := out.observations(ctx, delivery.Series.Key, change.rows); err != nil {
+				return nil, err
+			}
+			queueSummary(&after, delivery, upload, change)
+		}
+		deliveries = deliveries[n:]
+	}
+	if err := out.flush(ctx); err != nil {
+		return nil, err
+	}
+	return upload, tx.q.SendBatch(ctx, &after).Close()
+}
+
+// beginUpload runs once the series are locked, so that the ids and default
+// vintages of the uploads to a series rise in the order in which they commit.
+func (tx *Tx) beginUpload(ctx context.Context, deliveries []Delivery, vintage time.Time) (*Upload, error) {
+	var newest time.Time
+	for _, d := range deliveries {
+		if d.Series.NewestVintage.After(newest) {
+			newest = d.Series.NewestVintage
+		}
+	}
+	stated := &vintage
+	if vintage.IsZero() {
+		stated = nil
+	}
+	var upload Upload
+	var future bool
+	if err := tx.q.QueryRow(ctx, `
+		INSERT INTO uploads (id, vintage) VALUES (nextval('causes'), coalesce($1::timestamptz, greatest(clock_timestamp(), $2)))
+		RETURNING id, vintage, vintage > greatest(clock_timestamp(), $2)`, stated, newest,
+	).Scan(&upload.ID, &upload.Vintage, &future); err != nil {
+		return nil, err
+	}
+	if future {
+		return nil, fault.Invalidf("vintage", "%s lies in the future: give the moment at which the data became known, or leave it out for now",
+			vintage.UTC().Format(time.RFC3339))
+	}
+	return &upload, nil
+}
+
+func (tx *Tx) readPasts(ctx context.Context, deliveries []Delivery, vintage time.Time) ([]past, error) {
+	pasts := make([]past, len(deliveries))
+	var batch pgx.Batch
+	for i, d := range deliveries {
+		if d.Series.LastChange == 0 {
+			continue
+		}
+		p := &pasts[i]
+		batch.Queue(`
+			SELECT date, vintage, upload, value FROM observations
+			WHERE series = $1 AND date BETWEEN $2 AND $3
+			ORDER BY date, vintage, upload`, d.Series.Key, day(d.Dates[0]), day(d.Dates[len(d.Dates)-1]),
+		).Query(func(rows pgx.Rows) error {
+			return eachRaw(rows, func(f [][]byte) {
+				p.rows = append(p.rows, observation{rawDate(f[0]), stamp{rawMicros(f[1]), rawInt(f[2])}, rawFloat(f[3])})
+			})
+		})
+		if !d.Series.NewestVintage.After(vintage) {
+			continue
+		}
+		batch.Queue(`
+			SELECT vintage, upload, first_date, days FROM confirmations
+			WHERE series = $1 AND vintage > $2 ORDER BY vintage, upload`, d.Series.Key, vintage,
+		).Query(func(rows pgx.Rows) error {
+			return eachRaw(rows, func(f [][]byte) {
+				dates := dateSet{rawDate(f[2]), append([]byte(nil), f[3]...)}
+				p.later = append(p.later, confirmation{stamp{rawMicros(f[0]), rawInt(f[1])}, dates})
+			})
+		})
+	}
+	return pasts, tx.q.SendBatch(ctx, &batch).Close()
+}
+
+func (c *copier) observations(ctx context.Context, key int32, rows []observation) error {
+	for _, o := range rows {
+		if err := c.row(ctx, 5); err != nil {
+			return err
+		}
+		c.int32(key)
+		c.date(o.date)
+		c.micros(o.vintage)
+		c.int64(o.upload)
+		c.float(o.value)
+	}
+	return nil
+}
+
+// queueSummary brings the series' own row up to date, and records what the
+// upload confirmed.
+func queueSummary(batch *pgx.Batch, d Delivery, upload *Upload, change reconciled) {
+	s := d.Series
+	if change.confirmed.days != nil {
+		batch.Queue(`INSERT INTO confirmations (series, vintage, upload, first_date, days) VALUES ($1, $2, $3, $4, $5)`,
+			s.Key, upload.Vintage, upload.ID, day(change.confirmed.first), change.confirmed.days)
+	}
+	lastChange := s.LastChange
+	if change.rows != nil {
+		lastChange = upload.ID
+	}
+	batch.Queue(`
+		UPDATE series SET newest_vintage = greatest(newest_vintage, $2), last_change = $3, count = count + $4,
+			first_date = least(first_date, $5), last_date = greatest(last_date, $6),
+			title = $7, units = $8, transform_code = $9
+		WHERE key = $1`,
+		s.Key, upload.Vintage, lastChange, change.Inserted, day(d.Dates[0]), day(d.Dates[len(d.Dates)-1]),
+		s.Title, s.Units, s.TransformCode)
+	// Only these can make the running figures above wrong.
+	if change.Withdrawn > 0 || s.NewestVintage.After(upload.Vintage) {
+		batch.Queue(`
+			UPDATE series SET (first_date, last_date, count) = (
+				SELECT min(date), max(date), count(*) FROM (
+					SELECT DISTINCT ON (date) date, value FROM observations WHERE series = $1
+					ORDER BY date DESC, vintage DESC, upload DESC
+				) newest WHERE value IS NOT NULL)
+			WHERE key = $1`, s.Key)
+	}
+}
