@@ -1,0 +1,101 @@
+package backtest
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/models/growth"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+)
+
+// These repeat the exercise of De Nicolò and Lucchetta: data from 1980Q1 to
+// 2010Q1, and origins from 1999Q1 to 2008Q4. With -v they print their figures.
+var (
+	paperSpec    = growth.Spec{Horizons: 8, TargetLags: 1, Factors: 5, FactorLags: 1}
+	paperOrigins = Options{From: 76, Through: 115, CorrectionRate: DefaultCorrectionRate}
+)
+
+func realRisk(tb testing.TB) growth.Data {
+	table := st.FREDQD(tb).Between("3/1/1980", "3/1/2010")
+	return growth.Data{Target: st.Scaled(table.Column("GDPC1"), 100), Panel: table.Columns}
+}
+
+// runPaper backtests 40 origins and prints the first four horizons.
+func runPaper(t *testing.T, name string, data growth.Data, spec growth.Spec) *Result {
+	t.Helper()
+	result := st.Must(Run(t.Context(), data, spec, paperOrigins))
+	for i, scores := range [][]Score{result.Scores[:4], result.Corrected[:4]} {
+		var below, q, coverage, gains []float64
+		for _, s := range scores {
+			if s.Forecasts != 40 {
+				t.Fatalf("%s: %d forecasts at horizon %d; skipped %v", name, s.Forecasts, s.Horizon, result.Skipped)
+			}
+			below, q = append(below, s.AtQ20.Observed[0]), append(q, s.AtQ20.Q)
+			coverage, gains = append(coverage, 100*s.Quantiles[9].Coverage), append(gains, s.Quantiles[9].Gain)
+		}
+		t.Logf("%-22s below q20 %2.0f  Q %5.2f  %% below q10 %4.1f  gain at q10 %3.0f", name+[]string{"", ", corrected"}[i], below, q, coverage, gains)
+	}
+	return result
+}
+
+func TestUSRealRisk(t *testing.T) {
+	data, iterated, chosen := realRisk(t), paperSpec, paperSpec
+	iterated.Iterated = true
+	chosen.TargetLags, chosen.Factors, chosen.FactorLags = growth.Auto, growth.Auto, growth.Auto
+	for i, spec := range []growth.Spec{paperSpec, iterated, chosen} {
+		result := runPaper(t, []string{"direct", "iterated", "by BIC"}[i], data, spec)
+		if s := result.Scores[0]; s.Quantiles[9].Gain <= 0 {
+			t.Errorf("%+v does not beat the autoregression a quarter ahead: %+v", spec, s.Quantiles[9])
+		}
+	}
+	s := st.Must(Run(t.Context(), data, paperSpec, Options{InSample: true, Through: 120})).Scores[0]
+	t.Logf("in sample: Q %.2f in the left tail, %.2f on the whole", s.LeftTail.Q, s.Whole.Q)
+	if s.LeftTail.Q > s.LeftTail.Critical || s.Whole.Q > s.Whole.Critical {
+		t.Error("the fit in sample is rejected")
+	}
+}
+
+func TestUSFinancialRisk(t *testing.T) {
+	data, indices := realRisk(t), st.Read(t, "data/us_bank_and_market_indices_monthly.csv").Between("1979-12-01", "2010-03-01")
+	banks, market := st.Log(indices.Column("us_banks")).Values, st.Log(indices.Column("us_market")).Values
+	data.Target = sample.Column{Name: "fs"}
+	for m := 3; m < len(banks); m += 3 {
+		data.Target.Values = append(data.Target.Values, 100*(banks[m]-banks[m-3]-market[m]+market[m-3]))
+	}
+	runPaper(t, "FS", data, paperSpec)
+}
+
+// Each economy has only six series of its own, so all share the panel of the seven.
+func TestSevenEconomies(t *testing.T) {
+	table := st.Read(t, "data/g7_quarterly.csv")
+	table.Columns = sample.Map(table.Columns, st.Diff)
+	table = table.Between("1980-01-01", "2010-01-01")
+	for _, target := range table.Columns {
+		if economy, found := strings.CutSuffix(target.Name, "_log_gdp"); found {
+			runPaper(t, economy, growth.Data{Target: st.Scaled(target, 100), Panel: table.Columns}, paperSpec)
+		}
+	}
+}
+
+func TestFinancialConditionsMatterInTheLowerTail(t *testing.T) {
+	table := st.Read(t, "data/us_growth_nfci_quarterly.csv")
+	data := growth.Data{Target: table.Columns[0], Predictors: table.Columns[1:]}
+	spec := growth.Spec{Horizons: 4, Cumulative: true, TargetLags: 1}
+	standings := st.Must(Race(t.Context(), data, spec, nil, Options{InSample: true, Through: len(table.Labels)}))
+	var gains []float64
+	for _, s := range slices.Backward(standings) {
+		gains = append(gains, s.Gain)
+	}
+	if !slices.IsSorted(gains) {
+		t.Errorf("the gains at 90, 50, 20 and 10%% are %.1f", gains)
+	}
+}
+
+func BenchmarkUSRealRisk(b *testing.B) {
+	data := realRisk(b)
+	for b.Loop() {
+		st.Must(Run(b.Context(), data, paperSpec, paperOrigins))
+	}
+}
