@@ -16,6 +16,10 @@ type Error struct {
 	Message string
 	// TooLarge says that the file exceeds a limit.
 	TooLarge bool
+
+	// foreign says that the file is of no kind that is read, which is no
+	// fault in a file that only accompanies the data in an archive.
+	foreign bool
 }
 
 func (e *Error) Error() string {
@@ -37,6 +41,6 @@ func refuse(format string, args ...any) *Error {
 }
 
 func (e *Error) at(row int, column string) *Error {
-	e.Row, e.Column = row, column
+	e.Row, e.Column = row, strings.Clone(column)
 	return e
 }

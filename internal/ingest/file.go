@@ -19,11 +19,15 @@ type Series struct {
 	// Values are finite and in date order. Periods gives their dates.
 	Values []float64
 
-	// dates are as written, ascending. Series of one table may share them.
+	// dates are as written, ascending.
 	dates []series.Date
+	// rows and column say where the values were, for errors.
+	rows   []int32
+	column string
 	// plain says that Frequency is stated or evident, not a default.
 	plain bool
-	// calendar is the evident frequency of the rows of the series' table.
+	// calendar is a second frequency that fits: that of the rows around a
+	// sparse column, or of labels that are used only at regular intervals.
 	calendar series.Frequency
 }
 

@@ -21,8 +21,8 @@ func (s *Series) Periods(stored series.Frequency) ([]series.Date, error) {
 	for i, date := range s.dates {
 		periods[i] = stored.Start(date)
 		if i > 0 && periods[i] == periods[i-1] {
-			return nil, refuse("the series %q is %s, but %s and %s fall in one period: send one value a period, or use another id, prefix or frequency",
-				s.ID, stored, s.dates[i-1], date)
+			return nil, refuse("the series %q is %s, but %s here and %s in row %d fall in one period: send one value a period, or use another id, prefix or frequency",
+				s.ID, stored, date, s.dates[i-1], s.rows[i-1]).at(int(s.rows[i]), s.column)
 		}
 	}
 	return periods, nil

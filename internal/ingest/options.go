@@ -1,6 +1,13 @@
 package ingest
 
-import "github.com/sysrisk/sysrisk/internal/series"
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/dates"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
 
 // Options name the series of a file and settle what the file leaves open.
 // Each field is a query parameter of the upload route, and none is required.
@@ -18,4 +25,56 @@ type Options struct {
 	Encoding   string           `query:"encoding" doc:"Encoding of a text file without a byte-order mark, such as windows-1250."`
 	Sheet      string           `query:"sheet" doc:"Sheet of a workbook, or file of an archive or form, by name or by number from 1."`
 	Table      string           `query:"table" doc:"One of several tables in a file, by title or by number from 1."`
+}
+
+// check repeats the enums of the tags for callers other than the API.
+func (o Options) check() error {
+	if o.Frequency != "" {
+		if _, err := series.ParseFrequency(string(o.Frequency)); err != nil {
+			return refuse("%v", err)
+		}
+	}
+	switch {
+	case o.DateOrder != "" && !slices.Contains(dates.Orders, dates.Order(o.DateOrder)):
+		return refuse("date_order is %q: use dmy, mdy or ymd", o.DateOrder)
+	case o.Decimal != "" && o.Decimal != "point" && o.Decimal != "comma":
+		return refuse("decimal is %q: use point or comma", o.Decimal)
+	case o.Separator != "" && separatorNamed(o.Separator) == 0:
+		return refuse("separator is %q: use comma, semicolon, tab, pipe or space", o.Separator)
+	}
+	return nil
+}
+
+// choose returns the index of the name that a parameter gives, by name or else
+// by number from 1, or -1.
+func choose(names []string, choice string) int {
+	folded := series.FoldID(choice)
+	if i := slices.IndexFunc(names, func(name string) bool { return series.FoldID(name) == folded }); i >= 0 {
+		return i
+	}
+	if n, err := strconv.Atoi(folded); err == nil && 1 <= n && n <= len(names) {
+		return n - 1
+	}
+	return -1
+}
+
+// chooseColumns resolves a parameter that is repeated or lists with commas.
+func chooseColumns(names, choices []string, parameter string) ([]int, error) {
+	var chosen []int
+	for _, choice := range choices {
+		parts := []string{choice}
+		if choose(names, choice) < 0 {
+			parts = strings.Split(choice, ",")
+		}
+		for _, part := range parts {
+			c := choose(names, part)
+			if c < 0 {
+				return nil, refuse("the table has no column %.60q: set %s to one of %s", part, parameter, list(names))
+			}
+			if !slices.Contains(chosen, c) {
+				chosen = append(chosen, c)
+			}
+		}
+	}
+	return chosen, nil
 }

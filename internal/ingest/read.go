@@ -1,81 +1,160 @@
 // Package ingest reads time series from files as people have them.
+//
+// A body is unpacked into sources. Each source, whether text, JSON or a sheet,
+// becomes a grid of cells. Tables are found in the grid, their columns get
+// roles, and their values are gathered into series. No step guesses at a
+// number or a date: what has two readings is refused, naming the option that
+// settles it, and what is left out is reported.
 package ingest
 
-import (
-	"bytes"
-	"cmp"
-	"encoding/csv"
-	"encoding/json"
-	"maps"
-	"math"
-	"slices"
-	"strconv"
+import "errors"
 
-	"github.com/sysrisk/sysrisk/internal/series"
-)
+var errNoTable = errors.New("no table")
 
-// MaxBytes is the size of the largest body.
-const MaxBytes = 64 << 20
-
-// Read returns the series in a file, or an *Error.
-func Read(body []byte, _ string, opts Options) (*File, error) {
-	rows, err := readRows(body)
-	if err != nil || len(rows) < 2 {
-		return nil, refuse("the file has no table of values: send CSV or JSON")
+// Read returns the series in a file, or an *Error. The content decides how the
+// file is read; contentType gives only a form's boundary and a charset.
+func Read(body []byte, contentType string, opts Options) (*File, error) {
+	if err := opts.check(); err != nil {
+		return nil, err
 	}
-	values := map[string]map[series.Date]float64{}
-	head := rows[0]
-	at, id, value := max(slices.Index(head, "date"), 0), slices.Index(head, "series"), slices.Index(head, "value")
-	for r, row := range rows[1:] {
-		date, err := series.ParseDate(row[at])
-		if err != nil {
-			return nil, refuse("%v", err).at(r+2, head[at])
-		}
-		for c, cell := range row {
-			if c == at || cell == "" || id >= 0 && c != value {
-				continue
-			}
-			v, err := strconv.ParseFloat(cell, 64)
-			if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-				return nil, refuse("%q is not a number: correct it", cell).at(r+2, head[c])
-			}
-			name := head[c]
-			if id >= 0 {
-				name = row[id]
-			}
-			if values[name] == nil {
-				values[name] = map[series.Date]float64{}
-			}
-			values[name][date] = v
-		}
+	u := unpacker{opts: opts, budget: MaxBytes}
+	defer u.close()
+	if err := u.unpackBody(body, contentType); err != nil {
+		return nil, err
 	}
-	file := &File{Reading: Reading{Format: "text"}}
-	for _, name := range slices.Sorted(maps.Keys(values)) {
-		s := Series{ID: opts.Prefix + name, dates: slices.Sorted(maps.Keys(values[name]))}
-		for _, date := range s.dates {
-			s.Values = append(s.Values, values[name][date])
-		}
-		s.Frequency, s.plain = spacing(s.dates)
-		s.Frequency = cmp.Or(opts.Frequency, s.Frequency)
-		file.Series = append(file.Series, s)
+	file, err := readOneOf(u.sources, opts)
+	if errors.Is(err, errNoTable) {
+		return nil, refuse("the file has no table of dates and values: send a header row and rows such as 2024-01-31,1.5, or set date_column or separator")
 	}
-	return file, nil
+	return file, err
 }
 
-func readRows(body []byte) ([][]string, error) {
-	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
-		return csv.NewReader(bytes.NewReader(body)).ReadAll()
+// readOneOf reads the source that opts names, or the only one with a table.
+func readOneOf(sources []source, opts Options) (*File, error) {
+	chosen, err := candidates(sources, opts.Sheet)
+	if err != nil {
+		return nil, err
 	}
-	var doc struct {
-		Data []struct {
-			Series, Date string
-			Value        json.Number
+	var found *reader
+	for _, i := range chosen {
+		r := &reader{opts: opts, source: i}
+		err := r.findTables(sources[i])
+		var refusal *Error
+		switch {
+		case errors.Is(err, errNoTable), len(chosen) > 1 && errors.As(err, &refusal) && refusal.foreign:
+		case err != nil:
+			return nil, err
+		case found != nil:
+			return nil, refuse("both %q and %q hold a table: set sheet to one of %s", sources[found.source].name, sources[i].name, list(sourceNames(sources)))
+		default:
+			found = r
 		}
 	}
-	err := json.Unmarshal(body, &doc)
-	rows := [][]string{{"series", "date", "value"}}
-	for _, d := range doc.Data {
-		rows = append(rows, []string{d.Series, d.Date, d.Value.String()})
+	if found == nil {
+		return nil, errNoTable
 	}
-	return rows, err
+	found.omitOthers(sources)
+	return found.read()
+}
+
+func candidates(sources []source, choice string) ([]int, error) {
+	if choice != "" {
+		i := choose(sourceNames(sources), choice)
+		if i < 0 {
+			return nil, refuse("there is no sheet %.60q: leave sheet out, or set it to one of %s", choice, list(sourceNames(sources)))
+		}
+		return []int{i}, nil
+	}
+	var visible []int
+	for i, s := range sources {
+		if !s.hidden {
+			visible = append(visible, i)
+		}
+	}
+	return visible, nil
+}
+
+func sourceNames(sources []source) []string {
+	names := make([]string, len(sources))
+	for i, s := range sources {
+		names[i] = s.name
+	}
+	return names
+}
+
+// reader reads one source.
+type reader struct {
+	report
+	opts    Options
+	source  int
+	reading Reading
+	tables  []*table
+	missing sentinels
+}
+
+func (r *reader) findTables(s source) error {
+	r.reading.Sheet, r.reading.Unpacked = s.name, s.packing
+	g, err := s.open(r)
+	if err != nil {
+		return err
+	}
+	r.missing = newSentinels(r.opts.Missing)
+	f := finder{reader: r, grid: g}
+	if r.tables, err = f.findAll(); err == nil && len(r.tables) == 0 {
+		return errNoTable
+	}
+	return err
+}
+
+func (r *reader) omitOthers(sources []source) {
+	for i, s := range sources {
+		switch {
+		case i == r.source:
+		case r.opts.Sheet != "":
+			r.omit(false, "%q, as sheet names another", s.name)
+		case s.hidden:
+			r.omit(true, "the hidden sheet %q: set sheet to read it", s.name)
+		default:
+			r.omit(true, "%q, which has no table of dates and values", s.name)
+		}
+	}
+}
+
+func (r *reader) read() (*File, error) {
+	tables, err := r.chosenTables()
+	if err != nil {
+		return nil, err
+	}
+	drafts := make([][]*draft, len(tables))
+	for i, t := range tables {
+		if drafts[i], err = r.readTable(t); err != nil {
+			return nil, err
+		}
+	}
+	all, err := r.assemble(tables, drafts)
+	if err != nil {
+		return nil, err
+	}
+	r.reading.LeftOut = r.leftOut.all()
+	return &File{Series: all, Reading: r.reading, Warnings: r.warnings.all()}, nil
+}
+
+func (r *reader) chosenTables() ([]*table, error) {
+	if r.opts.Table == "" {
+		return r.tables, nil
+	}
+	titles := make([]string, len(r.tables))
+	for i, t := range r.tables {
+		titles[i] = t.title
+	}
+	chosen := choose(titles, r.opts.Table)
+	if chosen < 0 {
+		return nil, refuse("there is no table %.60q: set table to a number up to %d or to one of %s", r.opts.Table, len(titles), list(titles))
+	}
+	for i, title := range titles {
+		if i != chosen {
+			r.omit(false, "table %d %q, as table names another", i+1, title)
+		}
+	}
+	return r.tables[chosen : chosen+1], nil
 }

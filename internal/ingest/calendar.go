@@ -1,0 +1,173 @@
+package ingest
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/dates"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// dateCells are the cells that date a table, down a column or along the header.
+type dateCells struct {
+	count int
+	text  func(i int) string
+	place func(i int, err *Error) *Error
+}
+
+// calendar is what dateCells say.
+type calendar struct {
+	dates  []series.Date
+	labels []series.Frequency // nil if every date is a day
+	order  dates.Order
+	// first is the first cell of each kind, or -1.
+	firstOpen, firstFixed, firstShort, firstTimed int
+	bare                                          bool
+}
+
+func (c *calendar) label(i int) series.Frequency {
+	if c.labels == nil {
+		return ""
+	}
+	return c.labels[i]
+}
+
+func (r *reader) readCalendar(cells dateCells) (*calendar, error) {
+	parse := dates.Parse
+	if _, serial := dates.Serial(cells.text(0)); serial {
+		if err := checkSerials(cells); err != nil {
+			return nil, err
+		}
+		parse = dates.Serial
+		r.warn("the dates are numbers, which were read as a spreadsheet's days, so that 43831 is 2020-01-01")
+	}
+	c := &calendar{dates: make([]series.Date, cells.count), firstOpen: -1, firstFixed: -1, firstShort: -1, firstTimed: -1, bare: true}
+	for i := range cells.count {
+		stamp, ok := parse(cells.text(i))
+		if !ok {
+			return nil, cells.place(i, notADate(cells.text(i)))
+		}
+		c.note(i, stamp)
+	}
+	if c.firstOpen >= 0 {
+		if err := c.settleOrder(cells, dates.Order(r.opts.DateOrder)); err != nil {
+			return nil, err
+		}
+	}
+	return c, r.checkCalendar(c, cells)
+}
+
+func notADate(text string) *Error {
+	if text == "" {
+		return refuse("the date is missing: fill it in or remove the row")
+	}
+	return refuse("%.40q is not a date: write it like 2024-01-31, 2024-01 or 2024Q1, or remove the row", text)
+}
+
+func (c *calendar) note(i int, stamp dates.Stamp) {
+	mark := func(first *int, is bool) {
+		if is && *first < 0 {
+			*first = i
+		}
+	}
+	mark(&c.firstOpen, stamp.Open)
+	mark(&c.firstFixed, !stamp.Open)
+	mark(&c.firstShort, stamp.ShortYear)
+	mark(&c.firstTimed, stamp.Timed)
+	c.bare = c.bare && stamp.Bare
+	c.dates[i], _ = stamp.In("")
+	if stamp.Label != "" {
+		if c.labels == nil {
+			c.labels = make([]series.Frequency, len(c.dates))
+		}
+		c.labels[i] = stamp.Label
+	}
+}
+
+// checkSerials refuses numbers that could be a year and a quarter, like 20201.
+func checkSerials(cells dateCells) error {
+	for i := range cells.count {
+		if text := cells.text(i); len(text) != 5 || text < "19" || text >= "21" || text[4] < '1' || text[4] > '4' {
+			return nil
+		}
+	}
+	return cells.place(0, refuse("%q could be a quarter or a spreadsheet's day: write it like 2024Q1 or 2024-01-31", cells.text(0)))
+}
+
+// checkCalendar refuses or warns of dates that parse but may mean something else.
+func (r *reader) checkCalendar(c *calendar, cells dateCells) error {
+	if c.spansYears(cells) {
+		return cells.place(0, refuse("%q could be a month or a financial year: write it like 2024M01 or 2024", cells.text(0)))
+	}
+	if i := c.firstTimed; i >= 0 {
+		r.warn("times of day were dropped with no change of time zone, so that %q is %s", cells.text(i), c.dates[i])
+	}
+	if c.firstShort < 0 {
+		return nil
+	}
+	// Years on both sides of the first short year end up a century apart.
+	const halfCentury, nearCentury = 50 * 365, 98 * 365
+	days := distinct(c.dates)
+	for i := 1; i < len(days); i++ {
+		if days[i]-days[i-1] > halfCentury || days[i]-days[0] > nearCentury {
+			at := slices.Index(c.dates, days[i])
+			return cells.place(at, refuse("the century of %q is unclear: write years with four digits", cells.text(at)))
+		}
+	}
+	r.warn("years of two digits were placed from %d to %d, so that %q is %s", dates.FirstShortYear, dates.FirstShortYear+99, cells.text(c.firstShort), c.dates[c.firstShort])
+	return nil
+}
+
+// spansYears reports whether the labels run like 2000-01, 2001-02, 2002-03.
+func (c *calendar) spansYears(cells dateCells) bool {
+	for i, date := range c.dates {
+		year, month, _ := date.Time().Date()
+		if c.label(i) != series.Monthly || (year+1)%100 != int(month) || len(cells.text(i)) != len("2000-01") || strings.ContainsAny(cells.text(i), "Mm") {
+			return false
+		}
+	}
+	return slices.Min(c.dates) != slices.Max(c.dates)
+}
+
+// distinct returns a sorted copy without repeats.
+func distinct(days []series.Date) []series.Date {
+	days = slices.Clone(days)
+	slices.Sort(days)
+	return slices.Compact(days)
+}
+
+// columnDates returns the date column, joined with columns of months or
+// quarters and days if it holds only the year. It also returns those columns.
+func (t *table) columnDates() (cells dateCells, parts []int) {
+	find := func(name string) int {
+		return slices.IndexFunc(t.names, func(n string) bool { return normal(n) == name })
+	}
+	cell := func(i, c int) string { return t.cell(int(t.body[i]), c) }
+	cells = dateCells{
+		count: len(t.body),
+		text:  func(i int) string { return cell(i, t.dateColumn) },
+		place: func(i int, err *Error) *Error { return err.at(t.line(int(t.body[i])), t.columnName(t.dateColumn)) },
+	}
+	if dateRanks[normal(t.names[t.dateColumn])] != rankYear {
+		return cells, nil
+	}
+	for _, part := range []struct{ name, marker string }{{"month", "M"}, {"monat", "M"}, {"quarter", "Q"}, {"qtr", "Q"}, {"week", "W"}, {"period", ""}} {
+		c, day := find(part.name), find("day")
+		switch {
+		case c < 0:
+			continue
+		case day >= 0 && part.marker == "M":
+			cells.text = func(i int) string { return fmt.Sprintf("%s-%s-%s", cell(i, t.dateColumn), cell(i, c), cell(i, day)) }
+			return cells, []int{c, day}
+		}
+		cells.text = func(i int) string {
+			if isName(cell(i, c)) {
+				return cell(i, t.dateColumn) + " " + cell(i, c)
+			}
+			return cell(i, t.dateColumn) + " " + part.marker + cell(i, c)
+		}
+		return cells, []int{c}
+	}
+	return cells, nil
+}

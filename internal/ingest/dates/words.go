@@ -1,0 +1,204 @@
+package dates
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// months are in English, German, French, Spanish, Italian, Portuguese and Dutch.
+var months = func() map[string]int {
+	byName := map[string]int{}
+	for i, names := range []string{
+		"jan january januar jän jänner janv janvier ene enero gen gennaio janeiro januari",
+		"feb february februar fév févr février febrero febbraio fev fevereiro februari",
+		"mar march mär märz mrz mars marzo março mrt maart",
+		"apr april avr avril abr abril aprile",
+		"may mai mayo mag maggio maio mei",
+		"jun june juni juin junio giu giugno junho",
+		"jul july juli juil juillet julio lug luglio julho",
+		"aug august août ago agosto augustus",
+		"sep sept september septembre septiembre set settembre setembro",
+		"oct october okt oktober octobre octubre ott ottobre out outubro",
+		"nov november novembre noviembre novembro",
+		"dec december dez dezember déc décembre dic diciembre dicembre dezembro",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			byName[name] = i + 1
+		}
+	}
+	return byName
+}()
+
+// fillers say nothing that the rest of a date doesn't.
+var fillers = func() map[string]bool {
+	set := map[string]bool{}
+	for word := range strings.FieldsSeq("st nd rd th of de mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday") {
+		set[word] = true
+	}
+	return set
+}()
+
+var markers = map[string]series.Frequency{
+	"w": series.Weekly, "m": series.Monthly, "q": series.Quarterly, "h": series.Semiannual, "s": series.Semiannual,
+}
+
+// words is a date cut into runs of digits and of letters.
+type words struct {
+	// shape has a letter for each run: n for one or two digits, Y for four,
+	// 6 and 8 for as many, M for a month's name and P for a marker.
+	shape     [3]byte
+	values    [3]int
+	widths    [3]int
+	count     int
+	marker    series.Frequency
+	separator rune // the only one used, or -1 if there are several
+}
+
+func split(text string) (w words, ok bool) {
+	// R puts an X before a column name that starts with a digit.
+	text = strings.TrimPrefix(text, "X")
+	for start := true; text != ""; start = false {
+		end := strings.IndexFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+		if end == 0 {
+			end = strings.IndexFunc(text, func(r rune) bool { return !unicode.IsLetter(r) })
+		}
+		if end < 0 {
+			end = len(text)
+		}
+		if end > 0 {
+			ok = w.add(text[:end])
+		} else {
+			end, ok = 1, !start && w.separate(rune(text[0]))
+		}
+		if !ok {
+			return w, false
+		}
+		text = text[end:]
+	}
+	return w, true
+}
+
+func (w *words) separate(r rune) bool {
+	if w.separator == 0 {
+		w.separator = r
+	} else if w.separator != r {
+		w.separator = -1
+	}
+	return strings.ContainsRune(" -/.,:_'", r)
+}
+
+func (w *words) add(word string) bool {
+	const shapeByDigits = "?nn?Y?6?8"
+	shape, value := byte('?'), 0
+	if word[0] > '9' {
+		word = strings.ToLower(word)
+	}
+	switch {
+	case word[0] <= '9' && len(word) < len(shapeByDigits):
+		shape, value = shapeByDigits[len(word)], atoi(word)
+	case fillers[word]:
+		return true
+	case months[word] > 0:
+		shape, value = 'M', months[word]
+	case markers[word] != "":
+		shape, w.marker = 'P', markers[word]
+	}
+	if shape == '?' || w.count == len(w.shape) {
+		return false
+	}
+	w.shape[w.count], w.values[w.count], w.widths[w.count] = shape, value, len(word)
+	w.count++
+	return true
+}
+
+func (w *words) stamp() (Stamp, bool) {
+	a, b, c := w.values[0], w.values[1], w.values[2]
+	switch string(w.shape[:w.count]) {
+	case "Y", "6", "8":
+		return w.compact()
+	case "Yn", "nY":
+		return w.yearAndMonth()
+	case "Ynn", "YMn":
+		return day(a, b, c)
+	case "nnY", "nnn":
+		return w.open()
+	case "nMY", "nMn":
+		return w.inYear(2, func(y int) (Stamp, bool) { return day(y, b, a) })
+	case "MnY", "Mnn":
+		return w.inYear(2, func(y int) (Stamp, bool) { return day(y, a, b) })
+	case "YM":
+		return period(series.Monthly, a, b)
+	case "MY", "Mn":
+		return w.inYear(1, func(y int) (Stamp, bool) { return period(series.Monthly, y, a) })
+	case "YPn":
+		return period(w.marker, a, c)
+	case "PnY", "Pnn":
+		return w.inYear(2, func(y int) (Stamp, bool) { return period(w.marker, y, b) })
+	case "nPY", "nPn":
+		// 1Q20 is a quarter, but 20Q1 and 12M06 could be anything.
+		stamp, ok := w.inYear(2, func(y int) (Stamp, bool) { return period(w.marker, y, a) })
+		return stamp, ok && w.widths[0] == 1 && w.marker.Months() >= 3
+	}
+	return Stamp{}, false
+}
+
+// inYear builds a date whose year, of two or four digits, is word i.
+func (w *words) inYear(i int, build func(year int) (Stamp, bool)) (Stamp, bool) {
+	stamp, ok := build(fullYear(w.values[i]))
+	stamp.ShortYear = w.widths[i] == 2
+	return stamp, ok && w.hasYear(i)
+}
+
+func (w *words) hasYear(i int) bool { return w.widths[i] == 2 || w.values[i] >= 1000 }
+
+func (w *words) open() (Stamp, bool) {
+	stamp := Stamp{Open: true, ShortYear: w.widths[2] == 2, parts: w.values}
+	if !w.hasYear(2) || !strings.ContainsRune("-/.", w.separator) {
+		return stamp, false
+	}
+	for _, order := range Orders {
+		if _, ok := stamp.In(order); ok {
+			return stamp, true
+		}
+	}
+	return stamp, false
+}
+
+// compact reads 2020, 202001 and 20200131.
+func (w *words) compact() (stamp Stamp, ok bool) {
+	switch n := w.values[0]; w.shape[0] {
+	case 'Y':
+		stamp, ok = period(series.Annual, n, 1)
+	case '6':
+		stamp, ok = period(series.Monthly, n/100, n%100)
+	default:
+		stamp, ok = day(n/10000, n/100%100, n%100)
+	}
+	stamp.Bare = true
+	return stamp, ok && w.separator == 0 && likelyYear(stamp.date)
+}
+
+// yearAndMonth wants two digits for the month, as 2020-1 may be a quarter and
+// 2020.1 a fraction. 2020.0 is a year that pandas held as a float.
+func (w *words) yearAndMonth() (stamp Stamp, ok bool) {
+	year, month := 0, 1
+	if w.shape[0] == 'n' {
+		year, month = 1, 0
+	}
+	if w.separator == '.' && year == 0 && w.values[1] == 0 && w.widths[1] == 1 {
+		stamp, ok = period(series.Annual, w.values[0], 1)
+	} else {
+		stamp, ok = period(series.Monthly, w.values[year], w.values[month])
+		ok = ok && strings.ContainsRune("-/.:_", w.separator) && (w.widths[month] == 2 || month == 0 && w.separator == '/')
+	}
+	stamp.Bare = w.separator == '.'
+	return stamp, ok && likelyYear(stamp.date)
+}
+
+// likelyYear narrows the years for forms that other numbers share.
+func likelyYear(d series.Date) bool {
+	year := d.Time().Year()
+	return 1600 <= year && year < 2200
+}

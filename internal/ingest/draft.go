@@ -1,0 +1,194 @@
+package ingest
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/numbers"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// draft is a series in the order of its file.
+type draft struct {
+	Series
+	firstRow int // in the grid
+	// label is the frequency of its period labels, and declared the one that
+	// the file gives in words.
+	label, declared series.Frequency
+	symbol          rune
+}
+
+func newDraft(id string, size int) *draft {
+	return &draft{Series: Series{ID: id, Values: make([]float64, 0, size), dates: make([]series.Date, 0, size), rows: make([]int32, 0, size)}}
+}
+
+func (d *draft) add(date series.Date, value float64, line int) {
+	d.dates, d.Values, d.rows = append(d.dates, date), append(d.Values, value), append(d.rows, int32(line))
+}
+
+// acceptsSymbol lets a currency sign be left off, but not a percent sign,
+// since 0.05 beside 5% may or may not be the same.
+func (d *draft) acceptsSymbol(n numbers.Number) bool {
+	switch {
+	case n.Symbol == d.symbol || n.Value == 0:
+		return true
+	case d.symbol == 0 && (n.Symbol != '%' || !slices.ContainsFunc(d.Values, func(v float64) bool { return v != 0 })):
+		d.symbol = n.Symbol
+		return true
+	}
+	return n.Symbol == 0 && d.symbol != '%'
+}
+
+// assemble makes the series of all tables. Where tables share an id, their
+// titles tell the series apart, and without titles they continue one series.
+func (r *reader) assemble(tables []*table, drafts [][]*draft) ([]Series, error) {
+	if len(tables) > 1 {
+		qualifyByTitle(tables, drafts)
+	}
+	merged, err := merge(slices.Concat(drafts...))
+	if err != nil {
+		return nil, err
+	}
+	if err := r.rename(merged); err != nil {
+		return nil, err
+	}
+	all := make([]Series, len(merged))
+	for i, d := range merged {
+		if err := series.CheckID(d.ID); err != nil {
+			return nil, refuse("%v", err).at(int(d.rows[0]), d.column)
+		}
+		if err := d.sort(); err != nil {
+			return nil, err
+		}
+		if err := d.settleFrequency(r.opts.Frequency); err != nil {
+			return nil, err
+		}
+		if d.Units == "" && d.symbol != 0 {
+			d.Units = string(d.symbol)
+		}
+		all[i] = d.Series
+	}
+	return all, nil
+}
+
+func qualifyByTitle(tables []*table, drafts [][]*draft) {
+	owners, shared := map[string]int{}, make([]bool, len(tables))
+	for i := range tables {
+		for _, d := range drafts[i] {
+			id := series.FoldID(d.ID)
+			if owner, ok := owners[id]; !ok {
+				owners[id] = i
+			} else if tables[owner].title != tables[i].title {
+				shared[i], shared[owner] = true, true
+			}
+		}
+	}
+	for i, t := range tables {
+		for _, d := range drafts[i] {
+			if shared[i] && t.title != "" {
+				d.ID = t.title + "." + d.ID
+			}
+		}
+	}
+}
+
+func merge(drafts []*draft) ([]*draft, error) {
+	byID := make(map[string]*draft, len(drafts))
+	merged := drafts[:0]
+	for _, d := range drafts {
+		id := series.FoldID(d.ID)
+		first := byID[id]
+		switch {
+		case first == nil:
+			byID[id], merged = d, append(merged, d)
+		case first.label != d.label || first.Units != d.Units || first.symbol != d.symbol:
+			return nil, refuse("the series %q has other periods or units here than in row %d: rename one, or set table", d.ID, first.rows[0]).at(int(d.rows[0]), d.column)
+		default:
+			first.dates, first.Values, first.rows = append(first.dates, d.dates...), append(first.Values, d.Values...), append(first.rows, d.rows...)
+		}
+	}
+	if len(merged) > maxSeries {
+		return nil, tooLarge(maxSeries, "series")
+	}
+	return merged, nil
+}
+
+// rename applies the options series and prefix.
+func (r *reader) rename(drafts []*draft) error {
+	switch {
+	case len(drafts) == 0:
+		return refuse("the file has no values: send at least one date with a number")
+	case r.opts.Series != "" && len(drafts) > 1:
+		return refuse("series names one series, but the file has %d, such as %q and %q: set columns to pick one, or use prefix", len(drafts), drafts[0].ID, drafts[1].ID)
+	case r.opts.Series != "":
+		drafts[0].ID = trim(r.opts.Series)
+	case len(drafts) == 1 && roleOf(drafts[0].ID) == roleValue && r.opts.Prefix == "":
+		r.warn("the file names no series, so its id is %q: set series to give it one", drafts[0].ID)
+	}
+	for _, d := range drafts {
+		d.ID = trim(r.opts.Prefix + d.ID)
+	}
+	return nil
+}
+
+// sort puts the values in date order and drops repeats.
+func (d *draft) sort() error {
+	ascending := true
+	for i := 1; i < len(d.dates) && ascending; i++ {
+		ascending = d.dates[i-1] < d.dates[i]
+	}
+	if ascending {
+		return nil
+	}
+	order := make([]int32, len(d.dates))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(d.dates[a], d.dates[b]), cmp.Compare(a, b)) })
+	sorted := newDraft("", len(order))
+	for _, i := range order {
+		switch last := len(sorted.dates) - 1; {
+		case last < 0 || sorted.dates[last] != d.dates[i]:
+			sorted.add(d.dates[i], d.Values[i], int(d.rows[i]))
+		case sorted.Values[last] != d.Values[i]:
+			return refuse("the series %q has %v for %s here and %v in row %d: keep one, or set keys to the columns that tell the rows apart",
+				d.ID, d.Values[i], d.dates[i], sorted.Values[last], sorted.rows[last]).at(int(d.rows[i]), d.column)
+		}
+	}
+	d.dates, d.Values, d.rows = sorted.dates, sorted.Values, sorted.rows
+	return nil
+}
+
+// settleFrequency trusts the option, then period labels, then regular spacing,
+// then the file's words, then the rows around a sparse column.
+func (d *draft) settleFrequency(stated series.Frequency) error {
+	spaced, plain := spacing(d.dates)
+	sparse := d.calendar != ""
+	switch {
+	case stated != "" && d.label != "" && stated.Finer(d.label):
+		return refuse("the periods of %q are %s, but frequency is %s: leave it out", d.ID, d.label, stated).at(int(d.rows[0]), d.column)
+	case stated != "":
+		d.Frequency, d.plain, d.calendar = stated, true, ""
+	case d.label != "":
+		d.Frequency, d.plain, d.calendar = d.label, true, d.label
+		if plain && d.label.Finer(spaced) && (sparse || len(d.dates) >= manyDates) {
+			d.Frequency = spaced
+		}
+	case plain:
+		d.Frequency, d.plain = spaced, true
+		if !sparse {
+			d.calendar = d.declared
+		}
+	case d.declared != "":
+		d.Frequency, d.plain, d.calendar = d.declared, true, ""
+	case sparse && (spaced == series.Daily || d.calendar == series.Daily):
+		d.Frequency = d.calendar
+	default:
+		d.Frequency = spaced
+	}
+	if d.Frequency == series.Daily {
+		return nil
+	}
+	_, err := d.Periods("")
+	return err
+}

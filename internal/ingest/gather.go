@@ -1,0 +1,209 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// gatherer turns the body of one table into drafts of series.
+type gatherer struct {
+	*valueReader
+	plan     *plan
+	calendar *calendar
+	// columns hold the values: one for each series of a group, or each period.
+	columns []int
+	namer   namer
+	drafts  []*draft
+	// mixed says that the table has labels of the stated frequency and of others.
+	mixed bool
+}
+
+func (r *reader) readTable(t *table) ([]*draft, error) {
+	if err := t.checkShape(); err != nil {
+		return nil, err
+	}
+	g := gatherer{}
+	cells, dateParts, err := g.findDates(r, t)
+	if err != nil {
+		return nil, err
+	}
+	if g.calendar, err = r.readCalendar(cells); err != nil {
+		return nil, err
+	}
+	if err := r.checkBareDates(t, g.calendar); err != nil {
+		return nil, err
+	}
+	if g.plan, err = r.planColumns(t, g.calendar, dateParts); err != nil {
+		return nil, err
+	}
+	if !t.across {
+		g.columns = g.plan.values
+	}
+	if g.namer, err = r.newNamer(t, g.plan); err != nil {
+		return nil, err
+	}
+	if g.valueReader, err = r.newValueReader(t, g.columns); err != nil {
+		return nil, err
+	}
+	if err := g.gather(); err != nil {
+		return nil, err
+	}
+	g.finish()
+	r.reading.Tables = append(r.reading.Tables, g.describe(cells))
+	return g.drafts, nil
+}
+
+func (g *gatherer) findDates(r *reader, t *table) (cells dateCells, parts []int, err error) {
+	if !t.across {
+		cells, parts = t.columnDates()
+		return cells, parts, nil
+	}
+	periods, err := r.periodColumns(t)
+	for _, p := range periods {
+		g.columns = append(g.columns, p.column)
+		t.names[p.column] = t.names[p.heading]
+	}
+	return dateCells{
+		count: len(periods),
+		text:  func(i int) string { return t.names[periods[i].heading] },
+		place: func(i int, err *Error) *Error { return err.at(t.line(t.header), t.names[periods[i].heading]) },
+	}, nil, err
+}
+
+// checkBareDates refuses numbers that only happen to lie in the range of years.
+func (r *reader) checkBareDates(t *table, c *calendar) error {
+	name := t.names[t.dateColumn]
+	if t.across || !c.bare || r.opts.DateColumn != "" || name == "" || dateRanks[normal(name)] > rankNone {
+		return nil
+	}
+	descending := func(a, b series.Date) int { return cmp.Compare(b, a) }
+	if len(c.dates) >= minSpacedDates && (slices.IsSorted(c.dates) || slices.IsSortedFunc(c.dates, descending)) {
+		return nil
+	}
+	return t.fault(int(t.body[0]), t.dateColumn, "%q could be a date or a value: set date_column to the column of dates", t.cell(int(t.body[0]), t.dateColumn))
+}
+
+func (g *gatherer) gather() error {
+	groups, groupOf, err := groupRows(g.t, g.plan.keys)
+	if err != nil {
+		return err
+	}
+	perGroup := len(g.columns)
+	if g.t.across {
+		perGroup = 1
+	}
+	if len(groups)*perGroup > maxSeries {
+		return tooLarge(maxSeries, "series")
+	}
+	g.mixed = g.opts.Frequency != "" && slices.Contains(g.calendar.labels, g.opts.Frequency)
+	g.drafts = make([]*draft, len(groups)*perGroup)
+	for i := range g.t.body {
+		at := int(groupOf[i])
+		if err := g.gatherRow(i, groups[at], g.drafts[at*perGroup:(at+1)*perGroup]); err != nil {
+			return err
+		}
+	}
+	for i, d := range g.drafts {
+		if d == nil {
+			g.omit(true, "%q, which has no values", g.namer.id(groups[i/perGroup], g.columns[i%perGroup]))
+		}
+	}
+	g.drafts = slices.DeleteFunc(g.drafts, func(d *draft) bool { return d == nil })
+	g.noteCalendar()
+	return nil
+}
+
+func (g *gatherer) gatherRow(i int, keys group, drafts []*draft) error {
+	row := int(g.t.body[i])
+	for j, c := range g.columns {
+		n, ok, err := g.read(row, c)
+		if err != nil {
+			return err
+		}
+		when, slot, size := i, j, keys.rows
+		if g.t.across {
+			when, slot, size = j, 0, keys.rows*len(g.columns)
+		}
+		label := g.calendar.label(when)
+		if !ok || g.mixed && g.omitsLabel(label) {
+			continue
+		}
+		if drafts[slot] == nil {
+			if drafts[slot], err = g.namer.newDraft(keys, row, c, size); err != nil {
+				return err
+			}
+			drafts[slot].label, drafts[slot].symbol = label, n.Symbol
+		}
+		d := drafts[slot]
+		if err := g.checkAlike(d, row, c, label); err != nil {
+			return err
+		}
+		if !d.acceptsSymbol(n) {
+			return g.t.fault(row, c, "%.40q has another percent or currency sign than the value in row %d: write all alike", g.t.cell(row, c), d.rows[0])
+		}
+		d.add(g.calendar.dates[when], n.Value, g.t.line(row))
+	}
+	return nil
+}
+
+func (g *gatherer) omitsLabel(label series.Frequency) bool {
+	if label == "" || label == g.opts.Frequency {
+		return false
+	}
+	g.omit(true, "the %s periods, as frequency is %s", label, g.opts.Frequency)
+	return true
+}
+
+// checkAlike refuses a series whose rows differ in frequency or units.
+func (g *gatherer) checkAlike(d *draft, row, c int, label series.Frequency) error {
+	t := g.t
+	if label != d.label {
+		if !t.across {
+			c = t.dateColumn
+		}
+		return t.fault(row, c, "the series %q has a %s date here and a %s one in row %d: correct it, or set frequency to read one kind of period",
+			d.ID, cmp.Or(label, series.Daily), cmp.Or(d.label, series.Daily), d.rows[0])
+	}
+	for _, c := range [...]int{g.plan.unit, g.plan.multiplier} {
+		if c < 0 {
+			continue
+		}
+		if here, first := t.cell(row, c), t.cell(d.firstRow, c); here != first && here != "" && first != "" {
+			return t.fault(row, c, "the series %q has %.40q here and %.40q in row %d: convert the values, or add the column to keys", d.ID, here, first, d.rows[0])
+		}
+	}
+	return nil
+}
+
+// noteCalendar tells each series with gaps the frequency of the table's own dates.
+func (g *gatherer) noteCalendar() {
+	if len(g.plan.keys) > 0 && !g.t.across {
+		return
+	}
+	days := distinct(g.calendar.dates)
+	f, _ := spacing(days)
+	for _, d := range g.drafts {
+		if len(d.dates) < len(days) {
+			d.calendar = f
+		}
+	}
+}
+
+func (g *gatherer) describe(cells dateCells) TableReading {
+	t := g.t
+	reading := TableReading{
+		Title: t.title, Layout: "wide", FirstRow: t.line(int(t.body[0])), LastRow: t.line(int(t.body[len(t.body)-1])),
+		DateColumn: t.columnName(t.dateColumn), DateExample: fmt.Sprintf("%s is %s", cells.text(0), g.calendar.dates[0]),
+		DateOrder: string(g.calendar.order), Decimal: g.mark.String(), Missing: g.seen,
+	}
+	for _, c := range g.plan.keys {
+		reading.Layout, reading.Keys = "long", append(reading.Keys, t.columnName(c))
+	}
+	if t.across {
+		reading.Layout, reading.DateColumn = "across", ""
+	}
+	return reading
+}

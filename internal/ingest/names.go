@@ -1,0 +1,148 @@
+package ingest
+
+import (
+	"cmp"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// namer gives the series of a table their ids, titles and units.
+type namer struct {
+	*reader
+	t    *table
+	plan *plan
+	// ids and titles are by column.
+	ids, titles []string
+	// only says that the table has one series.
+	only bool
+}
+
+var (
+	// keyInBrackets matches the ECB's "Title (CISS.D.U2.Z0Z)".
+	keyInBrackets = regexp.MustCompile(`^(?s)(.+?)\s*\(([A-Z][A-Z0-9_]*(?:\.[A-Z0-9_]+){3,})\)$`)
+	// codeAfterGap matches the Bank of England's "Title [a]     IUDBEDR".
+	codeAfterGap = regexp.MustCompile(`^(?s)(.+?)\s{3,}([A-Z][A-Z0-9]{6,})$`)
+)
+
+func (r *reader) newNamer(t *table, p *plan) (namer, error) {
+	n := namer{reader: r, t: t, plan: p, only: len(p.values) == 1 && len(p.keys) == 0}
+	n.ids, n.titles = make([]string, len(t.names)), make([]string, len(t.names))
+	if p.keysSuffice {
+		return n, nil
+	}
+	for _, c := range p.values {
+		n.ids[c], n.titles[c] = n.heading(c)
+	}
+	if t.stacked() || n.duplicate() >= 0 {
+		n.qualify()
+	}
+	if c := n.duplicate(); c >= 0 {
+		return n, refuse("two columns have this name: rename one, or set columns").at(t.line(t.header), n.ids[c])
+	}
+	return n, nil
+}
+
+func (n namer) heading(c int) (id, title string) {
+	t := n.t
+	id, title = cmp.Or(tidy(t.metadata(topicID, c, n.only)), t.names[c]), t.metadata(topicTitle, c, n.only)
+	if t.header < 0 {
+		return id, title
+	}
+	for _, pattern := range []*regexp.Regexp{keyInBrackets, codeAfterGap} {
+		if match := pattern.FindStringSubmatch(t.cell(t.header, c)); match != nil {
+			return tidy(match[2]), match[1]
+		}
+	}
+	if below := t.header + 1; title == "" && below < t.start && t.cell(t.header, 0) == "" && t.cell(below, 0) == "" {
+		title = t.cell(below, c)
+	}
+	return id, title
+}
+
+// duplicate returns the first column whose id an earlier one has, or -1.
+func (n namer) duplicate() int {
+	seen := make(map[string]bool, len(n.plan.values))
+	for _, c := range n.plan.values {
+		id := series.FoldID(n.ids[c])
+		if seen[id] && id != "" {
+			return c
+		}
+		seen[id] = true
+	}
+	return -1
+}
+
+// qualify joins the names with a second header row, below or else above, in
+// which a merged cell may span several columns.
+func (n namer) qualify() {
+	t := n.t
+	upper, lower := t.header-1, t.header
+	if below := t.header + 1; below < t.start && t.count(below, t.dateColumn, anyText) >= len(n.plan.values) && topics[normal(t.label(below))] == topicNone {
+		upper, lower = t.header, below
+	}
+	if upper < 0 || t.rows[lower].afterBlank {
+		return
+	}
+	span := ""
+	for _, c := range n.plan.values {
+		if span = cmp.Or(t.cell(upper, c), span); span != "" {
+			n.ids[c] = tidy(span + "." + t.cell(lower, c))
+		}
+	}
+}
+
+func (n namer) id(keys group, c int) string {
+	switch {
+	case n.plan.keysSuffice:
+		return keys.key
+	case len(n.plan.keys) == 0:
+		return n.ids[c]
+	}
+	return keys.key + "." + n.ids[c]
+}
+
+// newDraft starts the series whose first value is in the given cell.
+func (n namer) newDraft(keys group, row, c, size int) (*draft, error) {
+	t, p := n.t, n.plan
+	if len(p.keys) > 0 && keys.key == "" {
+		return nil, t.fault(row, p.keys[0], "the row has a value but names no series: fill in the cell")
+	}
+	if !p.keysSuffice && n.ids[c] == "" && (!n.only || n.opts.Series == "") {
+		return nil, t.fault(row, c, "the column of %.40q has no name: give it one, set series if it is the only one, or set columns", t.cell(row, c))
+	}
+	about := func(topic topic, column int) string {
+		if column >= 0 {
+			return tidy(t.cell(row, column))
+		}
+		if t.across {
+			return ""
+		}
+		return tidy(t.metadata(topic, c, n.only))
+	}
+	d := newDraft(n.id(keys, c), size)
+	d.firstRow, d.column = row, t.columnName(c)
+	d.Title = cmp.Or(t.join(row, p.titles, ", "), tidy(n.titles[c]))
+	d.Units = withMultiplier(about(topicUnits, p.unit), about(topicMultiplier, p.multiplier), p.multiplier >= 0 && normal(t.names[p.multiplier]) != "multiplier")
+	d.declared = frequencyIn(about(topicFrequency, p.frequency))
+	if code := about(topicTransform, -1); code != "" {
+		if d.TransformCode, _ = strconv.Atoi(strings.TrimSuffix(code, ".0")); d.TransformCode < 1 || d.TransformCode > 7 {
+			d.TransformCode = 0
+			n.warn("the transform code %.20q of %q is not from 1 to 7, and was left out", code, d.ID)
+		}
+	}
+	return d, nil
+}
+
+// withMultiplier notes a scale in the units. Values stay as they are written.
+func withMultiplier(units, multiplier string, isPower bool) string {
+	switch {
+	case multiplier == "" || isPower && multiplier == "0" || !isPower && multiplier == "1":
+		return units
+	case isPower && !isName(multiplier):
+		multiplier = "10^" + multiplier
+	}
+	return strings.TrimSpace(units + " × " + multiplier)
+}

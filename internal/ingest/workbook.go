@@ -1,0 +1,129 @@
+package ingest
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// shortDateFormat is the built-in number format that ShortDatePattern sets.
+const shortDateFormat = 14
+
+func (u *unpacker) unpackWorkbook(p parcel) (err error) {
+	defer refuseOnPanic(&err)
+	book, err := excelize.OpenReader(bytes.NewReader(p.content), excelize.Options{
+		UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes, ShortDatePattern: "yyyy-mm-dd",
+	})
+	if err != nil {
+		return damaged("workbook", err)
+	}
+	u.workbooks = append(u.workbooks, book)
+	keepOnlyDateFormats(book)
+	for _, name := range book.GetSheetList() {
+		visible, err := book.GetSheetVisible(name)
+		if err != nil {
+			return damaged("workbook", err)
+		}
+		open := func(r *reader) (*grid, error) {
+			r.reading.Format = "xlsx"
+			return sheetGrid(book, name)
+		}
+		if err := u.add(source{name: name, packing: p.packing, hidden: !visible, open: open}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refuseOnPanic guards calls of excelize, which trusts the indices in a workbook.
+func refuseOnPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = damaged("workbook", fmt.Errorf("%v", cause))
+	}
+}
+
+// keepOnlyDateFormats makes the workbook show every date as 2006-01-02 and
+// leave other cells unformatted. The streaming reader of excelize gives no
+// styles, so this is how a date is told from a number.
+func keepOnlyDateFormats(book *excelize.File) {
+	styles := book.Styles
+	if styles == nil || styles.CellXfs == nil {
+		return
+	}
+	custom := map[int]string{}
+	if styles.NumFmts != nil {
+		for _, format := range styles.NumFmts.NumFmt {
+			custom[format.NumFmtID] = format.FormatCode
+		}
+		styles.NumFmts = nil
+	}
+	for i := range styles.CellXfs.Xf {
+		style, id := &styles.CellXfs.Xf[i], 0
+		if style.NumFmtID != nil && isDateFormat(*style.NumFmtID, custom) {
+			id = shortDateFormat
+		}
+		style.NumFmtID = &id
+	}
+}
+
+var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+
+// isDateFormat knows the built-in formats of ECMA-376, part 1, 18.8.30.
+func isDateFormat(id int, custom map[int]string) bool {
+	if code, ok := custom[id]; ok {
+		code = strings.ToLower(formatLiterals.ReplaceAllString(code, ""))
+		return strings.Contains(code, "yy") || strings.Contains(code, "mmm") || strings.Contains(code, "d") && strings.Contains(code, "m")
+	}
+	return 14 <= id && id <= 17 || id == 22 || 27 <= id && id <= 31 || id == 36 || 50 <= id && id <= 58
+}
+
+// sheetGrid takes numbers raw, as formatting would round them, and dates and
+// truth values from a second, formatted pass in step with the first.
+func sheetGrid(book *excelize.File, name string) (_ *grid, err error) {
+	defer refuseOnPanic(&err)
+	raw, err := book.Rows(name)
+	if err != nil {
+		return nil, damaged("workbook", err)
+	}
+	defer raw.Close()
+	shown, err := book.Rows(name)
+	if err != nil {
+		return nil, damaged("workbook", err)
+	}
+	defer shown.Close()
+	var b gridBuilder
+	for line := 1; raw.Next(); line++ {
+		cells, err := raw.Columns(excelize.Options{RawCellValue: true})
+		if err == nil && shown.Next() {
+			err = takeShown(cells, shown)
+		}
+		if err != nil {
+			return nil, damaged("workbook", err).at(line, "")
+		}
+		for _, cell := range cells {
+			b.add(cell)
+		}
+		if err := b.endRow(line); err != nil {
+			return nil, err
+		}
+	}
+	if err := raw.Error(); err != nil {
+		return nil, damaged("workbook", err)
+	}
+	return b.grid(), nil
+}
+
+func takeShown(cells []string, shown *excelize.Rows) error {
+	texts, err := shown.Columns()
+	for c, text := range texts[:min(len(texts), len(cells))] {
+		isDate := len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-'
+		if isDate || text == "TRUE" || text == "FALSE" {
+			cells[c] = text
+		}
+	}
+	return err
+}
