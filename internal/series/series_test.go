@@ -111,3 +111,26 @@ func TestFoldID(t *testing.T) {
 		}
 	}
 }
+
+func TestParseMoment(t *testing.T) {
+	for text, want := range map[string]string{
+		"2020-02-29":                  "2020-02-29T00:00:00Z 2020-02-29T23:59:59.999999Z",
+		"2020-02":                     "2020-02-01T00:00:00Z 2020-02-29T23:59:59.999999Z",
+		"2020Q4":                      "2020-10-01T00:00:00Z 2020-12-31T23:59:59.999999Z",
+		"1584369000000":               "2020-03-16T14:30:00Z 2020-03-16T14:30:00Z",
+		"2020-03-16T15:30:00.5 01:00": "2020-03-16T14:30:00.5Z 2020-03-16T14:30:00.5Z",
+		"2020-03-16 14:30":            "2020-03-16T14:30:00Z 2020-03-16T14:30:00Z",
+		"1584369000":                  "",
+		"2021-02-29":                  "",
+		"0001-01-01":                  "",
+		"yesterday":                   "",
+	} {
+		got := ""
+		if m, err := ParseMoment(text); err == nil {
+			got = m.Start.UTC().Format(time.RFC3339Nano) + " " + m.End.UTC().Format(time.RFC3339Nano)
+		}
+		if got != want {
+			t.Errorf("%s: got %q, want %q", text, got, want)
+		}
+	}
+}

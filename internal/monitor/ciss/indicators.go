@@ -1,0 +1,86 @@
+package ciss
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	model "github.com/sysrisk/sysrisk/internal/models/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// firstRank is the position in a row of the first component's rank. Views read
+// the ranks of stored rows from here, so new indicators go at the end.
+const firstRank = 5
+
+// Layout implements monitor.Definition.
+func (d *Definition) Layout() monitor.Layout {
+	indicators := []string{"ciss", "components", "mean_rank", "mean_correlation", "correlation_discount"}
+	add := func(prefix string, names []string) {
+		for _, name := range names {
+			indicators = append(indicators, prefix+name)
+		}
+	}
+	segments, _ := d.segments()
+	add("rank_", d.names())
+	add("contribution_", d.names())
+	add("segment_", segments)
+	return monitor.Layout{Frequency: series.Daily, Indicators: indicators}
+}
+
+// rows lays out days. A day without an index is withheld, not dropped, as its
+// ranks still move the correlations.
+func (d *Definition) rows(m *model.Model, firstDay int, days []model.Day) []monitor.Row {
+	segments, segmentOf := d.segments()
+	n := len(d.Components)
+	rows := make([]monitor.Row, len(days))
+	for t := range days {
+		day := &days[t]
+		numbers := make([]float64, firstRank+2*n+len(segments))
+		copy(numbers, []float64{day.Index, float64(day.Present), day.MeanRank, day.MeanCorrelation, day.Discount()})
+		copy(numbers[firstRank:], day.Ranks)
+		contributions, sums := numbers[firstRank+n:firstRank+2*n], numbers[firstRank+2*n:]
+		for s := range sums {
+			sums[s] = math.NaN()
+		}
+		for i, s := range segmentOf {
+			contributions[i] = m.Contribution(day, i)
+			if math.IsNaN(sums[s]) {
+				sums[s] = contributions[i]
+			} else if !math.IsNaN(contributions[i]) {
+				sums[s] += contributions[i]
+			}
+		}
+		rows[t] = monitor.Row{Date: series.FromWeekdayIndex(firstDay + t), Withheld: math.IsNaN(day.Index), Numbers: numbers}
+	}
+	return rows
+}
+
+// Bootstrapped implements monitor.Bootstrapper.
+func (d *Definition) Bootstrapped() string { return "ciss" }
+
+// defaultDraws puts 20 draws beyond the 1% quantile of each day.
+const defaultDraws = 2000
+
+// CriticalValue implements monitor.Bootstrapper.
+func (d *Definition) CriticalValue(ctx context.Context, b monitor.Bootstrap, rows []monitor.Row) (float64, error) {
+	if b.Draws == 0 {
+		b.Draws = defaultDraws
+	}
+	var firstDay int
+	ranks := make([][]float64, len(rows))
+	for t, row := range rows {
+		firstDay, ranks[t] = row.Date.WeekdayIndex()-t, row.Numbers[firstRank:firstRank+len(d.Components)]
+	}
+	level, err := d.model().CriticalValue(ctx, model.Bootstrap{
+		Alpha: b.Alpha, From: b.From.WeekdayIndex(), Through: lastWeekday(b.Through), Draws: b.Draws, Seed: uint64(b.Seed),
+	}, firstDay, ranks)
+	if errors.Is(err, model.ErrNoCalmDays) {
+		return 0, monitor.Waitingf("%v", err)
+	}
+	return level, err
+}
+
+// lastWeekday numbers the last weekday on or before a date.
+func lastWeekday(date series.Date) int { return (date + 1).WeekdayIndex() - 1 }

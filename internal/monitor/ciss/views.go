@@ -1,0 +1,106 @@
+package ciss
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	model "github.com/sysrisk/sysrisk/internal/models/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+func views() []monitor.View {
+	date := []monitor.Param{{Name: "date", Doc: "The day. The default is the newest, and a weekend stands for the Friday before."}}
+	return []monitor.View{
+		{Name: "correlations", Summary: "The rank correlations of a CISS on one day", Params: date, Serve: matrix(correlation)},
+		{Name: "extremeness", Summary: "The products of a CISS's ranks on one day", Params: date, Serve: matrix(extremeness)},
+		{
+			Name: "correlation-history", Summary: "The correlation and extremeness of two components of a CISS, by day",
+			Params: []monitor.Param{{Name: "first", Doc: "Name of a component."}, {Name: "second", Doc: "Name of another."}},
+			Dated:  true, Serve: pairHistory,
+		},
+	}
+}
+
+// element is one cell of a day's matrix, or NaN for an absent component.
+type element func(z []float64, h *model.Covariance, i, j int) float64
+
+func correlation(z []float64, h *model.Covariance, i, j int) float64 {
+	if math.IsNaN(z[i] + z[j]) {
+		return math.NaN()
+	}
+	return h.Correlation(i, j)
+}
+
+func extremeness(z []float64, _ *model.Covariance, i, j int) float64 { return z[i] * z[j] }
+
+// replay steps H through the published ranks up to a date. It gives the very
+// matrices that the index used, for a fraction of the room that storing them
+// would take. visit gets each day's row of ranks, and H after it.
+func replay(ctx context.Context, p *monitor.Published, through series.Date, visit func(monitor.Row, *model.Covariance)) error {
+	d := p.Definition.(*Definition)
+	days, err := p.Reader.RowsOf(ctx, p.Revision, store.Span{From: series.MinDate, Through: through}, firstRank, len(d.Components))
+	h := model.NewCovariance(len(d.Components))
+	for _, day := range days {
+		h.Update(day.Numbers, d.CorrelationDecay)
+		visit(day, &h)
+	}
+	return err
+}
+
+func matrix(cell element) func(context.Context, *monitor.Published, monitor.Query) (*rows.Table, error) {
+	return func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+		date, err := q.Date("date", p.LastDate)
+		if err != nil {
+			return nil, err
+		}
+		date = series.FromWeekdayIndex(lastWeekday(date))
+		var last monitor.Row
+		var h *model.Covariance
+		if err := replay(ctx, p, date, func(day monitor.Row, after *model.Covariance) { last, h = day, after }); err != nil {
+			return nil, err
+		}
+		if h == nil || last.Date != date || last.Withheld {
+			return nil, fault.NotFoundf("there is no index on %s: give a date that has one, up to %s", date, p.LastDate)
+		}
+		names := p.Definition.(*Definition).names()
+		return &rows.Table{
+			Columns: append([]string{"date", "component"}, names...),
+			Rows: rows.Each(len(names), 2+len(names), func(i int, row []rows.Cell) {
+				row[0], row[1] = rows.Date(date), rows.Text(names[i])
+				for j := range names {
+					row[2+j] = rows.Number(cell(last.Numbers, h, i, j))
+				}
+			}),
+			Beside: []rows.Field{{Name: "date", Value: rows.Date(date)}, {Name: "provisional", Value: rows.Bool(date >= p.ProvisionalFrom)}},
+		}, nil
+	}
+}
+
+type pairRow struct {
+	Date        series.Date `json:"date"`
+	Correlation float64     `json:"correlation"`
+	Extremeness float64     `json:"extremeness"`
+}
+
+func pairHistory(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+	names := p.Definition.(*Definition).names()
+	var pair [2]int
+	for k, param := range []string{"first", "second"} {
+		if pair[k] = slices.Index(names, q.Get(param)); pair[k] < 0 {
+			return nil, fault.Invalidf(param, "%q is not a component: use one of %s", q.Get(param), monitor.List(names))
+		}
+	}
+	var history []pairRow
+	err := replay(ctx, p, q.Span.Through, func(day monitor.Row, h *model.Covariance) {
+		if day.Date >= q.Span.From && !day.Withheld {
+			i, j := pair[0], pair[1]
+			history = append(history, pairRow{day.Date, correlation(day.Numbers, h, i, j), extremeness(day.Numbers, h, i, j)})
+		}
+	})
+	return rows.Of(history), err
+}

@@ -1,0 +1,156 @@
+package monitor
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Common is the part of a definition that all kinds share.
+type Common struct {
+	Kind       string       `json:"kind"`
+	Title      string       `json:"title,omitempty" maxLength:"300"`
+	From       *series.Date `json:"from,omitempty" format:"date" doc:"First date of the sample."`
+	Through    *series.Date `json:"through,omitempty" format:"date" doc:"Last date of the sample."`
+	AsOf       string       `json:"as_of,omitempty" doc:"Freezes the inputs as they were known at this date or time."`
+	Thresholds []Threshold  `json:"thresholds,omitempty" maxItems:"100"`
+}
+
+// Threshold declares a level at which an indicator raises an alert.
+type Threshold struct {
+	Name       string     `json:"name" minLength:"1" maxLength:"100"`
+	Indicator  string     `json:"indicator"`
+	Above      *float64   `json:"above,omitempty" doc:"Breached by a value above this."`
+	Below      *float64   `json:"below,omitempty" doc:"Breached by a value below this."`
+	Bootstrap  *Bootstrap `json:"bootstrap,omitempty" doc:"Breached by a CISS above its bootstrap critical value."`
+	Margin     float64    `json:"margin,omitempty" minimum:"0" doc:"How far back from the level a value must be to count towards clearing."`
+	ClearAfter int        `json:"clear_after,omitempty" minimum:"1" maximum:"10000" doc:"How many such values in a row clear a breach. The default is 1."`
+}
+
+// Bootstrap declares a critical value.
+type Bootstrap struct {
+	Alpha   float64     `json:"alpha" exclusiveMinimum:"0" maximum:"0.5" doc:"Significance level, such as 0.01."`
+	From    series.Date `json:"from" format:"date" doc:"First day of the calm period."`
+	Through series.Date `json:"through" format:"date" doc:"Last day of the calm period."`
+	Draws   int         `json:"draws,omitempty" minimum:"100" maximum:"100000" doc:"Simulated indices for each day. The default is 2000."`
+	Seed    uint32      `json:"seed,omitempty"`
+}
+
+// Shared implements Definition for the types that embed Common.
+func (c *Common) Shared() *Common { return c }
+
+// Sample is the span from From through Through.
+func (c *Common) Sample() store.Span {
+	span := store.AllDates
+	if c.From != nil {
+		span.From = *c.From
+	}
+	if c.Through != nil {
+		span.Through = *c.Through
+	}
+	return span
+}
+
+// Known is the moment at which the inputs are read.
+func (c *Common) Known() (time.Time, error) {
+	if c.AsOf == "" {
+		return store.Now, nil
+	}
+	moment, err := series.ParseMoment(c.AsOf)
+	if err != nil {
+		return time.Time{}, fault.Invalidf("as_of", "%v", err)
+	}
+	return moment.End, nil
+}
+
+// Check finds the faults of a decoded definition.
+func Check(d Definition) error {
+	c := d.Shared()
+	if sample := c.Sample(); sample.From > sample.Through {
+		return fault.Invalidf("through", "%s is before from, %s", sample.Through, sample.From)
+	}
+	if _, err := c.Known(); err != nil {
+		return err
+	}
+	if err := d.Check(); err != nil {
+		return err
+	}
+	names := Names{}
+	for i, t := range c.Thresholds {
+		field := fmt.Sprintf("thresholds[%d]", i)
+		if err := names.Claim(field+".name", t.Name); err != nil {
+			return err
+		}
+		if err := t.check(field, d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t Threshold) check(field string, d Definition) error {
+	if _, err := d.Layout().Find(field+".indicator", t.Indicator); err != nil {
+		return err
+	}
+	if count(t.Above != nil, t.Below != nil, t.Bootstrap != nil) != 1 {
+		return fault.Invalidf(field, "give exactly one of above, below and bootstrap")
+	}
+	if t.Bootstrap == nil {
+		return nil
+	}
+	if b, ok := d.(Bootstrapper); !ok || b.Bootstrapped() != t.Indicator {
+		return fault.Invalidf(field+".bootstrap", "only the index of a ciss monitor has a critical value: use above or below")
+	}
+	if t.Bootstrap.From > t.Bootstrap.Through {
+		return fault.Invalidf(field+".bootstrap.through", "%s is before from, %s", t.Bootstrap.Through, t.Bootstrap.From)
+	}
+	return nil
+}
+
+// Find returns the position of an indicator, or a fault about field.
+func (l Layout) Find(field, indicator string) (int, error) {
+	at := slices.Index(l.Indicators, indicator)
+	if at < 0 {
+		return 0, fault.Invalidf(field, "there is no indicator %q: use one of %s", indicator, List(l.Indicators))
+	}
+	return at, nil
+}
+
+// Names are the names that are taken in one list of a definition.
+type Names map[string]bool
+
+// Claim takes a name, or returns a fault about field.
+func (n Names) Claim(field, name string) error {
+	if strings.TrimSpace(name) == "" || strings.ContainsFunc(name, unicode.IsControl) {
+		return fault.Invalidf(field, "%q is not a name: use printable text", name)
+	}
+	if n[name] {
+		return fault.Invalidf(field, "the name %q is taken: give another", name)
+	}
+	n[name] = true
+	return nil
+}
+
+// List joins names for a message, and cuts a long list short.
+func List(names []string) string {
+	const most = 50
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+func count(conditions ...bool) (n int) {
+	for _, holds := range conditions {
+		if holds {
+			n++
+		}
+	}
+	return n
+}

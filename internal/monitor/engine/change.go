@@ -1,0 +1,174 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Change is a transaction that may set monitors going.
+type Change struct {
+	*store.Tx
+	engine  *Engine
+	ticket  Ticket
+	notices []store.Notice
+}
+
+// Ticket stands for a committed change, to wait for its effects.
+type Ticket struct {
+	cause int64
+	// monitors are all that depend on what the change concerned.
+	monitors []store.Node
+}
+
+// Change runs f in a transaction, perhaps more than once.
+func (e *Engine) Change(ctx context.Context, f func(*Change) error) (Ticket, error) {
+	return e.change(ctx, e.db.Write, f)
+}
+
+func (e *Engine) change(ctx context.Context, write func(context.Context, func(*store.Tx) error) error, f func(*Change) error) (Ticket, error) {
+	var c Change
+	err := write(ctx, func(tx *store.Tx) error {
+		c = Change{Tx: tx, engine: e}
+		if err := f(&c); err != nil || len(c.notices) == 0 {
+			return err
+		}
+		return tx.Notify(ctx, c.notices...)
+	})
+	if err != nil {
+		return Ticket{}, err
+	}
+	// The caller's next request must not depend on the notices having come back.
+	e.notices.hear(c.notices...)
+	return c.ticket, nil
+}
+
+// SeriesChanged queues the readers of series whose values changed from the
+// given dates on. With series.Never it queues nothing, but the ticket still
+// covers that series' readers.
+func (c *Change) SeriesChanged(ctx context.Context, cause int64, ids []string, from []series.Date) error {
+	if err := c.HoldGraph(ctx); err != nil {
+		return err
+	}
+	readers, err := c.SeriesReaders(ctx, ids, from)
+	if err != nil {
+		return err
+	}
+	var touched []store.Touch
+	var untouched []store.Node
+	for _, reader := range readers {
+		if reader.From == series.Never {
+			untouched = append(untouched, reader.Node)
+		} else {
+			touched = append(touched, reader)
+		}
+	}
+	if err := c.cover(ctx, cause, untouched); err != nil {
+		return err
+	}
+	return c.touch(ctx, cause, touched)
+}
+
+// cover makes the ticket wait for the monitors and all below them.
+func (c *Change) cover(ctx context.Context, cause int64, nodes []store.Node) error {
+	if len(nodes) == 0 {
+		return nil
+	}
+	below, err := c.Downstream(ctx, idsOf(nodes))
+	c.ticket = Ticket{cause, slices.Concat(c.ticket.monitors, nodes, below)}
+	return err
+}
+
+// touch gives monitors work and a job. Those further down get an empty change,
+// which shows them as running and holds them back until their inputs are done.
+func (c *Change) touch(ctx context.Context, cause int64, touches []store.Touch) error {
+	if len(touches) == 0 {
+		return nil
+	}
+	nodes := make([]store.Node, len(touches))
+	for i, t := range touches {
+		nodes[i] = t.Node
+	}
+	covered := len(c.ticket.monitors)
+	if err := c.cover(ctx, cause, nodes); err != nil {
+		return err
+	}
+	touches = append(touches, touching(c.ticket.monitors[covered+len(nodes):], store.NoWork)...)
+	for _, t := range touches {
+		c.notices = append(c.notices, store.Notice{Monitor: t.ID})
+	}
+	if err := c.AddChanges(ctx, cause, touches); err != nil {
+		return err
+	}
+	return c.engine.enqueue(ctx, c.Tx, nodes)
+}
+
+// touchReaders passes work on to the monitors that read one.
+func (c *Change) touchReaders(ctx context.Context, cause int64, id string, work store.Work) error {
+	readers, err := c.MonitorReaders(ctx, id)
+	if err != nil {
+		return err
+	}
+	return c.touch(ctx, cause, touching(readers, work))
+}
+
+func touching(nodes []store.Node, work store.Work) []store.Touch {
+	touches := make([]store.Touch, len(nodes))
+	for i, node := range nodes {
+		touches[i] = store.Touch{Node: node, Work: work}
+	}
+	return touches
+}
+
+func idsOf(nodes []store.Node) []string {
+	ids := make([]string, len(nodes))
+	for i, node := range nodes {
+		ids[i] = node.ID
+	}
+	return ids
+}
+
+func (t Ticket) keys() []int32 {
+	keys := make([]int32, len(t.monitors))
+	for i, node := range t.monitors {
+		keys[i] = node.Key
+	}
+	return keys
+}
+
+// Wait returns once every monitor that depends on a change has taken it in, or
+// failed to. Later changes don't prolong the wait.
+func (e *Engine) Wait(ctx context.Context, t Ticket) error {
+	for keys := t.keys(); len(keys) > 0; {
+		news := e.notices.next()
+		behind, err := e.db.Behind(ctx, keys, t.cause)
+		if err != nil {
+			return err
+		}
+		if !behind {
+			break
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-news:
+		case <-time.After(time.Second): // In case the listener is down.
+		}
+	}
+	// Another server may have done the work, and its notices may be on their way.
+	for _, node := range t.monitors {
+		e.notices.outdate(node.ID)
+	}
+	return nil
+}
+
+// Affected returns how the monitors that depend on a change stand now.
+func (e *Engine) Affected(ctx context.Context, t Ticket) ([]store.Monitor, error) {
+	if len(t.monitors) == 0 {
+		return nil, nil
+	}
+	return e.db.MonitorsByKey(ctx, t.keys())
+}

@@ -1,0 +1,153 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Put creates or replaces a monitor. A definition that means the same as the
+// one in force changes nothing.
+func (e *Engine) Put(ctx context.Context, id string, body []byte) (t Ticket, created bool, err error) {
+	if err := monitor.CheckID("id", id); err != nil {
+		return t, false, err
+	}
+	d, stored, err := e.Parse(body)
+	if err != nil {
+		return t, false, err
+	}
+	queue := stepQueue
+	if kind, _ := e.Kind(stored.Kind); kind.Estimates {
+		queue = estimateQueue
+	}
+	t, err = e.Change(ctx, func(c *Change) error {
+		if err := c.LockGraph(ctx); err != nil {
+			return err
+		}
+		cause, err := c.NextCause(ctx)
+		if err != nil {
+			return err
+		}
+		old, err := c.FindMonitor(ctx, id)
+		if err != nil {
+			return err
+		}
+		if created = old == nil; !created {
+			if current, err := e.definition(ctx, c.Reader, old.Key, old.Version); err == nil && reflect.DeepEqual(current, d) {
+				return c.cover(ctx, cause, []store.Node{old.Node})
+			}
+			c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: old.Epoch + 1})
+		}
+		edges := edgesOf(d)
+		if err := c.checkEdges(ctx, id, edges); err != nil {
+			return err
+		}
+		node, err := c.Define(ctx, id, queue, stored, edges)
+		if err != nil {
+			return err
+		}
+		return c.touch(ctx, cause, []store.Touch{{Node: node, Work: store.Work{From: series.MinDate}}})
+	})
+	return t, created, err
+}
+
+func edgesOf(d monitor.Definition) (edges store.Edges) {
+	add := func(names *[]string, name string) {
+		if name != "" {
+			*names = append(*names, name)
+		}
+	}
+	for _, in := range d.Reads() {
+		add(&edges.Series, in.Series)
+		add(&edges.Series, in.Minus)
+		add(&edges.Patterns, in.Match)
+		add(&edges.Monitors, in.Monitor)
+	}
+	return edges
+}
+
+// checkEdges refuses a cycle.
+func (c *Change) checkEdges(ctx context.Context, id string, edges store.Edges) error {
+	if slices.Contains(edges.Monitors, id) {
+		return fault.Invalidf("monitor", "%q would read itself, which is a cycle: use another input", id)
+	}
+	below, err := c.Downstream(ctx, []string{id})
+	for _, node := range below {
+		if slices.Contains(edges.Monitors, node.ID) {
+			return fault.Invalidf("monitor", "%q already depends on %q, so reading it would close a cycle: use another input", node.ID, id)
+		}
+	}
+	return err
+}
+
+// Delete removes a monitor with its history. One that others read takes force.
+func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
+	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+		readers, err := c.MonitorReaders(ctx, id)
+		if err != nil {
+			return err
+		}
+		if len(readers) > 0 && !force {
+			return fault.Conflictf("monitor %q is read by %s: change or delete those first, or pass force=true", id, monitor.List(idsOf(readers)))
+		}
+		if err := c.DeleteMonitor(ctx, m.Key); err != nil {
+			return err
+		}
+		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: math.MaxInt32})
+		return c.touch(ctx, cause, touching(readers, store.Work{From: series.MinDate}))
+	})
+	return err
+}
+
+// Recompute has a monitor go through all its data again, and estimate anew.
+func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
+	return e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+		return c.touch(ctx, cause, []store.Touch{{Node: m.Node, Work: store.Work{From: series.MinDate, Refit: true}}})
+	})
+}
+
+// Cancel stops a monitor's update. The changes are owed to the next one.
+func (e *Engine) Cancel(ctx context.Context, id string) error {
+	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, _ int64) error {
+		changes, err := c.Changes(ctx, m.Key)
+		if err != nil {
+			return err
+		}
+		if len(changes.IDs) == 0 {
+			return fault.Conflictf("monitor %q is not running, so there is nothing to cancel", id)
+		}
+		m.Epoch++
+		m.Outcome, m.Reason = store.Failed, "the update was cancelled: new data or a recompute starts it again"
+		m.Owed = store.Work{From: min(m.Owed.From, changes.From, series.MaxDate)}
+		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: m.Epoch})
+		if err := c.Settle(ctx, m, changes.IDs); err != nil {
+			return err
+		}
+		return c.touchReaders(ctx, changes.Cause, id, store.Work{From: series.MaxDate})
+	})
+	return err
+}
+
+// manage runs f on a monitor while nothing else can change it or the graph.
+func (e *Engine) manage(ctx context.Context, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
+	return e.Change(ctx, func(c *Change) error {
+		if err := c.LockGraph(ctx); err != nil {
+			return err
+		}
+		m, err := Find(ctx, c.Reader, id)
+		if err != nil {
+			return err
+		}
+		cause, err := c.NextCause(ctx)
+		if err != nil {
+			return err
+		}
+		return f(c, m, cause)
+	})
+}

@@ -1,0 +1,39 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Find returns a monitor, or a fault if there is none.
+func Find(ctx context.Context, r store.Reader, id string) (*store.Monitor, error) {
+	if monitor.CheckID("id", id) == nil {
+		if m, err := r.FindMonitor(ctx, id); m != nil || err != nil {
+			return m, err
+		}
+	}
+	return nil, fault.NotFoundf("there is no monitor %q: GET /v1/monitors lists them", id)
+}
+
+// Published returns what a monitor had published at asOf, or nil if nothing.
+// It is never changed afterwards, so reading it needs no transaction.
+func (e *Engine) Published(ctx context.Context, m *store.Monitor, asOf time.Time) (*monitor.Published, error) {
+	revision, err := e.db.RevisionAt(ctx, m.Key, asOf)
+	if revision == nil {
+		return nil, err
+	}
+	d, err := e.definition(ctx, e.db.Reader, m.Key, revision.Version)
+	return &monitor.Published{Revision: revision, Definition: d, Reader: e.db.Reader}, err
+}
+
+func (e *Engine) definition(ctx context.Context, r store.Reader, key, version int32) (monitor.Definition, error) {
+	stored, err := r.Definition(ctx, key, version)
+	if err != nil {
+		return nil, err
+	}
+	return e.Decode(stored)
+}

@@ -1,0 +1,93 @@
+package monitor
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Source is a series, or another monitor's indicator.
+type Source struct {
+	Series    string `json:"series,omitempty" doc:"Id of a series."`
+	Monitor   string `json:"monitor,omitempty" doc:"Id of a monitor, with indicator."`
+	Indicator string `json:"indicator,omitempty" doc:"An indicator of that monitor."`
+}
+
+// Input declares one input of a model, or with Match several. The steps apply
+// in the order of the fields.
+type Input struct {
+	Source
+	Match     string             `json:"match,omitempty" doc:"Takes every series whose id fits this pattern with * and ?."`
+	Name      string             `json:"name,omitempty" maxLength:"300" doc:"The default is the series id or the indicator."`
+	Aggregate series.Aggregation `json:"aggregate,omitempty" enum:"mean,last,sum" doc:"How values become the monitor's frequency. The default is mean."`
+	Transform series.Transform   `json:"transform,omitempty" enum:"level,diff,diff2,diff_yoy,log,log_diff,log_diff2,log_yoy,relative_change,relative_change_diff,relative_yoy,logit,auto" doc:"auto uses the code from a FRED-MD or FRED-QD file."`
+	Minus     string             `json:"minus,omitempty" doc:"Id of a series to subtract, aggregated and transformed alike."`
+	Scale     *float64           `json:"scale,omitempty" doc:"Factor to multiply by."`
+	Lag       int                `json:"lag,omitempty" minimum:"0" maximum:"1000" doc:"Periods to lag by."`
+}
+
+// auto stands for the transform that a series' own code names.
+const auto series.Transform = "auto"
+
+var idPattern = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,99}$`)
+
+// CheckID returns a fault about field if id can't name a monitor.
+func CheckID(field, id string) error {
+	if !idPattern.MatchString(id) {
+		return fault.Invalidf(field, "%q can't be a monitor's id: use up to 100 letters, digits, points, hyphens and underscores, starting with a letter or digit", id)
+	}
+	return nil
+}
+
+// Label is the series id or the indicator.
+func (s Source) Label() string { return cmp.Or(s.Series, s.Indicator) }
+
+// String names the source for a message.
+func (s Source) String() string {
+	if s.Monitor != "" {
+		return fmt.Sprintf("indicator %q of monitor %q", s.Indicator, s.Monitor)
+	}
+	return fmt.Sprintf("series %q", s.Series)
+}
+
+// Label is the input's name.
+func (in Input) Label() string { return cmp.Or(in.Name, in.Source.Label()) }
+
+// Check returns a fault about field if the input is malformed.
+func (in Input) Check(field string) error {
+	switch {
+	case count(in.Series != "", in.Monitor != "", in.Match != "") != 1:
+		return fault.Invalidf(field, "give exactly one source: series, or monitor with indicator, or where patterns are allowed, match")
+	case (in.Monitor == "") != (in.Indicator == ""):
+		return fault.Invalidf(field+".indicator", "monitor and indicator go together: give both or neither")
+	case in.Match != "" && in.Name != "":
+		return fault.Invalidf(field+".name", "the series of a pattern keep their ids: leave name out")
+	case in.Monitor != "" && in.Transform == auto:
+		return fault.Invalidf(field+".transform", "an indicator has no transform code: name the transform")
+	case in.Scale != nil && *in.Scale == 0:
+		return fault.Invalidf(field+".scale", "a scale of 0 would erase the input: give another, or leave it out")
+	}
+	for _, id := range [][2]string{{"series", in.Series}, {"match", in.Match}, {"minus", in.Minus}} {
+		if err := series.CheckID(id[1]); id[1] != "" && err != nil {
+			return fault.Invalidf(field+"."+id[0], "%v", err)
+		}
+	}
+	if in.Monitor != "" {
+		return CheckID(field+".monitor", in.Monitor)
+	}
+	return nil
+}
+
+// CheckNamed is Check for an input that must be one series, whose name it claims.
+func (in Input) CheckNamed(field string, names Names) error {
+	if in.Match != "" {
+		return fault.Invalidf(field+".match", "a pattern is not allowed here: name the series")
+	}
+	if err := in.Check(field); err != nil {
+		return err
+	}
+	return names.Claim(field+".name", in.Label())
+}

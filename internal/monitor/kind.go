@@ -1,0 +1,76 @@
+// Package monitor is what a kind of monitor is written against: its
+// definition, the inputs and saved state of an update, and the views of what it
+// has published. Package engine runs the kinds that package kinds lists.
+package monitor
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Kind is one sort of monitor.
+type Kind struct {
+	Name string
+	// New returns a pointer to a definition with its defaults set, for JSON to
+	// be decoded into. Its huma tags give the validation and the OpenAPI schema.
+	New func() Definition
+	// Estimates puts the updates in a queue of their own, so that a long
+	// estimation never holds up the kinds that only step.
+	Estimates bool
+	Views     []View
+}
+
+// Definition is a declared monitor. Types that implement it embed Common.
+type Definition interface {
+	Shared() *Common
+	// Check finds the faults that tags can't express. The other methods may
+	// assume that it has passed.
+	Check() error
+	Layout() Layout
+	// Reads lists every input, for the graph.
+	Reads() []Input
+	// Update brings the results up to date. Whatever it resumes from, it must
+	// give what a computation from scratch with the same parameters would. An
+	// error keeps the last results; its text is the reason that users read.
+	Update(ctx context.Context, run *Run) (*Result, error)
+}
+
+// Bootstrapper is a definition that can derive a threshold's level.
+type Bootstrapper interface {
+	// Bootstrapped names the indicator that has a critical value.
+	Bootstrapped() string
+	// CriticalValue gets the rows from the first to the end of the calm period.
+	CriticalValue(ctx context.Context, b Bootstrap, rows []Row) (float64, error)
+}
+
+// Layout is the shape of a monitor's rows.
+type Layout struct {
+	Frequency  series.Frequency
+	Indicators []string
+}
+
+// Row is the indicators on one date, in the order of the layout.
+type Row = store.Row
+
+// Result is the outcome of an update.
+type Result struct {
+	// Rows, in date order, replace all rows from From on. Only those that
+	// differ are written.
+	From series.Date
+	Rows []Row
+	// ProvisionalFrom is the first date that still awaits data, or series.Never.
+	ProvisionalFrom series.Date
+}
+
+// WaitingError says that a monitor has too little data so far.
+type WaitingError struct{ Reason string }
+
+func (e *WaitingError) Error() string { return e.Reason }
+
+// Waitingf returns a *WaitingError.
+func Waitingf(format string, args ...any) error {
+	return &WaitingError{fmt.Sprintf(format, args...)}
+}

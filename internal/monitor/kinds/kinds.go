@@ -1,0 +1,16 @@
+// Package kinds lists the kinds of monitor.
+package kinds
+
+import (
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
+)
+
+// All returns every kind.
+func All() []monitor.Kind {
+	return []monitor.Kind{
+		ciss.Kind(),
+		tracker.Kind(),
+	}
+}

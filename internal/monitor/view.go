@@ -1,0 +1,71 @@
+package monitor
+
+import (
+	"context"
+	"math"
+	"net/url"
+	"strconv"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// View is a table that a kind serves at /v1/monitors/{id}/{Name}. Kinds may
+// share a name. The API adds as_of, format and ETags.
+type View struct {
+	Name, Summary string
+	Params        []Param
+	// Dated says that the view is a time series, which takes from and to.
+	Dated bool
+	// Serve depends on nothing but its arguments, and estimates nothing.
+	Serve func(ctx context.Context, p *Published, q Query) (*rows.Table, error)
+}
+
+// Param is a query parameter of a view.
+type Param struct{ Name, Doc string }
+
+// Published is what a monitor had published at some moment.
+type Published struct {
+	*store.Revision
+	// Definition is the one that gave these results.
+	Definition Definition
+	Reader     store.Reader
+}
+
+// Rows returns the rows within span, withheld ones too.
+func (p *Published) Rows(ctx context.Context, span store.Span) ([]Row, error) {
+	return p.Reader.Rows(ctx, p.Revision, span)
+}
+
+// Query is the parameters of a request for a view.
+type Query struct {
+	url.Values
+	// Span is from and to.
+	Span store.Span
+}
+
+// Date returns the first day that a parameter names, or fallback without it.
+func (q Query) Date(name string, fallback series.Date) (series.Date, error) {
+	if q.Get(name) == "" {
+		return fallback, nil
+	}
+	moment, err := series.ParseMoment(q.Get(name))
+	if err != nil {
+		return 0, fault.Invalidf(name, "%v", err)
+	}
+	return series.DateOf(moment.Start), nil
+}
+
+// Number returns a parameter's value, or fallback without it.
+func (q Query) Number(name string, fallback float64) (float64, error) {
+	if q.Get(name) == "" {
+		return fallback, nil
+	}
+	value, err := strconv.ParseFloat(q.Get(name), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, fault.Invalidf(name, "%q is not a number", q.Get(name))
+	}
+	return value, nil
+}
