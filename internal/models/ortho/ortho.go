@@ -70,10 +70,11 @@ func (b *Basis) Project(y []float64) []float64 {
 func (b *Basis) Coefficients(weights []float64) []float64 {
 	coefficients := slices.Clone(weights)
 	for j := len(coefficients) - 1; j >= 0; j-- {
-		coefficients[j] /= b.r[j][j]
+		solved := coefficients[j] / b.r[j][j]
 		for i, r := range b.r[j][:j] {
-			coefficients[i] -= r * coefficients[j]
+			coefficients[i] -= r * solved
 		}
+		coefficients[j] = solved
 	}
 	return coefficients
 }

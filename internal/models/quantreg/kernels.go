@@ -1,13 +1,88 @@
 package quantreg
 
-import (
-	"math"
+// lanes is the number of values that the vector kernels take at a time.
+const lanes = 8
 
-	"gonum.org/v1/gonum/floats"
-)
+// grid is a matrix in row order, with each row padded by zeros to whole lanes.
+type grid struct {
+	cells []float64
+	width int
+}
 
-// The vectors here have one element a coefficient. At that length a call into
-// gonum costs more than the arithmetic, and these loops are inlined.
+func newGrid(rows, columns int) grid {
+	width := (columns + lanes - 1) / lanes * lanes
+	return grid{cells: make([]float64, rows*width), width: width}
+}
+
+func (g grid) row(i int) []float64 { return g.cells[i*g.width:][:g.width] }
+
+// column copies the start of column j, times a factor, to dst.
+func (g grid) column(dst []float64, j int, factor float64) {
+	for i := range dst {
+		dst[i] = factor * g.cells[i*g.width+j]
+	}
+}
+
+// The four loops below are nearly all of the solver's time. Each has a twin in
+// assembly that does the same operations in the same order, four at once.
+
+// combine sets dst, which is as wide as g, to the weighted sum of g's first rows.
+func combine(dst []float64, g grid, weights []float64) {
+	if vectorised {
+		combineVector(dst[:g.width], g.cells[:g.width*len(weights)], weights)
+		return
+	}
+	clear(dst)
+	for i, weight := range weights {
+		addScaled(dst, weight, g.row(i))
+	}
+}
+
+// subtractOuter takes u[i] times v, which is as wide as g, off each row i of g.
+func subtractOuter(g grid, u, v []float64) {
+	if vectorised {
+		subtractOuterVector(g.cells[:g.width*len(u)], u, v[:g.width])
+		return
+	}
+	for i, factor := range u {
+		addScaled(g.row(i), -factor, v)
+	}
+}
+
+// track is how a moving fit approaches each row: after a step, the distance is
+// gap - step × rate × side. The three have one length, in whole lanes.
+type track struct {
+	gap  []float64 // the distance to the fit; infinite in the vertex and the padding
+	rate []float64 // how fast the fit rises
+	side []float64 // 1 above the fit, -1 below it; 0 in the vertex and the padding
+}
+
+// advance takes the step, and reports whether a row is then within the limit.
+func (t *track) advance(step, limit float64) (reached bool) {
+	if vectorised {
+		return advanceVector(t.gap, t.rate, t.side, step, limit)
+	}
+	for i := range t.gap {
+		t.gap[i] -= step * (t.rate[i] * t.side[i])
+		reached = reached || t.gap[i] <= limit
+	}
+	return reached
+}
+
+// next returns the first row from i on that the step would bring within the
+// limit, or the number of rows.
+func (t *track) next(i int, step, limit float64) int {
+	if vectorised {
+		i += skipVector(t.gap[i:], t.rate[i:], t.side[i:], step, limit)
+	}
+	for i < len(t.gap) && !(t.gap[i]-step*(t.rate[i]*t.side[i]) <= limit) {
+		i++
+	}
+	return i
+}
+
+// The vectors of these two have one element a coefficient. At that length a call
+// into gonum costs more than the arithmetic, and these are inlined.
 
 func dot(a, b []float64) float64 {
 	sum := 0.0
@@ -21,50 +96,4 @@ func addScaled(dst []float64, factor float64, v []float64) {
 	for i, x := range v[:len(dst)] {
 		dst[i] += factor * x
 	}
-}
-
-func scale(dst []float64, factor float64) {
-	for i := range dst {
-		dst[i] *= factor
-	}
-}
-
-// combine sets dst to the weighted sum of the columns.
-func combine(dst []float64, columns [][]float64, weights []float64) {
-	floats.ScaleTo(dst, weights[0], columns[0])
-	for k := 1; k < len(columns); k++ {
-		floats.AddScaled(dst, weights[k], columns[k])
-	}
-}
-
-// invert sets inverse to that of a, which it destroys, by Gauss-Jordan
-// elimination. It reports whether every pivot was above leastPivot.
-func invert(inverse, a [][]float64, leastPivot float64) bool {
-	for i, row := range inverse {
-		clear(row)
-		row[i] = 1
-	}
-	for k := range a {
-		best := k
-		for i := k + 1; i < len(a); i++ {
-			if math.Abs(a[i][k]) > math.Abs(a[best][k]) {
-				best = i
-			}
-		}
-		if !(math.Abs(a[best][k]) > leastPivot) {
-			return false
-		}
-		a[k], a[best] = a[best], a[k]
-		inverse[k], inverse[best] = inverse[best], inverse[k]
-		rest, factor := a[k][k+1:], 1/a[k][k]
-		scale(rest, factor)
-		scale(inverse[k], factor)
-		for i, row := range a {
-			if i != k {
-				addScaled(row[k+1:], -row[k], rest)
-				addScaled(inverse[i], -row[k], inverse[k])
-			}
-		}
-	}
-	return true
 }

@@ -107,7 +107,7 @@ func roughMedian(values []float64) float64 {
 
 func (p *problem) solve(quantiles []float64, earlier []Fit) ([]Fit, error) {
 	s := newSimplex(p.basis.Q, p.y)
-	fits := make([]Fit, len(quantiles))
+	fits, vertices := make([]Fit, len(quantiles)), make([]int, 0, len(quantiles)*s.p)
 	for k, quantile := range quantiles {
 		if k >= len(earlier) || earlier[k].Quantile != quantile || !s.jump(p.indices(earlier[k].Vertex)) {
 			s.ensureStart()
@@ -118,10 +118,10 @@ func (p *problem) solve(quantiles []float64, earlier []Fit) ([]Fit, error) {
 		}
 		fit := Fit{Quantile: quantile, Coefficients: p.basis.Coefficients(s.weights), Loss: s.loss(quantile), Tied: s.tied, Steps: steps}
 		fit.Coefficients[0] += p.centre
-		fit.Vertex = make([]int, len(s.vertex))
-		for j, i := range s.vertex {
-			fit.Vertex[j] = p.rows[i]
+		for _, i := range s.vertex {
+			vertices = append(vertices, p.rows[i])
 		}
+		fit.Vertex = slices.Clip(vertices[k*s.p:])
 		fits[k] = fit
 	}
 	return fits, nil

@@ -267,21 +267,21 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestKernelsMatchGonum(t *testing.T) {
-	columns, A := matrix(5, 5), mat.NewDense(5, 5, nil)
-	for j, c := range st.Normal(1, 5, 5) {
-		columns[j] = c.Values
-		A.SetRow(j, c.Values)
+func TestVectorKernelsMatchThePlainLoops(t *testing.T) {
+	if !vectorised {
+		t.Skip("this processor has no vector kernels")
 	}
-	weights, got := []float64{1, -2, 3, 0.5, 7}, matrix(5, 5)
-	var product mat.VecDense
-	product.MulVec(A.T(), mat.NewVecDense(5, weights))
-	combine(got[0], columns, weights)
-	st.Near(t, "combination", got[0], product.RawVector().Data, 1e-13)
-	if !invert(got, columns, 0) || A.Inverse(A) != nil {
-		t.Fatal("singular")
+	defer func() { vectorised = true }()
+	for seed := range uint64(60) {
+		columns := simulate(seed, 70+int(seed), int(seed%20), float64(seed%3)/2)
+		vectorised = true
+		fast := solve(columns, nil)
+		vectorised = false
+		for k, slow := range solve(columns, nil) {
+			st.Near(t, "coefficients", fast[k].Coefficients, slow.Coefficients, 1e-12)
+			checkOptimal(t, columns, slow)
+		}
 	}
-	st.Near(t, "inverse", slices.Concat(got...), A.RawMatrix().Data, 1e-11)
 }
 
 // BenchmarkAgainstR times 99 quantiles on one core beside R's fastest way. Both
@@ -295,7 +295,8 @@ func BenchmarkAgainstR(b *testing.B) {
 			columns := simulate(1, size.rows, size.regressors, 0)
 			peer, own := math.Inf(1), math.Inf(1)
 			for way, times := range st.Peer(b, columns, sharedtest.Program(b, "Rscript"), "testdata/time.R") {
-				defer b.ReportMetric(times[0], "R-"+way+"-ms")
+				defer b.ReportMetric(times[0], "R-"+way+"-best-ms")
+				defer b.ReportMetric(times[1], "R-"+way+"-cpu-ms")
 				peer = min(peer, times[0])
 			}
 			for b.Loop() {

@@ -9,6 +9,10 @@ const (
 	// flat is the slope of the loss that rounding can produce, for an edge of unit
 	// length and per square root of the rows.
 	flat = 1e-13
+	// uphill is a slope that rounding cannot produce on any edge.
+	uphill = 1e-4
+	// farthest is a step beyond every row, which stays finite times any rate.
+	farthest = 1e250
 	// stepsPerRebuild bounds the rounding that builds up in the edges.
 	stepsPerRebuild = 64
 	// confirmations bounds the descents that a rebuild may prompt. It can prompt
@@ -62,24 +66,26 @@ func (s *simplex) descend(quantile float64) (steps int, err error) {
 // fitted values. With none, the dual of every row in the vertex lies in [0, 1],
 // which proves it optimal (Koenker 2005, theorem 2.1).
 func (s *simplex) steepest(quantile float64) (best move, found bool) {
-	gradient := s.row
+	gradient, offsets := s.direction, s.byEdge
 	for k := range gradient {
 		gradient[k] = (quantile-0.5)*s.total[k] + 0.5*s.pull[k]
 	}
+	combine(offsets, s.edges, gradient) // the duals less 1/2
 	s.tied = false
 	steepness, rounding := 0.0, flat*math.Sqrt(float64(len(s.y)))
-	for j, edge := range s.edges {
-		length := math.Sqrt(dot(edge, edge))
-		offset := dot(gradient, edge) // the dual less 1/2
-		m := move{edge: j, direction: math.Copysign(1, offset), descent: math.Abs(offset) - 0.5}
-		noise := rounding * length
-		if m.descent < -noise {
+	for j, offset := range offsets[:s.p] {
+		descent := math.Abs(offset) - 0.5
+		if descent < -uphill {
 			continue
 		}
+		m, edge := move{edge: j, direction: math.Copysign(1, offset), descent: descent}, s.direction
+		s.edges.column(edge, j, m.direction)
+		length := math.Sqrt(dot(edge, edge))
 		// Tilting the loss by its noise makes a flat stretch fall toward the
 		// preferred end, from whichever end it is approached.
-		s.tied = true
-		m.descent -= math.Copysign(noise, m.direction*dot(s.prefer, edge))
+		noise := rounding * length
+		m.descent -= math.Copysign(noise, dot(s.prefer, edge))
+		s.tied = s.tied || descent >= -noise
 		if m.descent > steepness*length {
 			best, found, steepness = m, true, m.descent/length
 		}
@@ -87,74 +93,47 @@ func (s *simplex) steepest(quantile float64) (best move, found bool) {
 	return best, found
 }
 
-// search returns the row at which the loss stops falling along the move. Each
-// row that the fit crosses takes its rate off the descent.
+// search returns the row at which the loss stops falling along the move. It
+// looks first within a few usual steps, where most rows need no second glance.
 func (s *simplex) search(m move) (crossing, bool) {
-	for k, v := range s.edges[m.edge] {
-		s.row[k] = m.direction * v
+	s.edges.column(s.direction, m.edge, m.direction)
+	combine(s.rate, s.byColumn, s.direction)
+	if !s.gather(m.descent, 3*s.stride) && !s.gather(m.descent, farthest) {
+		return crossing{}, false
 	}
-	combine(s.rate, s.q, s.row)
-	s.crossings.reset(m.descent)
-	reach := math.MaxFloat64 / (1 << 100)
-	gap, side := s.gap[:len(s.rate)], s.side[:len(s.rate)]
-	for i, rate := range s.rate {
-		closing := rate * side[i]
-		if closing*reach < gap[i] || closing <= 0 {
+	stop := s.crossings.last()
+	s.stride += (stop.at - s.stride) / 8
+	return stop, true
+}
+
+// gather reports whether the rows crossed within reach use up the descent. Each
+// takes off it the rate at which the fit closes in.
+func (s *simplex) gather(descent, reach float64) bool {
+	s.crossings.reset(descent)
+	for i := s.next(0, reach, 0); i < len(s.y); i = s.next(i+1, reach, 0) {
+		closing := s.rate[i] * s.side[i]
+		if closing <= 0 {
 			continue
 		}
-		c := crossing{row: i, at: gap[i] / closing, rate: closing}
-		if gap[i] == 0 {
-			c.order = s.nudgeResidual(i) / rate
+		c := crossing{row: i, at: s.gap[i] / closing, rate: closing}
+		if s.gap[i] == 0 {
+			c.order = s.nudgeResidual(i) / s.rate[i]
 		}
 		if s.crossings.add(c) {
 			reach = s.crossings.last().at
 		}
 	}
-	if !s.crossings.enough() {
-		return crossing{}, false
-	}
-	return s.crossings.last(), true
+	return s.crossings.enough()
 }
 
 // pivot carries out the move: the row of stop joins the vertex.
 func (s *simplex) pivot(m move, stop crossing) {
 	leaving := s.vertex[m.edge]
-	s.exchange(m.edge, stop.row)
-	s.fitNudges()
+	s.exchange(m.edge, stop.row, s.ratesAt(stop.row))
 	s.setSide(stop.row, 0)
 	s.setSide(leaving, -m.direction)
 	s.gap[stop.row], s.gap[leaving] = math.Inf(1), 0
-
-	gap, side, near := s.gap[:len(s.rate)], s.side[:len(s.rate)], s.near
-	for i, rate := range s.rate {
-		gap[i] -= stop.at * rate * side[i]
-		if gap[i] <= near {
-			s.cross(i)
-		}
-	}
-}
-
-// cross places a row that the fit has reached or passed.
-func (s *simplex) cross(i int) {
-	if s.gap[i] < -s.near {
-		s.gap[i] = -s.gap[i]
-		s.setSide(i, -s.side[i])
-		return
-	}
-	s.gap[i] = 0
-	s.setSide(i, math.Copysign(1, s.nudgeResidual(i)))
-}
-
-// exchange puts row i in place j of the vertex, and updates the edges.
-func (s *simplex) exchange(j, i int) {
-	s.vertex[j] = i
-	for k, column := range s.q {
-		s.row[k] = column[i]
-	}
-	scale(s.edges[j], 1/dot(s.row, s.edges[j]))
-	for k, edge := range s.edges {
-		if k != j {
-			addScaled(edge, -dot(s.row, edge), s.edges[j])
-		}
+	if s.advance(stop.at, s.near) {
+		s.placeReached()
 	}
 }

@@ -14,6 +14,8 @@ const (
 	// firmPivot is the least pivot that a starting vertex may have, beside rows
 	// of length at most 1. A weaker start is passed over for a safer one.
 	firmPivot = 1e-7
+	// vacant marks a place in the vertex that has no row yet.
+	vacant = -1
 )
 
 // simplex is a fit through p of the n rows, and where the other rows lie.
@@ -22,17 +24,20 @@ const (
 // them, y is taken to be y + ε·nudge for an infinitesimal ε (Charnes 1952),
 // which puts each of them on a definite side.
 type simplex struct {
-	q      [][]float64 // orthonormal regressors, by column
-	y      []float64
-	total  []float64 // the sum of the rows of q
-	prefer []float64 // among equal losses, the least prefer·weights wins
+	p               int
+	y               []float64
+	byRow, byColumn grid      // the orthonormal regressors, and their transpose
+	total           []float64 // the sum of the rows
+	prefer          []float64 // among equal losses, the least prefer·weights wins
 
-	vertex []int       // the rows that the fit passes through
-	edges  [][]float64 // edges[j] raises the fit by 1 at vertex[j] and by 0 at the others
-	side   []float64   // 1 above the fit, -1 below it, 0 in the vertex
-	gap    []float64   // distance to the fit; infinite in the vertex
-	pull   []float64   // the sum of the rows of q, each times its side
-	nudged []float64   // the weights that fit the nudges of the vertex
+	track
+	vertex []int     // the rows that the fit passes through
+	edges  grid      // column j raises the fit by 1 at vertex[j] and by 0 at the others
+	pull   []float64 // the sum of the rows, each times its side
+	nudged []float64 // the weights that fit the nudges of the vertex
+	stale  bool      // nudged is out of date; only ties need it
+	stride float64   // the length of recent steps
+	tied   bool      // the last vertex examined has a flat edge
 
 	// These hold as of the last rebuild.
 	weights      []float64
@@ -40,37 +45,35 @@ type simplex struct {
 	near         float64 // the gap that counts as none
 	placed       bool
 
-	tied      bool
-	rate      []float64 // how fast the fit rises at each row along an edge
-	row       []float64
-	square    [][]float64
-	crossings crossings
+	// Scratch space: p weights, a value for each edge, and p rows.
+	direction, byEdge []float64
+	sorted            []int
+	crossings         crossings
 }
 
 func newSimplex(q [][]float64, y []float64) *simplex {
 	n, p := len(y), len(q)
-	short, long := matrix(6, p), matrix(3, n)
+	short, long := newGrid(7, p), newGrid(3, n)
 	s := &simplex{
-		q: q, y: y, vertex: make([]int, p), edges: matrix(p, p), square: matrix(p, p),
-		total: short[0], prefer: short[1], pull: short[2], nudged: short[3], weights: short[4], row: short[5],
-		side: long[0], gap: long[1], rate: long[2],
+		p: p, y: y, byRow: newGrid(n, p), byColumn: newGrid(p, n),
+		track:  track{gap: long.row(0), rate: long.row(1), side: long.row(2)},
+		vertex: make([]int, p), sorted: make([]int, p), edges: newGrid(p, p),
+		total: short.row(0)[:p], prefer: short.row(1)[:p], nudged: short.row(2)[:p], weights: short.row(3)[:p],
+		direction: short.row(4)[:p], pull: short.row(5), byEdge: short.row(6),
 	}
-	for j := range q {
-		s.total[j] = floats.Sum(q[j])
+	for k, column := range q {
+		copy(s.byColumn.row(k), column)
+		for i, v := range column {
+			s.byRow.cells[i*s.byRow.width+k] = v
+		}
+		s.total[k] = floats.Sum(column)
 		// The first weight is the mean fit. A little of the others, in no simple
 		// ratio, decides between fits with the same mean.
-		s.prefer[j] = 1e-3 * nudge(j)
+		s.prefer[k] = 1e-3 * nudge(k)
 	}
 	s.prefer[0] = 1
+	floats.AddConst(math.Inf(1), s.gap[n:])
 	return s
-}
-
-func matrix(rows, columns int) [][]float64 {
-	cells, m := make([]float64, rows*columns), make([][]float64, rows)
-	for i := range m {
-		m[i] = cells[i*columns:][:columns:columns]
-	}
-	return m
 }
 
 // nudge returns a fixed number in [0, 1) that has no linear relation to those
@@ -84,106 +87,141 @@ func nudge(i int) float64 {
 
 // jump moves to the given vertex, and reports whether that was possible.
 func (s *simplex) jump(vertex []int) bool {
-	if len(vertex) != len(s.vertex) {
+	if len(vertex) != s.p {
 		return false
 	}
 	copy(s.vertex, vertex)
 	return s.rebuild(firmPivot)
 }
 
-// ensureStart finds a vertex if there is none, by elimination with pivoting,
-// which cannot fail on orthonormal columns.
+// ensureStart finds a vertex if there is none, by filling each place with the
+// row that its edge moves most. That cannot fail on orthonormal columns.
 func (s *simplex) ensureStart() {
 	if s.placed {
 		return
 	}
-	columns := matrix(len(s.q), len(s.y))
-	for j, column := range columns {
-		copy(column, s.q[j])
-		for k, i := range s.vertex[:j] {
-			floats.AddScaled(column, -column[i]/columns[k][i], columns[k])
+	s.empty()
+	for j := range s.vertex {
+		s.edges.column(s.direction, j, 1)
+		combine(s.rate, s.byColumn, s.direction)
+		i := floats.MaxIdx(s.rate)
+		if lowest := floats.MinIdx(s.rate); -s.rate[lowest] > s.rate[i] {
+			i = lowest
 		}
-		best := 0
-		for i, v := range column {
-			if math.Abs(v) > math.Abs(column[best]) {
-				best = i
-			}
-		}
-		s.vertex[j] = best
+		s.exchange(j, i, s.ratesAt(i))
 	}
 	s.rebuild(0)
 }
 
-// rebuild computes everything from the set of rows in the vertex, so that no
-// rounding from the way there remains.
-func (s *simplex) rebuild(leastPivot float64) bool {
-	slices.Sort(s.vertex)
-	for k, column := range s.q {
-		for j, i := range s.vertex {
-			s.square[k][j] = column[i]
-		}
+// empty leaves every place in the vertex vacant, with a unit vector for its edge.
+func (s *simplex) empty() {
+	clear(s.edges.cells)
+	for j := range s.vertex {
+		s.vertex[j], s.edges.row(j)[j] = vacant, 1
 	}
-	if s.placed = invert(s.edges, s.square, leastPivot); !s.placed {
+}
+
+// ratesAt returns how much each edge raises the fit at row i.
+func (s *simplex) ratesAt(i int) []float64 {
+	combine(s.byEdge, s.edges, s.byRow.row(i)[:s.p])
+	return s.byEdge
+}
+
+// exchange puts row i in place j of the vertex, and uses up its rates to update
+// the edges. It is one step of Gauss-Jordan elimination.
+func (s *simplex) exchange(j, i int, rates []float64) {
+	s.vertex[j], s.stale = i, true
+	s.edges.column(s.direction, j, 1/rates[j])
+	rates[j]--
+	subtractOuter(s.edges, s.direction, rates)
+}
+
+// rebuild computes everything from the set of rows in the vertex, so that no
+// rounding from the way there remains. It fails on a pivot of leastPivot or less.
+func (s *simplex) rebuild(leastPivot float64) bool {
+	if s.placed = s.rebuildEdges(leastPivot); !s.placed {
 		return false
 	}
-	clear(s.weights)
-	for j, i := range s.vertex {
-		addScaled(s.weights, s.y[i], s.edges[j])
-	}
+	s.fitVertex(s.weights, func(i int) float64 { return s.y[i] })
 	s.near = onFit * math.Sqrt(dot(s.weights, s.weights)/float64(len(s.y)))
-	s.fitNudges()
 	s.placeRows()
-	for k, column := range s.q {
-		s.pull[k] = floats.Dot(column, s.side)
+	combine(s.pull, s.byRow, s.side[:len(s.y)])
+	return true
+}
+
+func (s *simplex) rebuildEdges(leastPivot float64) bool {
+	copy(s.sorted, s.vertex)
+	slices.Sort(s.sorted)
+	s.empty()
+	for _, i := range s.sorted {
+		rates, place, largest := s.ratesAt(i), vacant, leastPivot
+		for j, holder := range s.vertex {
+			if size := math.Abs(rates[j]); holder == vacant && size > largest {
+				place, largest = j, size
+			}
+		}
+		if place == vacant {
+			return false
+		}
+		s.exchange(place, i, rates)
 	}
 	return true
 }
 
-func (s *simplex) fitNudges() {
-	clear(s.nudged)
+// fitVertex sets weights to those that fit a value at each row of the vertex.
+func (s *simplex) fitVertex(weights []float64, value func(row int) float64) {
 	for j, i := range s.vertex {
-		addScaled(s.nudged, nudge(i), s.edges[j])
+		s.byEdge[j] = value(i)
+	}
+	for k := range weights {
+		weights[k] = dot(s.byEdge[:s.p], s.edges.row(k))
 	}
 }
 
 func (s *simplex) placeRows() {
-	fitted := s.rate
-	combine(fitted, s.q, s.weights)
-	gap, side, near := s.gap[:len(fitted)], s.side[:len(fitted)], s.near
+	combine(s.rate, s.byColumn, s.weights)
+	fitted, gap, side := s.rate[:len(s.y)], s.gap[:len(s.y)], s.side[:len(s.y)]
+	signs := [2]float64{1, -1} // quicker than math.Copysign, and as free of branches
 	var signed, absolute float64
-	for i, y := range s.y[:len(fitted)] {
+	for i, y := range s.y {
 		residual := y - fitted[i]
-		gap[i], side[i] = math.Abs(residual), math.Copysign(1, residual)
-		signed, absolute = signed+residual, absolute+gap[i]
+		sign := signs[math.Float64bits(residual)>>63]
+		gap[i], side[i] = sign*residual, sign
+		signed, absolute = signed+residual, absolute+sign*residual
 	}
+	s.above, s.below = (absolute+signed)/2, (absolute-signed)/2
 	for _, i := range s.vertex {
 		gap[i], side[i] = math.Inf(1), 0
 	}
-	for i, g := range gap {
-		if g <= near {
-			gap[i], side[i] = 0, math.Copysign(1, s.nudgeResidual(i))
+	s.placeReached()
+}
+
+// placeReached finds the side of each row that the fit has reached or passed.
+func (s *simplex) placeReached() {
+	for i := s.next(0, 0, s.near); i < len(s.y); i = s.next(i+1, 0, s.near) {
+		if s.gap[i] < -s.near {
+			s.gap[i] = -s.gap[i]
+			s.setSide(i, -s.side[i])
+		} else {
+			s.gap[i] = 0
+			s.setSide(i, math.Copysign(1, s.nudgeResidual(i)))
 		}
 	}
-	s.above, s.below = (absolute+signed)/2, (absolute-signed)/2
 }
 
 // nudgeResidual is the coefficient of ε in the residual of row i.
 func (s *simplex) nudgeResidual(i int) float64 {
-	residual := nudge(i)
-	for k, column := range s.q {
-		residual -= column[i] * s.nudged[k]
+	if s.stale {
+		s.fitVertex(s.nudged, nudge)
+		s.stale = false
 	}
-	return residual
+	return nudge(i) - dot(s.nudged, s.byRow.row(i))
 }
 
 // setSide puts row i on a side, and keeps pull in step.
 func (s *simplex) setSide(i int, side float64) {
-	if change := side - s.side[i]; change != 0 {
-		for k, column := range s.q {
-			s.pull[k] += change * column[i]
-		}
-		s.side[i] = side
-	}
+	addScaled(s.pull[:s.p], side-s.side[i], s.byRow.row(i))
+	s.side[i] = side
 }
 
 func (s *simplex) loss(quantile float64) float64 {

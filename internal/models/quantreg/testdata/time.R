@@ -1,5 +1,6 @@
-# The best time, in milliseconds, of each of quantreg's ways to get 99 percentile
-# regressions of the first column on standard input on the others.
+# The best time and the mean CPU time, in milliseconds, of each of quantreg's ways
+# to get 99 percentile regressions of the first column
+# on standard input on the others.
 suppressMessages(library(quantreg))
 data <- as.matrix(read.csv(file("stdin")))
 x <- cbind(1, data[, -1])
@@ -11,10 +12,14 @@ ways <- list(
   interior = function() for (tau in taus) rq.fit.fnb(x, y, tau)
 )
 for (way in names(ways)) {
-  seconds <- replicate(if (nrow(x) < 500) 100 else 5, {
+  before <- proc.time()
+  seconds <- c()
+  while (length(seconds) < 3 || sum(seconds) < 1.5) {
     start <- Sys.time()
     suppressWarnings(ways[[way]]())
-    as.numeric(Sys.time() - start, units = "secs")
-  })
-  cat(way, 1000 * min(seconds), "\n")
+    end <- Sys.time()
+    seconds <- c(seconds, as.numeric(end) - as.numeric(start))
+  }
+  cpu <- sum((proc.time() - before)[c("user.self", "sys.self")])
+  cat(way, 1000 * min(seconds), 1000 * cpu / length(seconds), "\n")
 }

@@ -1,0 +1,142 @@
+// AVX twins of the loops in kernels.go. They avoid fused multiply-add, so that
+// they round as the plain loops do. No slice but skipVector's may be empty.
+
+#include "textflag.h"
+
+// func combineVector(dst, cells, weights []float64)
+TEXT ·combineVector(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ cells_base+24(FP), SI
+	MOVQ weights_base+48(FP), R8
+	MOVQ weights_len+56(FP), R9
+	LEAQ (CX*8), R10 // bytes in a row
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   SI, BX
+	XORQ   AX, AX
+
+row:
+	VBROADCASTSD (R8)(AX*8), Y2
+	VMULPD       (BX), Y2, Y3
+	VMULPD       32(BX), Y2, Y4
+	VADDPD       Y3, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	ADDQ         R10, BX
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          row
+
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $64, DI
+	ADDQ    $64, SI
+	SUBQ    $8, CX
+	JGT     block
+	VZEROUPPER
+	RET
+
+// func subtractOuterVector(cells, u, v []float64)
+TEXT ·subtractOuterVector(SB), NOSPLIT, $0-72
+	MOVQ cells_base+0(FP), DI
+	MOVQ u_base+24(FP), R8
+	MOVQ u_len+32(FP), R9
+	MOVQ v_base+48(FP), SI
+	MOVQ v_len+56(FP), CX
+	LEAQ (CX*8), R10 // bytes in a row
+
+block:
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	MOVQ    DI, BX
+	XORQ    AX, AX
+
+row:
+	VBROADCASTSD (R8)(AX*8), Y2
+	VMULPD       Y0, Y2, Y3
+	VMULPD       Y1, Y2, Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      32(BX), Y6
+	VSUBPD       Y3, Y5, Y5
+	VSUBPD       Y4, Y6, Y6
+	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y6, 32(BX)
+	ADDQ         R10, BX
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          row
+
+	ADDQ $64, DI
+	ADDQ $64, SI
+	SUBQ $8, CX
+	JGT  block
+	VZEROUPPER
+	RET
+
+// GAP_AFTER puts gap - step × rate × side for the four rows from AX in Y2, with
+// those slices in DI, SI and DX, and the step in Y0.
+#define GAP_AFTER \
+	VMOVUPD (SI)(AX*8), Y1     \
+	VMULPD  (DX)(AX*8), Y1, Y1 \
+	VMULPD  Y0, Y1, Y1         \
+	VMOVUPD (DI)(AX*8), Y2     \
+	VSUBPD  Y1, Y2, Y2
+
+// func advanceVector(gap, rate, side []float64, step, limit float64) bool
+TEXT ·advanceVector(SB), NOSPLIT, $0-89
+	MOVQ         gap_base+0(FP), DI
+	MOVQ         gap_len+8(FP), CX
+	MOVQ         rate_base+24(FP), SI
+	MOVQ         side_base+48(FP), DX
+	VBROADCASTSD step+72(FP), Y0
+	VBROADCASTSD limit+80(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	XORQ         AX, AX
+
+rows:
+	GAP_AFTER
+	VMOVUPD Y2, (DI)(AX*8)
+	VCMPPD  $2, Y3, Y2, Y2 // less or equal
+	VORPD   Y2, Y4, Y4
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     rows
+
+	VTESTPD Y4, Y4
+	SETNE   ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func skipVector(gap, rate, side []float64, step, limit float64) int
+TEXT ·skipVector(SB), NOSPLIT, $0-96
+	MOVQ         gap_base+0(FP), DI
+	MOVQ         gap_len+8(FP), CX
+	MOVQ         rate_base+24(FP), SI
+	MOVQ         side_base+48(FP), DX
+	VBROADCASTSD step+72(FP), Y0
+	VBROADCASTSD limit+80(FP), Y3
+	XORQ         AX, AX
+	ANDQ         $-4, CX
+	JEQ          done
+
+rows:
+	GAP_AFTER
+	VCMPPD    $2, Y3, Y2, Y2 // less or equal
+	VMOVMSKPD Y2, BX
+	TESTL     BX, BX
+	JNE       found
+	ADDQ      $4, AX
+	CMPQ      AX, CX
+	JLT       rows
+	JMP       done
+
+found:
+	BSFL BX, BX
+	ADDQ BX, AX
+
+done:
+	MOVQ AX, ret+88(FP)
+	VZEROUPPER
+	RET

@@ -1,0 +1,10 @@
+//go:build !amd64
+
+package quantreg
+
+var vectorised = false
+
+func combineVector(_, _, _ []float64)                    { panic("no vector kernels") }
+func subtractOuterVector(_, _, _ []float64)              { panic("no vector kernels") }
+func advanceVector(_, _, _ []float64, _, _ float64) bool { panic("no vector kernels") }
+func skipVector(_, _, _ []float64, _, _ float64) int     { panic("no vector kernels") }
