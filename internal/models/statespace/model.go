@@ -88,6 +88,15 @@ type Observation struct {
 	Variance Coef
 }
 
+// Mean returns d + z′α, the observation's expected value in a given state.
+func (o *Observation) Mean(state, params []float64) float64 {
+	mean := o.Offset.At(params)
+	for _, term := range o.Terms {
+		mean += term.Coef.At(params) * state[term.State]
+	}
+	return mean
+}
+
 // Date is one step: the transition into it, then its observations. With a nil
 // Transition the state stays as it is.
 type Date struct {

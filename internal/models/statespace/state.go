@@ -26,9 +26,14 @@ func (s State) Clone() State {
 	return s
 }
 
-// Element returns the mean and variance of one element of the state.
+// Element returns the mean and variance of one element of the state. The variance
+// is infinite while the element is diffuse.
 func (s State) Element(i int) (mean, variance float64) {
-	return s.Expect(Observation{Terms: []Term{{State: i, Coef: Fixed(1)}}}, nil)
+	diagonal := i*len(s.Mean) + i
+	if s.Rank > 0 && s.Diffuse[diagonal] > 0 {
+		return s.Mean[i], math.Inf(1)
+	}
+	return s.Mean[i], max(s.Cov[diagonal], 0)
 }
 
 // Expect returns the mean and variance of a new draw of o, noise included. The
@@ -36,7 +41,7 @@ func (s State) Element(i int) (mean, variance float64) {
 func (s State) Expect(o Observation, params []float64) (mean, variance float64) {
 	z := resolve(nil, o.Terms, params)
 	m := len(s.Mean)
-	mean = o.Offset.At(params) + z.dot(s.Mean)
+	mean = o.Mean(s.Mean, params)
 	if s.Rank > 0 && z.quadratic(s.Diffuse, m) > diffuseTolerance*z.magnitude(s.Diffuse, m) {
 		return mean, math.Inf(1)
 	}
