@@ -1,0 +1,115 @@
+package dfm
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+func TestEuroNowcastReachesTheReference(t *testing.T) {
+	data := euroPanel(t, "small")
+	fit := mustFit(t, oneBlock(2, 2, White), data, Options{})
+	row := lastNowcast(mustRun(t, &fit.Params, data, Request{}), data.index("gdp"))
+	t.Logf("log-likelihood %.4f after %d iterations; 2009Q3 %.4f ± %.4f", fit.LogLikelihood, fit.Iterations, row.Value, row.StdError)
+	// The reference of 0.74 is what statsmodels' predict gives, before September's
+	// data. With them it gives 0.692 at these estimates, as the next test checks.
+	if fit.LogLikelihood < -3787.9 || math.Abs(row.Value-0.74) > 0.05 || row.Observed {
+		t.Errorf("log-likelihood %f, nowcast %+v", fit.LogLikelihood, row)
+	}
+
+	earlier, september := data.clone(), data.dates()-1
+	earlier.Series[data.index("pms_pmi")].Values[september] = math.NaN()
+	news := sampletest.Must(Explain(t.Context(), Moment{&fit.Params, earlier}, Moment{&fit.Params, data}, "gdp", september))
+	if len(news.Impacts) != 1 || news.Impacts[0].Weight <= 0 || math.Abs(news.After-news.Before) < 1e-3 {
+		t.Errorf("a release in the quarter's last month gave %+v", news)
+	}
+}
+
+func askStatsmodels(tb testing.TB, data Data, errors Errors, arguments ...string) map[string][]float64 {
+	columns, quarterly := []sample.Column{}, 0
+	for _, s := range data.Series {
+		if columns = append(columns, sample.Column{Name: s.Name, Values: s.Values}); s.Periods != nil {
+			quarterly++
+		}
+	}
+	arguments = append([]string{"testdata/peer.py", strconv.Itoa(quarterly), string(errors)}, arguments...)
+	return sampletest.Peer(tb, columns, sharedtest.Python(tb, "statsmodels"), arguments...)
+}
+
+// inStatsmodelsOrder lists the parameters of a model of two factors and two lags.
+func inStatsmodelsOrder(p *Params) (arguments []string) {
+	var loadings, persistence, variances []float64
+	for _, in := range p.Inputs {
+		loadings, variances = append(loadings, in.Loadings...), append(variances, in.Variance)
+		if p.Spec.Errors == AR1 {
+			persistence = append(persistence, in.Persistence)
+		}
+	}
+	A, R := p.Dynamics, p.Shocks
+	for _, v := range slices.Concat(loadings, A[0][0], A[1][0], A[0][1], A[1][1], R[0][:1], R[1], persistence, variances) {
+		arguments = append(arguments, strconv.FormatFloat(v, 'g', -1, 64))
+	}
+	return arguments
+}
+
+func TestAgreesWithDynamicFactorMQAtTheEstimates(t *testing.T) {
+	data := euroPanel(t, "small")
+	for _, errors := range []Errors{White, AR1} {
+		p := &mustFit(t, oneBlock(2, 2, errors), data, Options{}).Params
+		got, want := mustRun(t, p, data, Request{}), askStatsmodels(t, data, errors, inStatsmodelsOrder(p)...)
+		sampletest.Near(t, "log-likelihood", []float64{got.LogLikelihood}, want["likelihood"], 1e-8)
+		sampletest.Near(t, "nowcast", []float64{lastNowcast(got, data.index("gdp")).Value}, want["nowcast"], 1e-8)
+		sampletest.Near(t, "factor", got.Smoothed[0].Mean, want["factor"], 1e-8)
+	}
+}
+
+func TestFourRegionsAreDeepestIn2008Or2009(t *testing.T) {
+	data, regions := regionsPanel(t)
+	fit := mustFit(t, Spec{Blocks: Regional(regions, false), Errors: OwnLag}, data, Options{})
+	t.Logf("log-likelihood %.2f; %q", fit.LogLikelihood, fit.Warnings)
+	for _, path := range mustRun(t, &fit.Params, data, Request{}).Smoothed {
+		trough := floats.MinIdx(path.Mean)
+		year := 1990 + trough/12
+		t.Logf("%s: %.1f in %d-%02d", path.Name, path.Mean[trough], year, trough%12+1)
+		// The paper finds only a minor and brief crisis in China.
+		if path.Name != "cn" && year != 2008 && year != 2009 {
+			t.Errorf("%s is deepest in %d", path.Name, year)
+		}
+	}
+}
+
+func TestFREDMDBeforeAndAfterThePandemic(t *testing.T) {
+	const months, march2020, april2020 = 12*61 + 6, 12*61 + 2, 12*61 + 3
+	before, after := fredPanel(t, "2019-12", months), fredPanel(t, "2020-05", months)
+	// Two series were replaced by successors between the vintages.
+	for i, s := range after.Series {
+		before.Series[i].Name = s.Name
+	}
+	spec := oneBlock(4, 2, White)
+	spec.OutlierIQR, spec.Blocks[0].Anchor = 10, "INDPRO"
+	old := mustFit(t, spec, before, Options{})
+	calm := mustRun(t, &old.Params, before, Request{}).Smoothed[0].Mean[:march2020-6]
+	for name, excluded := range map[string][]Period{"outliers": nil, "outliers and excluded dates": {{march2020, months}}} {
+		after.Excluded = excluded
+		fit := mustFit(t, spec, after, Options{Start: &old.Params})
+		factor := mustRun(t, &fit.Params, after, Request{}).Smoothed[0].Mean
+		r := stat.Correlation(factor[:len(calm)], calm, nil)
+		t.Logf("%s: %d series, %d iterations, correlation %.4f, April 2020 %.1f", name, len(after.Series), fit.Iterations, r, factor[april2020])
+		if r < 0.99 || floats.MinIdx(factor) != april2020 {
+			t.Errorf("%s: correlation %f with the earlier factor, trough at %d", name, r, floats.MinIdx(factor))
+		}
+		if excluded != nil {
+			news := sampletest.Must(Explain(t.Context(), Moment{&old.Params, before}, Moment{&fit.Params, after}, "CMRMTSPLx", april2020))
+			t.Logf("%d impacts: %.4f revisions, %.4f releases, %.4f parameters", len(news.Impacts), news.Revisions, news.Releases, news.Parameters)
+			sampletest.Near(t, "change", []float64{news.Revisions + news.Releases + news.Parameters}, []float64{news.After - news.Before}, 1e-10)
+		}
+	}
+}
