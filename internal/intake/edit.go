@@ -64,16 +64,12 @@ func (in Intake) Delete(ctx context.Context, id string, force bool) error {
 		if err := c.HoldGraph(ctx); err != nil {
 			return err
 		}
-		readers, err := c.SeriesReaders(ctx, []string{id}, []series.Date{series.MinDate})
+		readers, err := c.ReadersOf(ctx, id)
 		if err != nil {
 			return err
 		}
 		if len(readers) > 0 && !force {
-			var ids []string
-			for _, reader := range readers {
-				ids = append(ids, reader.ID)
-			}
-			return fault.Conflictf("series %q is read by %s: change or delete those monitors first, or pass force=true", info.ID, monitor.List(ids))
+			return fault.Conflictf("series %q is read by %s: change or delete those monitors first, or pass force=true", info.ID, monitor.List(readers))
 		}
 		if err := c.DeleteSeries(ctx, info.Key); err != nil {
 			return err

@@ -95,7 +95,9 @@ func (d Data) derive(in Input, legs []Column, frequency series.Frequency) (Colum
 		} else {
 			result.Series = result.Minus(values)
 		}
-		result.ProvisionalFrom = min(result.ProvisionalFrom, leg.ProvisionalAt(frequency))
+		if n := leg.Len(); n > 0 {
+			result.ProvisionalFrom = min(result.ProvisionalFrom, leg.Frequency.Provisional(leg.Dates[n-1], leg.ProvisionalFrom, frequency))
+		}
 	}
 	if in.Scale != nil {
 		result.Series = result.Scale(*in.Scale)
@@ -108,17 +110,4 @@ func (d Data) derive(in Input, legs []Column, frequency series.Frequency) (Colum
 		result.ProvisionalFrom = series.Never
 	}
 	return result, nil
-}
-
-// ProvisionalAt is the first period of a frequency, the column's own or a
-// lower one, that is unfinished or holds a provisional value.
-func (c Column) ProvisionalAt(frequency series.Frequency) series.Date {
-	if c.Len() == 0 || frequency == c.Frequency {
-		return c.ProvisionalFrom
-	}
-	from := c.Frequency.Unfinished(c.Dates[c.Len()-1], frequency)
-	if c.ProvisionalFrom != series.Never {
-		from = min(from, c.Frequency.Within(c.ProvisionalFrom, frequency))
-	}
-	return from
 }

@@ -21,7 +21,7 @@ type Table struct {
 	Rows iter.Seq[[]Cell]
 	// Beside are facts about the whole table. JSON has them next to the rows.
 	Beside []Field
-	// Single writes the only row as an object instead of a list of one.
+	// Single writes the only row as an object instead of a list, or null for none.
 	Single bool
 }
 

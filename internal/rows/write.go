@@ -40,6 +40,8 @@ func (t *Table) WriteJSON(w io.Writer) error {
 	}
 	if !t.Single {
 		out = append(out, ']')
+	} else if opening == "{" {
+		out = append(out, "null"...)
 	}
 	for _, field := range t.Beside {
 		out = append(Text(field.Name).appendJSON(append(out, ',')), ':')

@@ -49,12 +49,16 @@ func (s Series) Aggregate(to Frequency, how Aggregation) Series {
 	return result
 }
 
-// Unfinished returns the first period of to that still expects values of a
-// series of frequency f whose last is dated last. Weekends are not waited for.
-func (f Frequency) Unfinished(last Date, to Frequency) Date {
+// Provisional returns the first period of to that is not final, for a series of
+// frequency f whose last value is dated last and whose values are provisional
+// from a date, or Never. A period is finished by its last weekday.
+func (f Frequency) Provisional(last, from Date, to Frequency) Date {
+	if to == f {
+		return from
+	}
 	next := f.Add(last, 1)
 	if f == Daily {
 		next = FromWeekdayIndex(next.WeekdayIndex())
 	}
-	return f.Within(next, to)
+	return f.Within(min(next, from), to)
 }

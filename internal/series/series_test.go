@@ -66,7 +66,7 @@ func TestAggregate(t *testing.T) {
 	check(t, "weeks by Friday", weeks.Aggregate(Monthly, Sum), "2020-03-01=1 2020-04-01=6")
 
 	for last, want := range map[Date]string{NewDate(2020, 2, 27): "2020-02-01", NewDate(2020, 2, 28): "2020-03-01"} {
-		if got := Daily.Unfinished(last, Monthly).String(); got != want {
+		if got := Daily.Provisional(last, Never, Monthly).String(); got != want {
 			t.Errorf("after %s the first unfinished month is %s, want %s", last, got, want)
 		}
 	}

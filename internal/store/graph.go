@@ -66,6 +66,16 @@ func (r Reader) SeriesReaders(ctx context.Context, ids []string, from []series.D
 		GROUP BY m.key ORDER BY m.id`, foldAll(ids), days)
 }
 
+// ReadersOf returns the ids of the monitors that read a series.
+func (r Reader) ReadersOf(ctx context.Context, id string) ([]string, error) {
+	readers, err := r.SeriesReaders(ctx, []string{id}, []series.Date{series.Never})
+	ids := make([]string, len(readers))
+	for i, reader := range readers {
+		ids[i] = reader.ID
+	}
+	return ids, err
+}
+
 // MonitorReaders returns the monitors that read a monitor directly.
 func (r Reader) MonitorReaders(ctx context.Context, id string) ([]Node, error) {
 	return collect(ctx, r.q, scanNode, `

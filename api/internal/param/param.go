@@ -1,0 +1,144 @@
+// Package param has the groups of parameters that several routes take. They
+// have a package of their own because huma reads only exported embedded types.
+package param
+
+import (
+	"slices"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Table is what every route that serves rows takes.
+type Table struct {
+	Format      string `query:"format" enum:"json,csv" default:"json"`
+	IfNoneMatch string `header:"If-None-Match" doc:"The ETag of an earlier reply."`
+	// Address is the path and query of the request.
+	Address string
+}
+
+// Resolve implements huma.Resolver.
+func (p *Table) Resolve(ctx huma.Context) []error {
+	address := ctx.URL()
+	p.Address = address.RequestURI()
+	return nil
+}
+
+// Known picks the moment whose knowledge is served.
+type Known struct {
+	AsOf string `query:"as_of" doc:"Gives what was known at this time, or at the end of this date in UTC."`
+}
+
+// Moment returns the last instant that as_of covers, or store.Now.
+func (p Known) Moment() (time.Time, error) {
+	if p.AsOf == "" {
+		return store.Now, nil
+	}
+	moment, err := ParseMoment("as_of", p.AsOf)
+	return moment.End, err
+}
+
+// Dates bound a time series.
+type Dates struct {
+	From string `query:"from" doc:"First date: a date, month, quarter, year, ISO time or epoch milliseconds."`
+	To   string `query:"to" doc:"Last date, written like from."`
+}
+
+// Span returns the dates from from through to.
+func (p Dates) Span() (store.Span, error) {
+	span := store.AllDates
+	if p.From != "" {
+		moment, err := ParseMoment("from", p.From)
+		if err != nil {
+			return span, err
+		}
+		span.From = series.DateOf(moment.Start)
+	}
+	if p.To != "" {
+		moment, err := ParseMoment("to", p.To)
+		if err != nil {
+			return span, err
+		}
+		span.Through = series.DateOf(moment.End)
+	}
+	if span.From > span.Through {
+		return span, fault.Invalidf("to", "%s is before from, %s", span.Through, span.From)
+	}
+	return span, nil
+}
+
+// ParseMoment reads the parameter of the given name.
+func ParseMoment(name, text string) (series.Moment, error) {
+	moment, err := series.ParseMoment(text)
+	if err != nil {
+		return moment, fault.Invalidf(name, "%v", err)
+	}
+	return moment, nil
+}
+
+// History is what every time series route takes.
+type History struct {
+	Table
+	Known
+	Dates
+	Order  string `query:"order" enum:"asc,desc" default:"asc" doc:"desc puts the newest first."`
+	Offset int    `query:"offset" minimum:"0" doc:"Rows to skip, in that order."`
+	Limit  int    `query:"limit" minimum:"1" doc:"Most rows to give. The default is all."`
+}
+
+// Bounds returns the span and the moment.
+func (p *History) Bounds() (store.Span, time.Time, error) {
+	span, err := p.Span()
+	if err != nil {
+		return span, time.Time{}, err
+	}
+	asOf, err := p.Moment()
+	return span, asOf, err
+}
+
+// Page applies order, offset and limit to items in date order.
+func Page[T any](p *History, items []T) []T {
+	if p.Order == "desc" {
+		slices.Reverse(items)
+	}
+	items = items[min(p.Offset, len(items)):]
+	if p.Limit > 0 {
+		items = items[:min(p.Limit, len(items))]
+	}
+	return items
+}
+
+// Aggregation asks for a lower frequency.
+type Aggregation struct {
+	Frequency series.Frequency   `query:"frequency" enum:"daily,weekly,monthly,quarterly,semiannual,annual" doc:"Aggregates to this frequency."`
+	Aggregate series.Aggregation `query:"aggregate" enum:"mean,last,sum" doc:"How to aggregate. The default is mean."`
+}
+
+// Target returns the frequency to serve values of the stored one at, and the
+// span to read so that each period dated within span is whole.
+func (p Aggregation) Target(stored series.Frequency, span store.Span) (series.Frequency, store.Span, error) {
+	switch {
+	case p.Frequency == "" && p.Aggregate != "":
+		return "", span, fault.Invalidf("aggregate", "it needs frequency, the length of the periods")
+	case p.Frequency == "" || p.Frequency == stored:
+		return stored, span, nil
+	case p.Frequency.Finer(stored):
+		return "", span, fault.Invalidf("frequency", "%s values can't be made %s: ask for a lower frequency", stored, p.Frequency)
+	}
+	// A week dated just before a month may count in it.
+	return p.Frequency, store.Span{From: span.From - 6, Through: p.Frequency.End(span.Through)}, nil
+}
+
+// SeriesID is the series in a path.
+type SeriesID struct {
+	ID string `path:"id" doc:"Id of the series, in any case."`
+}
+
+// MonitorID is the monitor in a path.
+type MonitorID struct {
+	ID string `path:"id" doc:"Id of the monitor."`
+}

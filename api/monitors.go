@@ -1,0 +1,202 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/api/internal/param"
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor/engine"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+const maxDefinitionBytes = 4 << 20
+
+func monitorOperation(method, path, id, summary string) huma.Operation {
+	return operation(method, "/v1/monitors"+path, "Monitors", id, summary)
+}
+
+func (s *server) monitorRoutes() {
+	op := monitorOperation
+	route(s, describeTable[tableOf[monitorRow]](s, op(http.MethodGet, "", "list-monitors", "List the monitors")), s.listMonitors)
+	route(s, describe[monitorRow](s, op(http.MethodGet, "/{id}", "get-monitor", "A monitor's definition and status")), s.getMonitor)
+	route(s, op(http.MethodDelete, "/{id}", "delete-monitor", "Delete a monitor with all that it has published"), s.deleteMonitor)
+	route(s, op(http.MethodPost, "/{id}/recompute", "recompute", "Go through all the data again, and estimate anew"), s.recompute)
+	route(s, op(http.MethodPost, "/{id}/cancel", "cancel", "Stop the update under way"), s.cancel)
+
+	put := op(http.MethodPut, "/{id}", "put-monitor", "Create (201) or replace (200) a monitor")
+	put.MaxBodyBytes = maxDefinitionBytes
+	route(s, put, s.putMonitor)
+	// Documented only now: the engine's own check says far better what is wrong.
+	s.api.OpenAPI().Paths[put.Path].Put.RequestBody.Content = map[string]*huma.MediaType{jsonType: {Schema: s.definitionSchema()}}
+}
+
+func (s *server) definitionSchema() *huma.Schema {
+	registry := s.api.OpenAPI().Components.Schemas
+	schema := &huma.Schema{Discriminator: &huma.Discriminator{PropertyName: "kind", Mapping: map[string]string{}}}
+	for _, kind := range s.engine.Kinds() {
+		ref := registry.Schema(reflect.TypeOf(kind.New()), true, "")
+		registry.SchemaFromRef(ref.Ref).Properties["kind"].Const = kind.Name
+		schema.OneOf, schema.Discriminator.Mapping[kind.Name] = append(schema.OneOf, ref), ref.Ref
+	}
+	return schema
+}
+
+type monitorRow struct {
+	ID           string          `json:"id"`
+	Kind         string          `json:"kind"`
+	Title        string          `json:"title"`
+	Status       store.Status    `json:"status" enum:"waiting,running,ready,failed"`
+	Reason       string          `json:"reason" doc:"What it waits for, is doing, or failed on."`
+	Progress     *float64        `json:"progress" doc:"Share of long work that is done, from 0 to 1."`
+	Warnings     []string        `json:"warnings" nullable:"false"`
+	LastDate     *series.Date    `json:"last_date" format:"date" nullable:"true"`
+	PublishedAt  *time.Time      `json:"published_at" nullable:"true"`
+	Version      int32           `json:"version" doc:"Counts the definitions that it has had."`
+	DefinedAt    time.Time       `json:"defined_at"`
+	ResultsMatch bool            `json:"results_match_definition" doc:"False while the results served are those of an earlier definition."`
+	Indicators   []string        `json:"indicators" nullable:"false" doc:"Those of the results served."`
+	Definition   json.RawMessage `json:"definition"`
+}
+
+func reasonOf(m *store.Monitor) string {
+	if m.Pending {
+		return m.ProgressNote
+	}
+	return m.Reason
+}
+
+func monitorRowOf(m *store.Monitor, d *store.Definition, published *store.Revision) monitorRow {
+	row := monitorRow{
+		ID: m.ID, Kind: d.Kind, Title: d.Title, Status: m.Status(), Reason: reasonOf(m), Progress: m.Progress,
+		Version: d.Version, DefinedAt: d.CreatedAt.UTC(), Definition: d.JSON, Warnings: []string{}, Indicators: []string{},
+	}
+	if published != nil {
+		row.LastDate, row.PublishedAt = &published.LastDate, new(published.PublishedAt.UTC())
+		row.Warnings, row.Indicators, row.ResultsMatch = published.Warnings, published.Indicators, published.Version == d.Version
+	}
+	return row
+}
+
+func (s *server) listMonitors(ctx context.Context, in *param.Table) (*stream, error) {
+	var list []monitorRow
+	if err := s.db.View(ctx, func(r store.Reader) error {
+		monitors, err := r.Monitors(ctx)
+		if err != nil {
+			return err
+		}
+		definitions, err := r.Definitions(ctx)
+		if err != nil {
+			return err
+		}
+		revisions, err := r.NewestRevisions(ctx)
+		for i := range monitors {
+			list = append(list, monitorRowOf(&monitors[i], &definitions[i], revisions[monitors[i].Key]))
+		}
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return sendTable(in, rows.Of(list))
+}
+
+func (s *server) monitorAt(ctx context.Context, id string, asOf time.Time) (row monitorRow, err error) {
+	err = s.db.View(ctx, func(r store.Reader) error {
+		m, err := engine.Find(ctx, r, id)
+		if err != nil {
+			return err
+		}
+		d, err := r.DefinitionAt(ctx, m.Key, asOf)
+		if err != nil {
+			return err
+		}
+		if d == nil {
+			return fault.NotFoundf("monitor %q had not been declared then: give a later as_of", id)
+		}
+		published, err := r.RevisionAt(ctx, m.Key, asOf)
+		row = monitorRowOf(m, d, published)
+		return err
+	})
+	return row, err
+}
+
+type getMonitorRequest struct {
+	param.MonitorID
+	param.Known
+}
+
+func (s *server) getMonitor(ctx context.Context, in *getMonitorRequest) (*stream, error) {
+	asOf, err := in.Moment()
+	if err != nil {
+		return nil, err
+	}
+	row, err := s.monitorAt(ctx, in.ID, asOf)
+	if err != nil {
+		return nil, err
+	}
+	return sendJSON(row)
+}
+
+type monitorReply struct {
+	Status int
+	Body   monitorRow
+}
+
+func (s *server) monitorReply(ctx context.Context, id string, status int) (*monitorReply, error) {
+	row, err := s.monitorAt(ctx, id, store.Now)
+	return &monitorReply{status, row}, err
+}
+
+type putMonitorRequest struct {
+	param.MonitorID
+	param.Waiting
+	RawBody []byte
+}
+
+func (s *server) putMonitor(ctx context.Context, in *putMonitorRequest) (*monitorReply, error) {
+	ticket, created, err := s.engine.Put(ctx, in.ID, in.RawBody)
+	if err != nil {
+		return nil, err
+	}
+	status := http.StatusOK
+	if created {
+		status = http.StatusCreated
+	}
+	return s.monitorReply(ctx, in.ID, s.await(ctx, in.Waiting, ticket, status))
+}
+
+type recomputeRequest struct {
+	param.MonitorID
+	param.Waiting
+}
+
+func (s *server) recompute(ctx context.Context, in *recomputeRequest) (*monitorReply, error) {
+	ticket, err := s.engine.Recompute(ctx, in.ID)
+	if err != nil {
+		return nil, err
+	}
+	return s.monitorReply(ctx, in.ID, s.await(ctx, in.Waiting, ticket, http.StatusOK))
+}
+
+func (s *server) cancel(ctx context.Context, in *param.MonitorID) (*monitorReply, error) {
+	if err := s.engine.Cancel(ctx, in.ID); err != nil {
+		return nil, err
+	}
+	return s.monitorReply(ctx, in.ID, http.StatusOK)
+}
+
+type deleteMonitorRequest struct {
+	param.MonitorID
+	param.Forced
+}
+
+func (s *server) deleteMonitor(ctx context.Context, in *deleteMonitorRequest) (*struct{}, error) {
+	return nil, s.engine.Delete(ctx, in.ID, in.Force)
+}

@@ -1,0 +1,65 @@
+package api
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/go-chi/chi/v5/middleware"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+// observe counts, times and logs requests, and contains their panics.
+// Successful reads are logged only at debug level, as pollers would drown the rest.
+func (s *server) observe() func(http.Handler) http.Handler {
+	factory := promauto.With(s.config.Metrics)
+	requests := factory.NewCounterVec(prometheus.CounterOpts{
+		Name: "sysrisk_http_requests_total", Help: "Requests that this server has answered.",
+	}, []string{"method", "route", "code"})
+	durations := factory.NewHistogramVec(prometheus.HistogramOpts{
+		Name: "sysrisk_http_request_duration_seconds", Help: "Time taken to answer requests.",
+		Buckets: prometheus.ExponentialBuckets(0.00025, 4, 10),
+	}, []string{"method", "route"})
+
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(inner http.ResponseWriter, r *http.Request) {
+			started, w := time.Now(), middleware.NewWrapResponseWriter(inner, r.ProtoMajor)
+			w.Header().Set("X-Content-Type-Options", "nosniff")
+			s.serveContained(next, w, r)
+
+			elapsed, status := time.Since(started), cmp.Or(w.Status(), http.StatusOK)
+			method, pattern := r.Method, chi.RouteContext(r.Context()).RoutePattern()
+			if pattern == "" || status == http.StatusMethodNotAllowed {
+				method, pattern = "other", "other" // Keeps the labels bounded.
+			}
+			requests.WithLabelValues(method, pattern, strconv.Itoa(status)).Inc()
+			durations.WithLabelValues(method, pattern).Observe(elapsed.Seconds())
+			level := slog.LevelInfo
+			if r.Method == http.MethodGet && status < http.StatusBadRequest {
+				level = slog.LevelDebug
+			}
+			s.config.Logger.LogAttrs(r.Context(), level, "request", slog.String("method", r.Method), slog.String("path", r.URL.Path),
+				slog.Int("status", status), slog.Int("bytes", w.BytesWritten()), slog.Duration("duration", elapsed))
+		})
+	}
+}
+
+func (s *server) serveContained(next http.Handler, w middleware.WrapResponseWriter, r *http.Request) {
+	defer func() {
+		panicked := recover()
+		if panicked == nil {
+			return
+		}
+		s.config.Logger.Error("request panicked", "path", r.URL.Path, "panic", panicked, "stack", string(debug.Stack()))
+		if w.Status() != 0 {
+			panic(http.ErrAbortHandler) // A cut connection shows that the reply is not whole.
+		}
+		writeProblem(w, http.StatusInternalServerError, internalDetail)
+	}()
+	next.ServeHTTP(w, r)
+}

@@ -1,0 +1,194 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humachi"
+
+	"github.com/sysrisk/sysrisk/api/internal/param"
+	"github.com/sysrisk/sysrisk/api/internal/shape"
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+func (s *server) seriesRoutes() {
+	op := func(method, path, id, summary string) huma.Operation {
+		return operation(method, "/v1/series"+path, "Series", id, summary)
+	}
+	route(s, describeTable[tableOf[shape.Series]](s, op(http.MethodGet, "", "list-series", "List the series")), s.listSeries)
+	route(s, describe[seriesDetail](s, op(http.MethodGet, "/{id}", "get-series", "Describe a series")), s.getSeries)
+	patch := op(http.MethodPatch, "/{id}", "describe-series", "Change a series' metadata")
+	patch.Middlewares = huma.Middlewares{assumeJSON}
+	route(s, patch, s.patchSeries)
+	route(s, op(http.MethodDelete, "/{id}", "delete-series", "Delete a series with all its vintages"), s.deleteSeries)
+	route(s, describeTable[observationTable](s, op(http.MethodGet, "/{id}/observations", "observations", "Read a series")), s.observations)
+	route(s, describeTable[tableOf[revisionRow]](s, op(http.MethodGet, "/{id}/revisions", "revisions", "Every value that each date has had")), s.revisions)
+}
+
+// assumeJSON spares callers the header, which curl would get wrong by default.
+func assumeJSON(ctx huma.Context, next func(huma.Context)) {
+	r, _ := humachi.Unwrap(ctx)
+	r.Header.Set("Content-Type", jsonType)
+	next(ctx)
+}
+
+func seriesRowOf(info *store.SeriesInfo) shape.Series {
+	row := shape.Series{
+		ID: info.ID, Frequency: info.Frequency, FirstDate: info.First.OrNil(), LastDate: info.Last.OrNil(),
+		Count: info.Count, Title: info.Title, Units: info.Units, Vintage: info.NewestVintage.UTC(),
+	}
+	if info.TransformCode != 0 {
+		row.TransformCode = &info.TransformCode
+	}
+	return row
+}
+
+type listSeriesRequest struct {
+	param.Table
+	Match string `query:"match" default:"*" doc:"Pattern with * and ? that ids must fit."`
+}
+
+func (s *server) listSeries(ctx context.Context, in *listSeriesRequest) (*stream, error) {
+	if err := series.CheckID(in.Match); err != nil {
+		return nil, fault.Invalidf("match", "%v", err)
+	}
+	infos, err := s.db.MatchSeries(ctx, in.Match)
+	if err != nil {
+		return nil, err
+	}
+	list := make([]shape.Series, len(infos))
+	for i := range infos {
+		list[i] = seriesRowOf(&infos[i])
+	}
+	return sendTable(&in.Table, rows.Of(list))
+}
+
+type seriesDetail struct {
+	shape.Series
+	UsedBy []string `json:"used_by" nullable:"false" doc:"The monitors that read it."`
+}
+
+func (s *server) getSeries(ctx context.Context, in *param.SeriesID) (*stream, error) {
+	info, err := s.db.Series(ctx, in.ID)
+	if err != nil {
+		return nil, err
+	}
+	readers, err := s.db.ReadersOf(ctx, info.ID)
+	if err != nil {
+		return nil, err
+	}
+	return sendJSON(seriesDetail{seriesRowOf(info), readers})
+}
+
+type seriesMetadata struct {
+	Title         *string `json:"title,omitempty" maxLength:"2000" pattern:"^[^\\x00]*$"`
+	Units         *string `json:"units,omitempty" maxLength:"300" pattern:"^[^\\x00]*$"`
+	TransformCode *int    `json:"transform_code,omitempty" minimum:"0" maximum:"7" doc:"What the transform auto applies. 0 removes it."`
+}
+
+type patchSeriesRequest struct {
+	param.SeriesID
+	Body seriesMetadata
+}
+
+type seriesReply struct{ Body shape.Series }
+
+func (s *server) patchSeries(ctx context.Context, in *patchSeriesRequest) (*seriesReply, error) {
+	info, err := s.intake.Describe(ctx, in.ID, intake.Metadata(in.Body))
+	if err != nil {
+		return nil, err
+	}
+	return &seriesReply{seriesRowOf(info)}, nil
+}
+
+type deleteSeriesRequest struct {
+	param.SeriesID
+	param.Forced
+}
+
+func (s *server) deleteSeries(ctx context.Context, in *deleteSeriesRequest) (*struct{}, error) {
+	return nil, s.intake.Delete(ctx, in.ID, in.Force)
+}
+
+type observationRow struct {
+	Date  series.Date `json:"date" format:"date"`
+	Value float64     `json:"value"`
+}
+
+type observationTable struct {
+	Data []observationRow `json:"data" nullable:"false"`
+	shape.ObservationFacts
+}
+
+type observationsRequest struct {
+	param.SeriesID
+	param.History
+	param.Aggregation
+}
+
+// readSeries streams a table of a series that changes only with its observations.
+func (s *server) readSeries(ctx context.Context, id string, p *param.History,
+	build func(info *store.SeriesInfo, span store.Span, asOf time.Time) (*rows.Table, error),
+) (*stream, error) {
+	span, asOf, err := p.Bounds()
+	if err != nil {
+		return nil, err
+	}
+	info, err := s.db.Series(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	version := fmt.Sprintln(info.Key, info.LastChange, info.NewestVintage.UnixMicro())
+	return s.streamTable(&p.Table, version, func() (*rows.Table, error) { return build(info, span, asOf) })
+}
+
+func (s *server) observations(ctx context.Context, in *observationsRequest) (*stream, error) {
+	return s.readSeries(ctx, in.ID, &in.History, func(info *store.SeriesInfo, span store.Span, asOf time.Time) (*rows.Table, error) {
+		frequency, read, err := in.Target(info.Frequency, span)
+		if err != nil {
+			return nil, err
+		}
+		stored, err := s.db.Observations(ctx, []*store.SeriesInfo{info}, read, asOf)
+		if err != nil {
+			return nil, err
+		}
+		values := stored[0].Aggregate(frequency, in.Aggregate).Between(span.From, span.Through)
+		list := make([]observationRow, values.Len())
+		for i, date := range values.Dates {
+			list[i] = observationRow{date, values.Values[i]}
+		}
+		table := rows.Of(param.Page(&in.History, list))
+		table.Beside = rows.Fields(shape.ObservationFacts{Series: info.ID, Frequency: frequency})
+		return table, nil
+	})
+}
+
+type revisionRow struct {
+	Date       series.Date `json:"date" format:"date"`
+	Vintage    time.Time   `json:"vintage" doc:"From when the value held."`
+	Value      *float64    `json:"value" doc:"null is a withdrawal."`
+	ReceivedAt time.Time   `json:"received_at" doc:"When the service got it."`
+}
+
+type revisionsRequest struct {
+	param.SeriesID
+	param.History
+}
+
+func (s *server) revisions(ctx context.Context, in *revisionsRequest) (*stream, error) {
+	return s.readSeries(ctx, in.ID, &in.History, func(info *store.SeriesInfo, span store.Span, asOf time.Time) (*rows.Table, error) {
+		versions, err := s.db.Versions(ctx, info.Key, span, asOf)
+		list := make([]revisionRow, len(versions))
+		for i, v := range versions {
+			list[i] = revisionRow(v)
+		}
+		return rows.Of(param.Page(&in.History, list)), err
+	})
+}

@@ -1,0 +1,103 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/sysrisk/sysrisk/api/internal/param"
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+func (s *server) thresholdRoutes() {
+	route(s, describeTable[tableOf[thresholdRow]](s,
+		monitorOperation(http.MethodGet, "/{id}/thresholds", "thresholds", "How a monitor's thresholds stand")), s.thresholds)
+	route(s, describeTable[tableOf[crossingRow]](s,
+		monitorOperation(http.MethodGet, "/{id}/crossings", "crossings", "When its thresholds were breached and cleared")), s.crossings)
+}
+
+type thresholdRow struct {
+	Name      string       `json:"name"`
+	Indicator string       `json:"indicator"`
+	Value     *float64     `json:"value" doc:"The threshold's level."`
+	Breached  *bool        `json:"breached" doc:"null while there is no level."`
+	Since     *series.Date `json:"since" format:"date" nullable:"true" doc:"When it was last breached or cleared."`
+	Direction string       `json:"direction" enum:"above,below"`
+	Reason    string       `json:"reason" doc:"Why there is no level."`
+}
+
+type thresholdsRequest struct {
+	param.MonitorID
+	param.Table
+	param.Known
+}
+
+func (s *server) thresholds(ctx context.Context, in *thresholdsRequest) (*stream, error) {
+	_, p, err := s.published(ctx, in.ID, in.Known)
+	if err != nil {
+		return nil, err
+	}
+	var list []thresholdRow
+	if p != nil {
+		for _, t := range p.Thresholds {
+			row := thresholdRow{Name: t.Name, Indicator: t.Indicator, Value: t.Level, Since: t.Since, Direction: "above", Reason: t.Reason}
+			if t.Level != nil {
+				row.Breached = &t.Breached
+			}
+			if t.Below {
+				row.Direction = "below"
+			}
+			list = append(list, row)
+		}
+	}
+	return sendTable(&in.Table, rows.Of(list))
+}
+
+type crossingRow struct {
+	Date        series.Date `json:"date" format:"date"`
+	Threshold   string      `json:"threshold"`
+	Breached    bool        `json:"breached" doc:"true for a breach, false for its clearing."`
+	Value       float64     `json:"value" doc:"The indicator on that date."`
+	Level       float64     `json:"level"`
+	RecordedAt  time.Time   `json:"recorded_at"`
+	RetractedAt *time.Time  `json:"retracted_at" nullable:"true"`
+}
+
+type crossingsRequest struct {
+	param.MonitorID
+	param.History
+	Threshold string `query:"threshold" doc:"Only the crossings of this threshold."`
+	Retracted bool   `query:"retracted" doc:"Include those that a revision or a new definition has undone."`
+}
+
+func (s *server) crossings(ctx context.Context, in *crossingsRequest) (*stream, error) {
+	span, err := in.Span()
+	if err != nil {
+		return nil, err
+	}
+	_, p, err := s.published(ctx, in.ID, in.Known)
+	if err != nil {
+		return nil, err
+	}
+	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) {
+		var list []crossingRow
+		if p == nil {
+			return rows.Of(list), nil
+		}
+		known := slices.ContainsFunc(p.Thresholds, func(t store.Threshold) bool { return t.Name == in.Threshold })
+		if in.Threshold != "" && !known && !in.Retracted {
+			return nil, fault.Invalidf("threshold", "there is no threshold %q: the monitor's thresholds route lists them", in.Threshold)
+		}
+		recorded, err := p.Reader.Crossings(ctx, p.Revision, span)
+		for _, c := range recorded {
+			if (in.Retracted || c.RetractedAt == nil) && (in.Threshold == "" || in.Threshold == c.Threshold) {
+				list = append(list, crossingRow{c.Date, c.Threshold, c.Breached, c.Value, c.Level, c.RecordedAt, c.RetractedAt})
+			}
+		}
+		return rows.Of(param.Page(&in.History, list)), err
+	})
+}

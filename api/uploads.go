@@ -1,0 +1,151 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"reflect"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/api/internal/param"
+	"github.com/sysrisk/sysrisk/api/internal/shape"
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/ingest"
+	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+func (s *server) uploadRoutes() {
+	upload := operation(http.MethodPost, "/v1/observations", "Series", "upload", "Store the values in a file, all or nothing")
+	upload.MaxBodyBytes, upload.BodyReadTimeout = ingest.MaxBytes, 10*time.Minute
+	route(s, upload, s.upload)
+	// Documented only now, or huma would check every file against it.
+	s.api.OpenAPI().Paths[upload.Path].Post.RequestBody.Content[jsonType] = &huma.MediaType{
+		Schema: s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[tableOf[jsonObservation]](), true, ""),
+	}
+	route(s, operation(http.MethodDelete, "/v1/series/{id}/observations", "Series", "withdraw", "Withdraw values, as a new vintage"), s.withdraw)
+}
+
+type jsonObservation struct {
+	Series string   `json:"series"`
+	Date   string   `json:"date"`
+	Value  *float64 `json:"value" doc:"null says nothing, like an empty cell."`
+}
+
+type receipt struct {
+	shape.Counts
+	Series   []string         `json:"series" nullable:"false" doc:"Ids of the series concerned."`
+	Warnings []string         `json:"warnings" nullable:"false"`
+	DryRun   bool             `json:"dry_run"`
+	Vintage  time.Time        `json:"vintage"`
+	Details  []seriesReceipt  `json:"details" nullable:"false"`
+	Monitors []monitorReceipt `json:"monitors" nullable:"false" doc:"The monitors that depend on these series."`
+	Reading  *ingest.Reading  `json:"reading,omitempty" doc:"How the file was read."`
+}
+
+type seriesReceipt struct {
+	ID        string           `json:"id"`
+	Frequency series.Frequency `json:"frequency"`
+	Created   bool             `json:"created"`
+	FirstDate series.Date      `json:"first_date" format:"date"`
+	LastDate  series.Date      `json:"last_date" format:"date"`
+	shape.Counts
+}
+
+type monitorReceipt struct {
+	ID     string       `json:"id"`
+	Status store.Status `json:"status"`
+	Reason string       `json:"reason"`
+}
+
+type receiptReply struct {
+	Status int
+	Body   receipt
+}
+
+type uploadRequest struct {
+	ingest.Options
+	param.Change
+	ContentType string `header:"Content-Type"`
+	RawBody     []byte
+}
+
+func (s *server) upload(ctx context.Context, in *uploadRequest) (*receiptReply, error) {
+	options, err := in.Intake()
+	if err != nil {
+		return nil, err
+	}
+	file, err := ingest.Read(in.RawBody, in.ContentType, in.Options)
+	if err != nil {
+		return nil, err
+	}
+	done, err := s.intake.Upload(ctx, file.Series, options)
+	if err != nil {
+		return nil, err
+	}
+	done.Warnings = append(file.Warnings, done.Warnings...)
+	reply := s.receipt(ctx, in.Change, done)
+	reply.Body.Reading = &file.Reading
+	return reply, nil
+}
+
+type withdrawRequest struct {
+	param.SeriesID
+	Date string `query:"date" doc:"The one date or period to withdraw, in place of from and to."`
+	param.Dates
+	param.Change
+}
+
+func (s *server) withdraw(ctx context.Context, in *withdrawRequest) (*receiptReply, error) {
+	if (in.Date == "") == (in.Dates == param.Dates{}) {
+		return nil, fault.Invalidf("date", "say what to withdraw: give either date, or from, to or both")
+	}
+	if in.Date != "" {
+		if _, err := param.ParseMoment("date", in.Date); err != nil {
+			return nil, err
+		}
+		in.From, in.To = in.Date, in.Date
+	}
+	span, err := in.Span()
+	if err != nil {
+		return nil, err
+	}
+	options, err := in.Intake()
+	if err != nil {
+		return nil, err
+	}
+	done, err := s.intake.Withdraw(ctx, in.ID, span, options)
+	if err != nil {
+		return nil, err
+	}
+	return s.receipt(ctx, in.Change, done), nil
+}
+
+func (s *server) receipt(ctx context.Context, p param.Change, done *intake.Receipt) *receiptReply {
+	status := s.await(ctx, p.Waiting, done.Ticket, http.StatusOK)
+	r := receipt{
+		DryRun: p.DryRun, Vintage: done.Vintage.UTC(), Warnings: append([]string{}, done.Warnings...),
+		Series: []string{}, Details: []seriesReceipt{}, Monitors: []monitorReceipt{},
+	}
+	for _, one := range done.Series {
+		counts := shape.Counts{Inserted: one.Inserted, Revised: one.Revised, Unchanged: one.Unchanged, Withdrawn: one.Withdrawn}
+		r.Series = append(r.Series, one.ID)
+		r.Details = append(r.Details, seriesReceipt{one.ID, one.Frequency, one.Created, one.First, one.Last, counts})
+		r.Inserted, r.Revised = r.Inserted+one.Inserted, r.Revised+one.Revised
+		r.Unchanged, r.Withdrawn = r.Unchanged+one.Unchanged, r.Withdrawn+one.Withdrawn
+	}
+	affected, err := s.engine.Affected(ctx, done.Ticket)
+	if err != nil {
+		r.Warnings = append(r.Warnings, "the change is stored, but the standing of the monitors could not be read")
+	}
+	for _, m := range affected {
+		r.Monitors = append(r.Monitors, monitorReceipt{m.ID, m.Status(), reasonOf(&m)})
+		if m.Status() == store.Failed {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("monitor %q failed: %s", m.ID, m.Reason))
+		}
+	}
+	return &receiptReply{status, r}
+}

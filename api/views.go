@@ -1,0 +1,116 @@
+package api
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/api/internal/param"
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+)
+
+// viewRoutes serves the tables that kinds declare, one route for each name.
+func (s *server) viewRoutes() {
+	byName := map[string]viewsByKind{}
+	for _, kind := range s.engine.Kinds() {
+		for _, view := range kind.Views {
+			if byName[view.Name] == nil {
+				byName[view.Name] = viewsByKind{}
+			}
+			byName[view.Name][kind.Name] = view
+		}
+	}
+	for name, views := range byName {
+		route(s, describeTable[viewTable](s, views.operation(name)), func(ctx context.Context, in *viewRequest) (*stream, error) {
+			return s.view(ctx, views, in)
+		})
+	}
+}
+
+// viewsByKind are the views that share a name.
+type viewsByKind map[string]monitor.View
+
+func (views viewsByKind) kinds() []string { return slices.Sorted(maps.Keys(views)) }
+
+func (views viewsByKind) operation(name string) huma.Operation {
+	op := monitorOperation(http.MethodGet, "/{id}/"+name, name, views[views.kinds()[0]].Summary)
+	op.Description = "For monitors of the kind " + strings.Join(views.kinds(), " or ") + "."
+	// Which parameters are known depends on the monitor's kind, so view checks them.
+	op.SkipValidateParams = true
+	for _, kind := range views.kinds() {
+		for _, p := range paramsOf(views[kind]) {
+			if !slices.Contains(queryParameters(&op), p.Name) {
+				op.Parameters = append(op.Parameters, &huma.Param{Name: p.Name, In: "query", Description: p.Doc, Schema: &huma.Schema{Type: huma.TypeString}})
+			}
+		}
+	}
+	return op
+}
+
+func paramsOf(view monitor.View) []monitor.Param {
+	if !view.Dated {
+		return view.Params
+	}
+	return slices.Concat(view.Params, []monitor.Param{{Name: "from", Doc: "First date."}, {Name: "to", Doc: "Last date."}})
+}
+
+type viewTable struct {
+	_    struct{}  `additionalProperties:"true"`
+	Data []openRow `json:"data" nullable:"false"`
+}
+
+type viewRequest struct {
+	param.MonitorID
+	param.Table
+	param.Known
+}
+
+func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (*stream, error) {
+	m, p, err := s.published(ctx, in.ID, in.Known)
+	switch {
+	case err != nil:
+		return nil, err
+	case p == nil && m.Revision > 0:
+		return nil, fault.NotFoundf("monitor %q had published nothing then: give a later as_of", m.ID)
+	case p == nil:
+		return nil, fault.NotFoundf("monitor %q has published nothing. Its status is %s: %s", m.ID, m.Status(), reasonOf(m))
+	}
+	kind := p.Definition.Shared().Kind
+	view, ok := views[kind]
+	if !ok {
+		return nil, fault.NotFoundf("monitor %q is of the kind %s, and this route is for %s", m.ID, kind, strings.Join(views.kinds(), " or "))
+	}
+	query, err := in.query(view)
+	if err != nil {
+		return nil, err
+	}
+	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) { return view.Serve(ctx, p, query) })
+}
+
+func (in *viewRequest) query(view monitor.View) (q monitor.Query, err error) {
+	_, raw, _ := strings.Cut(in.Address, "?")
+	if q.Values, err = url.ParseQuery(raw); err != nil {
+		return q, fault.Invalidf("", "the query can't be read: %v", err)
+	}
+	known := []string{"as_of", "format"}
+	for _, p := range paramsOf(view) {
+		known = append(known, p.Name)
+	}
+	for name := range q.Values {
+		if !slices.Contains(known, name) {
+			return q, fault.Invalidf(name, "%s", unknownParameter(known))
+		}
+	}
+	if in.Format != "json" && in.Format != "csv" {
+		return q, fault.Invalidf("format", "%q is not a format: use json or csv", in.Format)
+	}
+	q.Span, err = param.Dates{From: q.Get("from"), To: q.Get("to")}.Span()
+	return q, err
+}

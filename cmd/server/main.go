@@ -1,0 +1,38 @@
+// Command server is sysrisk, a service that monitors systemic financial risk.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+type commands struct {
+	Version kong.VersionFlag `help:"Print the version and exit." env:"-"`
+	Serve   serveCommand     `cmd:"" default:"withargs" help:"Serve the API and keep the monitors current. This is the default."`
+}
+
+func main() {
+	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal stops the server in good order, and a second at once.
+	context.AfterFunc(ctx, restore)
+	command := kong.Parse(&commands{},
+		kong.Name("sysrisk"),
+		kong.Description("Monitors systemic financial risk in real time."),
+		kong.DefaultEnvars("SYSRISK"),
+		kong.Vars{"version": version()},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+	)
+	command.FatalIfErrorf(command.Run())
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "development"
+}

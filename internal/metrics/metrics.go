@@ -1,0 +1,129 @@
+// Package metrics exports what is in the database to Prometheus. It reads at
+// each scrape, so every server that shares the database gives the same figures.
+package metrics
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// scrapeLimit is half of Prometheus's default timeout.
+const scrapeLimit = 5 * time.Second
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("sysrisk_"+name, help, labels, nil)
+}
+
+var (
+	indicator   = describe("indicator", "Value of an indicator in the monitor's newest row.", "monitor", "indicator")
+	level       = describe("threshold", "Level of a threshold.", "monitor", "threshold")
+	breached    = describe("threshold_breached", "1 while a threshold is breached, else 0.", "monitor", "threshold")
+	date        = describe("indicator_date_timestamp_seconds", "Date of the monitor's newest row.", "monitor")
+	periodEnd   = describe("indicator_period_end_timestamp_seconds", "End of the period of the monitor's newest row.", "monitor", "frequency")
+	provisional = describe("indicator_provisional", "1 while the monitor's newest row awaits data, else 0.", "monitor")
+	publishedAt = describe("monitor_published_timestamp_seconds", "When the monitor last published.", "monitor")
+	status      = describe("monitor_status", "1 for the monitor's status, 0 for the others.", "monitor", "status")
+	jobs        = describe("jobs", "Jobs that have yet to finish.", "queue", "state")
+	databaseUp  = describe("database_up", "1 if this scrape could read the database, else 0.")
+	connections = describe("database_connections", "Connections in this server's pool.", "state")
+	poolLimit   = describe("database_connections_max", "Most connections that this server's pool may hold.")
+	poolWait    = describe("database_wait_seconds_total", "Time that this server has waited for a connection.")
+)
+
+// Collector is a prometheus.Collector.
+type Collector struct{ DB *store.DB }
+
+// Describe describes nothing, as the metrics depend on the monitors declared.
+func (Collector) Describe(chan<- *prometheus.Desc) {}
+
+// gauges gathers samples, so that a scrape that fails halfway gives none.
+type gauges []prometheus.Metric
+
+func (g *gauges) add(desc *prometheus.Desc, value float64, labels ...string) {
+	*g = append(*g, prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...))
+}
+
+// Collect implements prometheus.Collector.
+func (c Collector) Collect(out chan<- prometheus.Metric) {
+	ctx, cancel := context.WithTimeout(context.Background(), scrapeLimit)
+	defer cancel()
+	var g gauges
+	err := c.DB.View(ctx, func(r store.Reader) error {
+		if err := g.monitors(ctx, r); err != nil {
+			return err
+		}
+		depths, err := r.QueueDepths(ctx)
+		for _, d := range depths {
+			g.add(jobs, float64(d.Jobs), d.Queue, d.State)
+		}
+		return err
+	})
+	if err != nil {
+		g = gauges{prometheus.NewInvalidMetric(indicator, err)}
+	}
+	g.add(databaseUp, flag(err == nil))
+
+	pool := c.DB.Pool.Stat()
+	g.add(connections, float64(pool.AcquiredConns()), "in_use")
+	g.add(connections, float64(pool.IdleConns()), "idle")
+	g.add(poolLimit, float64(pool.MaxConns()))
+	g = append(g, prometheus.MustNewConstMetric(poolWait, prometheus.CounterValue, pool.EmptyAcquireWaitTime().Seconds()))
+	for _, metric := range g {
+		out <- metric
+	}
+}
+
+func (g *gauges) monitors(ctx context.Context, r store.Reader) error {
+	monitors, err := r.Monitors(ctx)
+	if err != nil {
+		return err
+	}
+	revisions, err := r.NewestRevisions(ctx)
+	if err != nil {
+		return err
+	}
+	numbers, err := r.NewestNumbers(ctx)
+	if err != nil {
+		return err
+	}
+	for _, m := range monitors {
+		for _, s := range []store.Status{store.Waiting, store.Running, store.Ready, store.Failed} {
+			g.add(status, flag(m.Status() == s), m.ID, string(s))
+		}
+		if revision := revisions[m.Key]; revision != nil {
+			g.results(m.ID, revision, numbers[m.Key])
+		}
+	}
+	return nil
+}
+
+// results leaves a missing number out, since a NaN would pass every alert rule.
+func (g *gauges) results(id string, r *store.Revision, numbers []float64) {
+	g.add(date, float64(r.LastDate.Time().Unix()), id)
+	g.add(periodEnd, float64(r.Frequency.Add(r.LastDate, 1).Time().Unix()), id, string(r.Frequency))
+	g.add(provisional, flag(r.LastDate >= r.ProvisionalFrom), id)
+	g.add(publishedAt, float64(r.PublishedAt.UnixMilli())/1000, id)
+	for i, value := range numbers {
+		if !math.IsNaN(value) {
+			g.add(indicator, value, id, r.Indicators[i])
+		}
+	}
+	for _, t := range r.Thresholds {
+		if t.Level != nil {
+			g.add(level, *t.Level, id, t.Name)
+			g.add(breached, flag(t.Breached), id, t.Name)
+		}
+	}
+}
+
+func flag(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}

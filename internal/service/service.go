@@ -1,0 +1,98 @@
+// Package service assembles the store, the engine and the API into one running
+// service, for the server and for tests alike.
+package service
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+
+	"github.com/sysrisk/sysrisk/api"
+	"github.com/sysrisk/sysrisk/internal/demo"
+	"github.com/sysrisk/sysrisk/internal/metrics"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/engine"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Config declares a service.
+type Config struct {
+	Listener    net.Listener
+	DatabaseURL string
+	Kinds       []monitor.Kind
+	Logger      *slog.Logger
+	Version     string
+	// Demo loads the simulated economy first.
+	Demo bool
+	// Ready is called once requests are being served.
+	Ready func()
+}
+
+// stopLimit is how long requests, and then jobs, get to finish.
+const stopLimit = 10 * time.Second
+
+// Run serves until ctx ends, and then stops in good order.
+func Run(ctx context.Context, config Config) (err error) {
+	db, err := store.Open(ctx, config.DatabaseURL)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(metrics.Collector{DB: db}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+
+	monitors, err := engine.New(engine.Config{DB: db, Kinds: config.Kinds, Logger: config.Logger, Metrics: registry})
+	if err != nil {
+		return err
+	}
+	handler, err := api.New(api.Config{DB: db, Engine: monitors, Logger: config.Logger, Metrics: registry, Version: config.Version, Draining: ctx})
+	if err != nil {
+		return err
+	}
+	if err := monitors.Start(ctx); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stop(ctx, monitors.Stop)) }()
+	if config.Demo {
+		config.Logger.Info("loading the simulated economy")
+		if err := demo.Load(ctx, db, monitors, time.Now()); err != nil {
+			return err
+		}
+	}
+	return serve(ctx, config, handler)
+}
+
+func serve(ctx context.Context, config Config, handler http.Handler) error {
+	server := &http.Server{
+		Handler:           handler,
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(config.Logger.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(config.Listener) }()
+	config.Ready()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	config.Logger.Info("stopping")
+	if stop(ctx, server.Shutdown) != nil {
+		config.Logger.Warn("cutting off the requests that are still open")
+		return server.Close()
+	}
+	return nil
+}
+
+func stop(ctx context.Context, f func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopLimit)
+	defer cancel()
+	return f(ctx)
+}
