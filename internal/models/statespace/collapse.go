@@ -13,11 +13,15 @@ const (
 
 // pool sums the noisy observations of a date into C = Z′H⁻¹Z and b = Z′H⁻¹v.
 type pool struct {
-	C, b, diagonal, prior []float64
+	C, b, diagonal []float64
+	// prior and spread are the predicted means and variances of the elements.
+	prior, spread []float64
+	z             sparse
 }
 
 func newPool(k int) pool {
-	return pool{C: make([]float64, k*k), b: make([]float64, k), diagonal: make([]float64, k), prior: make([]float64, k)}
+	vector := func() []float64 { return make([]float64, k) }
+	return pool{C: make([]float64, k*k), b: vector(), diagonal: vector(), prior: vector(), spread: vector()}
 }
 
 // collapse updates s with the observations that can be collapsed, and returns
@@ -31,10 +35,6 @@ func (f *Filter) collapse(s *State, observations []Observation) []int {
 	}
 	first, p := len(f.pooled), &f.pool
 	s.LogLikelihood += f.gather(s, observations)
-	copy(p.prior, s.Mean)
-	for j := range k {
-		p.diagonal[j] = p.C[j*k+j]
-	}
 	for j := range k {
 		if p.C[j*k+j] <= pivotTolerance*p.diagonal[j] {
 			continue
@@ -51,37 +51,75 @@ func (f *Filter) collapse(s *State, observations []Observation) []int {
 // gather fills the pool, and returns the log-density that the pooled
 // observations would have if the state were at its mean.
 func (f *Filter) gather(s *State, observations []Observation) float64 {
-	k, p, params := f.model.Collapse, &f.pool, f.model.Params
-	clear(p.C)
-	clear(p.b)
+	p, params := &f.pool, f.model.Params
+	p.begin(s)
 	variances, sum := logProduct{product: 1}, 0.0
 	for i := range observations {
 		o := &observations[i]
-		if math.IsNaN(o.Value) || !within(o.Terms, k) {
+		if math.IsNaN(o.Value) {
 			continue
 		}
 		h := o.Variance.At(params)
-		f.z = resolve(f.z[:0], o.Terms, params)
-		if !(h > leastNoise*f.z.magnitude(s.Cov, len(s.Mean))) {
-			continue
+		if signal, magnitude, ok := p.load(o.Terms, params); ok && h > leastNoise*magnitude {
+			v, precision := o.Value-o.Offset.At(params)-signal, 1/h
+			p.add(v, precision)
+			variances.add(h)
+			sum += log2Pi + v*v*precision
+			f.pooled = append(f.pooled, i)
 		}
-		v, precision := o.Value-o.Offset.At(params)-f.z.dot(s.Mean), 1/h
-		f.z.addOuter(p.C, k, precision)
-		f.z.addTo(p.b, v*precision)
-		variances.add(h)
-		sum += log2Pi + v*v*precision
-		f.pooled = append(f.pooled, i)
 	}
+	p.finish()
 	return -(sum + variances.sum()) / 2
 }
 
-func within(terms []Term, k int) bool {
-	for i := range terms {
-		if terms[i].State >= k {
-			return false
+func (p *pool) begin(s *State) {
+	clear(p.C)
+	clear(p.b)
+	copy(p.prior, s.Mean)
+	for j := range p.spread {
+		p.spread[j] = math.Abs(s.Cov[j*len(s.Mean)+j])
+	}
+}
+
+// load sets z, and returns z′a and the magnitude of z′Pz. It fails if a term lies
+// beyond the elements that are collapsed.
+func (p *pool) load(terms []Term, params []float64) (signal, magnitude float64, ok bool) {
+	z := p.z[:0]
+	for _, term := range terms {
+		if term.State >= len(p.prior) {
+			return 0, 0, false
+		}
+		value := term.Coef.At(params)
+		signal += value * p.prior[term.State]
+		magnitude += value * value * p.spread[term.State]
+		z = append(z, entry{term.State, value})
+	}
+	p.z = z
+	return signal, magnitude, true
+}
+
+// add adds the loaded observation to b, and half of its part to C.
+func (p *pool) add(v, precision float64) {
+	z := p.z
+	for i, a := range z {
+		weight, C := a.value*precision, row(p.C, a.at, len(p.b))
+		p.b[a.at] += weight * v
+		C[a.at] += weight * a.value / 2
+		for _, other := range z[:i] {
+			C[other.at] += weight * other.value
 		}
 	}
-	return true
+}
+
+// finish adds its transpose to C, in the upper triangle, which is all that is read.
+func (p *pool) finish() {
+	k := len(p.b)
+	for i := range k {
+		for j := i; j < k; j++ {
+			p.C[i*k+j] += p.C[j*k+i]
+		}
+		p.diagonal[i] = p.C[i*k+i]
+	}
 }
 
 // eliminate does step j of the Cholesky factorisation. It returns row j of U,
@@ -93,7 +131,9 @@ func (p *pool) eliminate(j int, z sparse) (sparse, float64) {
 		z[i] = entry{j + i, p.C[j*k+j+i] * scale}
 	}
 	v := p.b[j] * scale
-	z[1:].addOuter(p.C, k, -1)
+	for _, e := range z[1:] {
+		addScaled(p.C[e.at*k+e.at:(e.at+1)*k], -e.value*scale, p.C[j*k+e.at:(j+1)*k])
+	}
 	z[1:].addTo(p.b, -v)
 	return z, v
 }

@@ -13,7 +13,13 @@ func (f *Filter) Smooth(ctx context.Context) ([]State, error) {
 	}
 	smoothed := make([]State, len(f.dates))
 	var memory arena[float64]
-	for t := len(f.dates) - 1; t >= 0; t-- {
+	// Forecasts have no later data to learn from, so smoothing starts before them.
+	last := len(f.dates) - 1
+	for ; last > 0 && len(f.dates[last].updates) == 0 && f.dates[last-1].Rank == 0; last-- {
+		smoothed[last] = State{Mean: memory.clone(f.dates[last].Mean), Cov: memory.clone(f.dates[last].Cov)}
+	}
+	b.reset(len(f.state(last).Mean))
+	for t := last; t >= 0; t-- {
 		if t%datesPerCheck == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
