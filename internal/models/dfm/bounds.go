@@ -3,6 +3,9 @@ package dfm
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // leastShock is the innovation of a factor, in its standard deviations, below
@@ -16,7 +19,34 @@ func (in *Input) onUnitCircle(errors Errors) bool {
 	return errors == AR1 && math.Abs(in.Persistence) > mostPersistence*mostPersistence
 }
 
-func (p *Params) warnings() (warnings []string) {
+// largestRoot returns the modulus of the VAR's slowest root.
+func (p *Params) largestRoot() (largest float64) {
+	k, m := len(p.Shocks), len(p.Shocks)*len(p.Dynamics)
+	companion := mat.NewDense(m, m, nil)
+	for lag, A := range p.Dynamics {
+		for i, row := range A {
+			copy(companion.RawRowView(i)[lag*k:], row)
+		}
+	}
+	for i := k; i < m; i++ {
+		companion.Set(i, i-k, 1)
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(companion, mat.EigenNone) {
+		return math.NaN()
+	}
+	for _, root := range eigen.Values(nil) {
+		largest = max(largest, cmplx.Abs(root))
+	}
+	return largest
+}
+
+// warnings describes the estimates that are on a bound, in a sample of n dates.
+func (p *Params) warnings(n int) (warnings []string) {
+	if root := p.largestRoot(); (1-root)*float64(n) < 1 {
+		const text = "the factors have a root of %.6f, which the sample cannot tell from a trend: difference or detrend the inputs"
+		warnings = append(warnings, fmt.Sprintf(text, root))
+	}
 	for _, in := range p.Inputs {
 		switch {
 		case in.onUnitCircle(p.Spec.Errors):

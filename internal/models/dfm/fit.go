@@ -149,7 +149,7 @@ func (f fitter) search(ctx context.Context, p *Params, progress parallel.Progres
 	if err := f.identify(ctx, p); err != nil {
 		return nil, err
 	}
-	return &Estimate{Params: *p, LogLikelihood: c.here.value, Stop: stop, Iterations: c.iterations, Warnings: p.warnings()}, nil
+	return &Estimate{Params: *p, LogLikelihood: c.here.value, Stop: stop, Iterations: c.iterations, Warnings: p.warnings(len(f.panel[0].Values))}, nil
 }
 
 // valuesPerCoefficient is the least that an input or a factor equation needs.

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -228,6 +229,23 @@ func TestAFitSaysHowFarItGot(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	if _, err := Fit(ctx, spec, data, Options{Progress: func(int, int) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: got %v", err)
+	}
+}
+
+func TestTrendingAndRepeatedInputsGetAWarning(t *testing.T) {
+	for want, spoil := range map[string]func(Data){
+		"detrend the inputs": func(d Data) {
+			for _, s := range d.Series {
+				floats.Add(s.Values, floats.Span(make([]float64, len(s.Values)), 0, 200))
+			}
+		},
+		`"x1" is fitted without error`: func(d Data) { copy(d.Series[1].Values, d.Series[0].Values) },
+	} {
+		data := Data{Series: simulated(White, 150).Series[:4]}
+		spoil(data)
+		if fit := mustFit(t, oneBlock(1, 1, White), data, Options{}); !strings.Contains(strings.Join(fit.Warnings, " "), want) {
+			t.Errorf("the warnings are %q, want %q", fit.Warnings, want)
+		}
 	}
 }
 

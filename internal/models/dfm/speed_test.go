@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -45,16 +46,24 @@ func BenchmarkAgainstStatsmodels(b *testing.B) {
 	}
 }
 
-// BenchmarkRelease filters in a value for two months ago, and nowcasts every input.
+// BenchmarkRelease filters in a value for two months ago, and nowcasts every input
+// up to a year ahead.
 func BenchmarkRelease(b *testing.B) {
-	for _, size := range []string{"small", "medium"} {
-		b.Run(size, func(b *testing.B) {
+	for _, name := range []string{"small/white", "small/ar1", "medium/white", "medium/ar1"} {
+		b.Run(name, func(b *testing.B) {
+			size, errors, _ := strings.Cut(name, "/")
 			data, fitSeconds := euroPanel(b, size), math.Inf(1)
 			var p *Params
 			for range 5 {
 				start := time.Now()
-				p = &mustFit(b, oneBlock(2, 2, White), data, Options{}).Params
+				p = &mustFit(b, oneBlock(2, 2, Errors(errors)), data, Options{}).Params
 				fitSeconds = min(fitSeconds, time.Since(start).Seconds())
+			}
+			for i := range data.Series {
+				s := &data.Series[i]
+				if s.Values = append(s.Values, sample.Missing(12)...); s.Periods != nil {
+					s.Periods = Regular(0, 3, len(s.Values))
+				}
 			}
 			earlier := data.clone()
 			orders := earlier.Series[data.index("orders")].Values

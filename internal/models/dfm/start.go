@@ -24,6 +24,9 @@ const (
 	// startPersistence is the first ρ of a lower-frequency input's AR(1) error.
 	// It is not zero because a stock's likelihood is flat there.
 	startPersistence = 0.3
+	// mostForStart bounds the inputs, evenly spaced, that a block's components are
+	// taken from, since their cost grows faster than the number of inputs.
+	mostForStart = 128
 	// damping pulls an explosive VAR towards stationarity.
 	damping = 0.98
 )
@@ -110,6 +113,12 @@ func extract(ctx context.Context, columns []sample.Column, k int, random *rand.R
 	if random != nil {
 		random.Shuffle(len(chosen), func(i, j int) { chosen[i], chosen[j] = chosen[j], chosen[i] })
 		chosen = chosen[:k+random.IntN((len(chosen)-k)/2+1)]
+	}
+	if n, most := len(chosen), max(mostForStart, k); n > most {
+		for i := range most {
+			chosen[i] = chosen[i*n/most]
+		}
+		chosen = chosen[:most]
 	}
 	model, err := pca.Fit(ctx, chosen, k)
 	if err != nil {
