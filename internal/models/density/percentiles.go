@@ -56,7 +56,7 @@ func (p *Percentiles) Quantile(level float64) float64 {
 // In sample that is the rule rather than the exception, as a quantile regression
 // passes through some of its rows, so rounding must not decide the side.
 func (p *Percentiles) PIT(outcome float64) float64 {
-	rounding := 1e-9*(p.At(90)-p.At(10)) + 1e-14*math.Abs(outcome)
+	rounding := 1e-9*(p.At(90)-p.At(10)) + 1e-12*math.Abs(outcome)
 	below := sort.Search(Count, func(k int) bool { return p[k] >= outcome-rounding })
 	through := sort.Search(Count, func(k int) bool { return p[k] > outcome+rounding })
 	if below < through || below == 0 || below == Count {

@@ -1,7 +1,9 @@
 package quantreg
 
-// lanes is the number of values that the vector kernels take at a time.
-const lanes = 8
+const (
+	lanes   = 8 // the values that the vector kernels take at a time
+	overrun = 3 // the values that they may examine beyond the last row
+)
 
 // grid is a matrix in row order, with each row padded by zeros to whole lanes.
 type grid struct {
@@ -50,7 +52,8 @@ func subtractOuter(g grid, u, v []float64) {
 }
 
 // track is how a moving fit approaches each row: after a step, the distance is
-// gap - step × rate × side. The three have one length, in whole lanes.
+// gap - step × rate × side. The three have one length, in whole lanes, and end
+// in at least overrun values of padding.
 type track struct {
 	gap  []float64 // the distance to the fit; infinite in the vertex and the padding
 	rate []float64 // how fast the fit rises
@@ -60,7 +63,7 @@ type track struct {
 // advance takes the step, and reports whether a row is then within the limit.
 func (t *track) advance(step, limit float64) (reached bool) {
 	if vectorised {
-		return advanceVector(t.gap, t.rate, t.side, step, limit)
+		return advanceVector(t, step, limit)
 	}
 	for i := range t.gap {
 		t.gap[i] -= step * (t.rate[i] * t.side[i])
@@ -70,10 +73,10 @@ func (t *track) advance(step, limit float64) (reached bool) {
 }
 
 // next returns the first row from i on that the step would bring within the
-// limit, or the number of rows.
+// limit, or one beyond the rows.
 func (t *track) next(i int, step, limit float64) int {
 	if vectorised {
-		i += skipVector(t.gap[i:], t.rate[i:], t.side[i:], step, limit)
+		return nextVector(t, i, step, limit)
 	}
 	for i < len(t.gap) && !(t.gap[i]-step*(t.rate[i]*t.side[i]) <= limit) {
 		i++

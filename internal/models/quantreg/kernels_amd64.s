@@ -1,6 +1,7 @@
 // AVX twins of the loops in kernels.go. They avoid fused multiply-add, so that
-// they round as the plain loops do. No slice but skipVector's may be empty.
+// they round as the plain loops do. No slice may be empty.
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // func combineVector(dst, cells, weights []float64)
@@ -75,56 +76,60 @@ row:
 	VZEROUPPER
 	RET
 
-// GAP_AFTER puts gap - step × rate × side for the four rows from AX in Y2, with
-// those slices in DI, SI and DX, and the step in Y0.
+// LOAD_TRACK puts the gaps, rates and sides of the track at BX in DI, SI and DX,
+// and their length in CX.
+#define LOAD_TRACK \
+	MOVQ track_gap(BX), DI     \
+	MOVQ (track_gap+8)(BX), CX \
+	MOVQ track_rate(BX), SI    \
+	MOVQ track_side(BX), DX
+
+// GAP_AFTER puts gap - step × rate × side for the four rows from AX in Y2, and
+// whether that is at most the limit in Y1. The step is in Y0 and the limit in Y3.
 #define GAP_AFTER \
 	VMOVUPD (SI)(AX*8), Y1     \
 	VMULPD  (DX)(AX*8), Y1, Y1 \
 	VMULPD  Y0, Y1, Y1         \
 	VMOVUPD (DI)(AX*8), Y2     \
-	VSUBPD  Y1, Y2, Y2
+	VSUBPD  Y1, Y2, Y2         \
+	VCMPPD  $2, Y3, Y2, Y1
 
-// func advanceVector(gap, rate, side []float64, step, limit float64) bool
-TEXT ·advanceVector(SB), NOSPLIT, $0-89
-	MOVQ         gap_base+0(FP), DI
-	MOVQ         gap_len+8(FP), CX
-	MOVQ         rate_base+24(FP), SI
-	MOVQ         side_base+48(FP), DX
-	VBROADCASTSD step+72(FP), Y0
-	VBROADCASTSD limit+80(FP), Y3
+// func advanceVector(t *track, step, limit float64) bool
+TEXT ·advanceVector(SB), NOSPLIT, $0-25
+	MOVQ         t+0(FP), BX
+	LOAD_TRACK
+	VBROADCASTSD step+8(FP), Y0
+	VBROADCASTSD limit+16(FP), Y3
 	VXORPD       Y4, Y4, Y4
 	XORQ         AX, AX
 
 rows:
 	GAP_AFTER
 	VMOVUPD Y2, (DI)(AX*8)
-	VCMPPD  $2, Y3, Y2, Y2 // less or equal
-	VORPD   Y2, Y4, Y4
+	VORPD   Y1, Y4, Y4
 	ADDQ    $4, AX
 	CMPQ    AX, CX
 	JLT     rows
 
 	VTESTPD Y4, Y4
-	SETNE   ret+88(FP)
+	SETNE   ret+24(FP)
 	VZEROUPPER
 	RET
 
-// func skipVector(gap, rate, side []float64, step, limit float64) int
-TEXT ·skipVector(SB), NOSPLIT, $0-96
-	MOVQ         gap_base+0(FP), DI
-	MOVQ         gap_len+8(FP), CX
-	MOVQ         rate_base+24(FP), SI
-	MOVQ         side_base+48(FP), DX
-	VBROADCASTSD step+72(FP), Y0
-	VBROADCASTSD limit+80(FP), Y3
-	XORQ         AX, AX
-	ANDQ         $-4, CX
-	JEQ          done
+// func nextVector(t *track, i int, step, limit float64) int
+TEXT ·nextVector(SB), NOSPLIT, $0-40
+	MOVQ         t+0(FP), BX
+	LOAD_TRACK
+	MOVQ         i+8(FP), AX
+	VBROADCASTSD step+16(FP), Y0
+	VBROADCASTSD limit+24(FP), Y3
+	SUBQ         $const_overrun, CX
+	CMPQ         AX, CX
+	JGE          done
 
 rows:
 	GAP_AFTER
-	VCMPPD    $2, Y3, Y2, Y2 // less or equal
-	VMOVMSKPD Y2, BX
+	VMOVMSKPD Y1, BX
 	TESTL     BX, BX
 	JNE       found
 	ADDQ      $4, AX
@@ -137,6 +142,6 @@ found:
 	ADDQ BX, AX
 
 done:
-	MOVQ AX, ret+88(FP)
+	MOVQ AX, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -281,31 +280,5 @@ func TestVectorKernelsMatchThePlainLoops(t *testing.T) {
 			st.Near(t, "coefficients", fast[k].Coefficients, slow.Coefficients, 1e-12)
 			checkOptimal(t, columns, slow)
 		}
-	}
-}
-
-// BenchmarkAgainstR times 99 quantiles on one core beside R's fastest way. Both
-// sides report their best run, which other work on the machine disturbs least.
-func BenchmarkAgainstR(b *testing.B) {
-	for _, size := range []struct {
-		name             string
-		rows, regressors int
-	}{{"159x7", 159, 6}, {"159x8", 159, 7}, {"1590x7", 1590, 6}} {
-		b.Run(size.name, func(b *testing.B) {
-			columns := simulate(1, size.rows, size.regressors, 0)
-			peer, own := math.Inf(1), math.Inf(1)
-			for way, times := range st.Peer(b, columns, sharedtest.Program(b, "Rscript"), "testdata/time.R") {
-				defer b.ReportMetric(times[0], "R-"+way+"-best-ms")
-				defer b.ReportMetric(times[1], "R-"+way+"-cpu-ms")
-				peer = min(peer, times[0])
-			}
-			for b.Loop() {
-				start := time.Now()
-				solve(columns, nil)
-				own = min(own, 1000*time.Since(start).Seconds())
-			}
-			b.ReportMetric(own, "best-ms")
-			b.ReportMetric(peer/own, "times-R")
-		})
 	}
 }

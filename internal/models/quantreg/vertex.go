@@ -53,9 +53,9 @@ type simplex struct {
 
 func newSimplex(q [][]float64, y []float64) *simplex {
 	n, p := len(y), len(q)
-	short, long := newGrid(7, p), newGrid(3, n)
+	short, long := newGrid(7, p), newGrid(3, n+overrun)
 	s := &simplex{
-		p: p, y: y, byRow: newGrid(n, p), byColumn: newGrid(p, n),
+		p: p, y: y, byRow: newGrid(n, p), byColumn: newGrid(p, n+overrun),
 		track:  track{gap: long.row(0), rate: long.row(1), side: long.row(2)},
 		vertex: make([]int, p), sorted: make([]int, p), edges: newGrid(p, p),
 		total: short.row(0)[:p], prefer: short.row(1)[:p], nudged: short.row(2)[:p], weights: short.row(3)[:p],
