@@ -137,7 +137,8 @@ func (f finder) endAcross(t *table, row int) (next *table, goesOnTo int) {
 			}
 			return nil, len(f.rows)
 		}
-		if f.cellsFrom(r, t.dateColumn, numbers.Resembles) > 0 && !f.isMetadata(r) {
+		full := f.cellsFrom(r, t.dateColumn, anyText) >= len(t.names)-t.dateColumn
+		if (full || f.cellsFrom(r, t.dateColumn, numbers.Resembles) > 0) && !f.isMetadata(r) {
 			return nil, r + 1
 		}
 	}

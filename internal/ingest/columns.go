@@ -78,15 +78,8 @@ type planner struct {
 
 func (r *reader) planColumns(t *table, cal *calendar, dateParts []int) (*plan, error) {
 	p := planner{reader: r, t: t, calendar: cal, value: -1, plan: plan{unit: -1, multiplier: -1, frequency: -1}}
-	var err error
-	if p.keys, err = chooseColumns(t.names, r.opts.Keys, "keys"); err != nil {
+	if err := p.applyOptions(); err != nil {
 		return nil, err
-	}
-	if p.values, err = chooseColumns(t.names, r.opts.Columns, "columns"); err != nil {
-		return nil, err
-	}
-	if t.across && len(p.values) > 0 || slices.Contains(p.values, t.dateColumn) {
-		return nil, refuse("columns names a column of dates, or the periods run across: leave it out")
 	}
 	p.listFree(dateParts)
 	if len(p.keys) == 0 {
@@ -104,9 +97,35 @@ func (r *reader) planColumns(t *table, cal *calendar, dateParts []int) (*plan, e
 			return nil, err
 		}
 	}
+	if len(p.values) == 0 && !t.across {
+		p.takeTextAsValues()
+	}
 	p.keysSuffice = t.across || len(p.keys) > 0 && len(p.values) == 1 &&
 		(p.values[0] == p.value || p.value < 0 && len(r.opts.Columns) == 0 && roleOf(t.names[p.keys[0]]) == roleSeries)
 	return &p.plan, nil
+}
+
+func (p *planner) applyOptions() (err error) {
+	if p.keys, err = chooseColumns(p.t.names, p.opts.Keys, "keys"); err != nil {
+		return err
+	}
+	if p.values, err = chooseColumns(p.t.names, p.opts.Columns, "columns"); err != nil {
+		return err
+	}
+	if p.t.across && len(p.values) > 0 {
+		return refuse("the periods run across the columns, so columns can't pick series: leave it out")
+	}
+	if slices.Contains(p.values, p.t.dateColumn) {
+		return refuse("columns has the date column, %q: list only columns of values", p.t.columnName(p.t.dateColumn))
+	}
+	return nil
+}
+
+// takeTextAsValues lets the refusal of a table without numbers name a cell.
+func (p *planner) takeTextAsValues() {
+	if i := slices.IndexFunc(p.free, func(c column) bool { return c.role == roleUnknown && c.texts > 0 }); i >= 0 {
+		p.values = []int{p.free[i].index}
+	}
 }
 
 func (p *planner) listFree(dateParts []int) {

@@ -14,8 +14,15 @@ func (r *reader) delimitedGrid(content []byte) (*grid, error) {
 		s.separator = detectSeparator(s.text)
 	}
 	r.reading.Separator = separatorName(s.separator)
-	lines := strings.Count(s.text, "\n") + 1
-	s.reserve(len(s.text), lines+strings.Count(s.text, string(s.separator)), lines)
+	lines := max(strings.Count(s.text, "\n"), strings.Count(s.text, "\r")) + 1
+	cells := lines + strings.Count(s.text, string(s.separator))
+	switch exact := s.separator != ' ' && !strings.Contains(s.text, `"`); {
+	case lines-1 > maxLines:
+		return nil, tooLarge(maxLines, "lines")
+	case exact && cells-1 > maxCells:
+		return nil, tooLarge(maxCells, "cells")
+	}
+	s.reserve(len(s.text), cells, lines)
 	unended := !strings.HasSuffix(s.text, "\n") && !strings.HasSuffix(s.text, "\r")
 	for s.text != "" {
 		if err := s.splitRow(); err != nil {

@@ -172,6 +172,9 @@ func (f finder) unnamedDateColumn(row int) int {
 	if !isDate(f.cell(row, c)) || f.width(row) < 2 || c > 0 && f.isMetadata(row) {
 		return -1
 	}
+	if c > 0 && row+1 < len(f.rows) && f.namesDates(row+1) {
+		return -1
+	}
 	if f.hasNumber(row, c) && (isClearDate(f.cell(row, c)) || !f.isProse(row)) {
 		return c
 	}
@@ -198,10 +201,15 @@ func (f finder) isComment(row int) bool {
 	return !isError || f.count(row, 0, anyText) == 0
 }
 
-// isMetadata reports whether a row starts with a label such as Units or "Rows:".
+// isMetadata reports whether a row starts with a label such as Units,
+// "Rows:" or "Source: ECB".
 func (f finder) isMetadata(row int) bool {
 	label := f.label(row)
-	return topics[normal(label)] >= topicOther || len(label) > 1 && strings.HasSuffix(label, ":")
+	if strings.HasPrefix(label, "Copyright ") || strings.HasPrefix(label, "©") {
+		return true
+	}
+	word, _, _ := strings.Cut(label, ": ")
+	return topics[normal(word)] >= topicOther || len(label) > 1 && strings.HasSuffix(label, ":")
 }
 
 // omitRows reports rows that are no part of a table's body, in runs. A row is

@@ -31,20 +31,8 @@ func FuzzRead(f *testing.F) {
 
 // FuzzWorkbook varies the XML of a sheet, which a change of the zipped bytes would not reach.
 func FuzzWorkbook(f *testing.F) {
-	const ns = ` xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
-	const rel = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-	f.Add(`<row r="1"><c r="A1" t="str"><v>date</v></c><c r="B1" t="s"><v>0</v></c></row><row r="2"><c r="A2" s="1"><v>45293</v></c><c r="B2"><v>1.5</v></c></row>`)
-	f.Fuzz(func(t *testing.T, rows string) {
-		checkOutcome(t, zipped(t,
-			"[Content_Types].xml", "<Types/>",
-			"_rels/.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="`+rel+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
-			"xl/workbook.xml", `<workbook`+ns+` xmlns:r="`+rel+`"><sheets><sheet name="S" sheetId="1" r:id="r1"/></sheets></workbook>`,
-			"xl/_rels/workbook.xml.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="`+rel+`/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,
-			"xl/styles.xml", `<styleSheet`+ns+`><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
-			"xl/sharedStrings.xml", `<sst`+ns+`><si><t>a</t></si></sst>`,
-			"xl/worksheets/sheet1.xml", `<worksheet`+ns+`><sheetData>`+rows+`</sheetData></worksheet>`,
-		), Options{})
-	})
+	f.Add(sheetRows)
+	f.Fuzz(func(t *testing.T, rows string) { checkOutcome(t, rawWorkbook(t, rows), Options{}) })
 }
 
 // checkOutcome asserts all that Read promises, whatever the body.

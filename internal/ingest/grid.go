@@ -102,7 +102,7 @@ type gridBuilder struct {
 func (b *gridBuilder) reserve(size, cells, rows int) {
 	b.text.Grow(size)
 	b.ends = make([]uint32, 1, min(cells, maxCells)+1)
-	b.rows = make([]gridRow, 0, min(rows, maxCells/2))
+	b.rows = make([]gridRow, 0, min(rows, maxLines+1))
 }
 
 func (b *gridBuilder) add(cell string) {

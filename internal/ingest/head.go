@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/ingest/dates"
@@ -30,6 +31,9 @@ func (f finder) tableDown(from, first, c int) *table {
 // couldBeData reports whether a row has something like a date in the date
 // column, or has a number and is not labelled as metadata.
 func (f finder) couldBeData(t *table, row int) bool {
+	if topics[normal(f.cell(row, t.dateColumn))] >= topicOther {
+		return false
+	}
 	if t.dateColumn > 0 && f.isMetadata(row) {
 		// A series may be called currency or source.
 		return f.cell(row, 0) != "" && f.cell(row, t.dateColumn) != "" && f.hasNumber(row, t.dateColumn) && f.width(row) == f.width(t.start)
@@ -40,6 +44,12 @@ func (f finder) couldBeData(t *table, row int) bool {
 // endsAmongKeys reports whether a row under the header stops before its date.
 func (f finder) endsAmongKeys(t *table, row int) bool {
 	return t.header >= 0 && t.dateColumn > 0 && f.separator != 0 && f.width(row) < f.width(t.start) && !f.isMetadata(row)
+}
+
+// topicOf reads the label of a row, which is in the date column or comes first.
+func (t *table) topicOf(row int) topic {
+	label, _, _ := strings.Cut(t.label(row), ":")
+	return cmp.Or(topics[normal(label)], topics[normal(t.cell(row, t.dateColumn))])
 }
 
 // blockTop returns the first of the rows that reach down to a row with no blank between.
@@ -99,9 +109,8 @@ func (f finder) readHead(t *table, from int) {
 	}
 	t.about = map[topic]int{}
 	for row := t.start - 1; row >= max(from, t.start-headRows); row-- {
-		label, _, _ := strings.Cut(f.label(row), ":")
-		if row != t.header && topics[normal(label)] > topicOther {
-			t.about[topics[normal(label)]] = row
+		if about := t.topicOf(row); row != t.header && about > topicOther {
+			t.about[about] = row
 		}
 	}
 	f.omitRows(from, top, func(row int) bool { return f.hasNumber(row, -1) && !f.isMetadata(row) && !f.isProse(row) })
@@ -112,11 +121,11 @@ func (f finder) readHead(t *table, from int) {
 
 func (f finder) omitUnderHeader(t *table, from int) {
 	to := t.start
-	if from < to && (topics[normal(f.label(to-1))] == topicTransform || t.stacked()) {
+	if from < to && (t.topicOf(to-1) == topicTransform || t.stacked()) {
 		to--
 	}
 	// One unlabelled row of text may be units, or a first row damaged in every cell.
 	f.omitRows(from, to, func(row int) bool {
-		return to-from == 1 && !f.isMetadata(row) && !f.isComment(row) && f.cell(row, t.dateColumn) != ""
+		return to-from == 1 && t.topicOf(row) == topicNone && !f.isMetadata(row) && !f.isComment(row) && f.cell(row, t.dateColumn) != ""
 	})
 }

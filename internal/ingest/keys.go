@@ -9,7 +9,7 @@ import (
 // constant in this file, so that an id doesn't depend on what else a download held.
 func (p *planner) findKeys() error {
 	named := slices.IndexFunc(p.free, func(c column) bool { return c.role == roleSeries && p.holdsKeys(c) })
-	if named >= 0 && p.sdmx && strings.HasSuffix(normal(p.free[named].name), "key") {
+	if named >= 0 && p.isWholeKey(p.free[named]) {
 		p.keys = []int{p.free[named].index}
 		return nil
 	}
@@ -34,6 +34,13 @@ func (p *planner) findKeys() error {
 	return nil
 }
 
+// isWholeKey reports whether a column already joins all dimensions, as the key
+// of SDMX and the vector of Statistics Canada do.
+func (p *planner) isWholeKey(c column) bool {
+	word := normal(c.name)
+	return word == "vector" || p.sdmx && strings.HasSuffix(word, "key")
+}
+
 // holdsKeys tells numeric codes from a series that is called bank or id.
 func (p *planner) holdsKeys(c column) bool {
 	if c.empty() {
@@ -44,7 +51,7 @@ func (p *planner) holdsKeys(c column) bool {
 		return c.suspects == 0 || p.value >= 0 || p.datesRepeat()
 	}
 	word := normal(c.name)
-	isCode := c.role == roleSeries || strings.HasSuffix(word, "id") || strings.HasSuffix(word, "code")
+	isCode := c.role == roleSeries || strings.HasSuffix(word, "id") || strings.HasSuffix(word, "code") || c.index < p.value
 	return p.value >= 0 && isCode && (c.role == roleSeries || len(p.t.body) == 1 || !p.isIndex(c)) || p.datesRepeat()
 }
 

@@ -5,6 +5,7 @@ const MaxBytes = 128 << 20
 
 const (
 	maxColumns = 50_000
+	maxLines   = 10_000_000
 	maxCells   = 20_000_000
 	maxSeries  = 100_000
 	maxText    = 2 * MaxBytes // in all cells, as a workbook can repeat one long text

@@ -62,6 +62,8 @@ var readable = []struct {
 	{name: "padding and quotes", body: "\"date\" , \"a\" \n 2024-01-02 , \"1.5\" \n2024-01-03,\u00a02.5\n", want: twoDays},
 	{name: "separator at line ends", body: "date,a\n2024-01-02,1.5,\n2024-01-03,2.5,\n", want: twoDays},
 	{name: "title and footer", body: "The \"a\" rate\nUpdated,2024-02-01\n\ndate,a\n2024-01-02,1.5\n2024-01-03,2.5\n\nSource: a bank\n", want: twoDays},
+	{name: "numbers in title and footer", body: "As of,2024-02-01,version,2\ndate,a\n2024-01-02,1.5\n2024-01-03,2.5\nSource: a bank, 2024\n", want: twoDays, warning: "row 5"},
+	{name: "numeric key", body: "date,maturity,value\n2023,2,1\n2024,10,3\n", want: "2 annual 2023-01-01=1; 10 annual 2024-01-01=3"},
 	{name: "comments", body: "# made up\ndate,a\n2024-01-02,1.5\n# checked\n2024-01-03,2.5\n", want: twoDays},
 	{name: "total", body: "date,a\n2024-01-02,1.5\n2024-01-03,2.5\nTotal,4\n", want: twoDays, warning: "row 4"},
 	{name: "repeated header", body: "date,a\n2024-01-02,1.5\ndate,a\n2024-01-03,2.5\n", want: twoDays},
@@ -155,6 +157,7 @@ func TestMetadata(t *testing.T) {
 		code               int
 	}{
 		{"sasdate,a\nTransform:,5\n1/1/1959,1\n", "", "", 5},
+		{"a,sasdate\n5,Transform:\n1,1/1/1959\n", "", "", 5},
 		{"Title,Output,Prices\nUnit:,USD,Index\nMultiplier:,1000,1\nTime Period,a,b\n2024,1,2\n", "Output", "USD × 1000", 0},
 		{"KEY,TIME_PERIOD,OBS_VALUE,TITLE,UNIT,UNIT_MULT\nA.B,2024,1,Output,EUR,6\n", "Output", "EUR × 10^6", 0},
 		{"date,Stress (X.D.U2.IDX)\n2024,5%\n", "Stress", "%", 0},

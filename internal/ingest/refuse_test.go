@@ -35,6 +35,8 @@ var refusable = []struct {
 	{name: "only cell is text", body: "date,a,b\n2024-01-02,1,abc\n", row: 2, column: "b", says: `"abc"`},
 	{name: "only value is text", body: "when,a\n2024-01-02,abc\n", row: 2, column: "a", says: `"abc"`},
 	{name: "every value has a unit", body: "date,a,b\n2022,1,1k\n2023,2,2k\n2024,3,3k\n", row: 2, column: "b", says: `"1k"`},
+	{name: "all text", body: "date,a\n2022,x\n2023,y\n2024,z\n", row: 2, column: "a", says: `"x"`},
+	{name: "text row across", body: "geo,2023,2024\nAT,1,2\n\nBE,x,y\n", row: 4, column: "2023", says: `"x"`},
 	{name: "overflow", body: "date,a\n2024,1e999\n", row: 2, column: "a", says: "finite"},
 	{name: "only date is text", body: "date,a\nsoon,1\n", row: 2, column: "date", says: `"soon"`},
 	{name: "row damaged twice", body: "date,a\n2024-01-02,1\nsoon,much\n2024-01-04,1\n", row: 3, column: "date", says: `"soon"`},

@@ -146,7 +146,7 @@ func (u *unpacker) unpackZip(p parcel) error {
 	for _, member := range archive.File {
 		switch member.Name {
 		case "[Content_Types].xml":
-			return u.unpackWorkbook(p)
+			return u.unpackWorkbook(p, archive.File)
 		case "mimetype":
 			return refuse("the file is an OpenDocument file: save it as xlsx or CSV")
 		}

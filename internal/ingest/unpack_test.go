@@ -128,6 +128,8 @@ func TestLimits(t *testing.T) {
 	}
 	for what, body := range map[string]string{
 		"unpacked": strings.Repeat(gzipped(t, strings.Repeat("1", 1<<20)), MaxBytes>>20+1),
+		"lines":    strings.Repeat("1\n", maxLines+1),
+		"cells":    strings.Repeat("1,,,,,,,,,\n", maxCells/10+1),
 		"layers":   nested,
 		"columns":  "date" + strings.Repeat(",a", maxColumns) + "\n",
 		"series":   "series,date,value\n" + many.String(),
@@ -188,5 +190,32 @@ func TestWorkbook(t *testing.T) {
 	truth := workbook(t, func(book *excelize.File) { check(t, book.SetCellBool("Data", "C4", true)) })
 	if err := refusal(t, truth, "", Options{}); err.Row != 4 || err.Column != "a" {
 		t.Errorf("TRUE as a value: got %v", err)
+	}
+}
+
+const sheetRows = `<row r="1"><c r="A1" t="str"><v>date</v></c><c r="B1" t="s"><v>0</v></c></row><row r="2"><c r="A2" s="1"><v>45293</v></c><c r="B2"><v>1.5</v></c></row>`
+
+// rawWorkbook wraps the XML of rows in the least that makes a workbook.
+func rawWorkbook(t *testing.T, rows string) string {
+	const ns = ` xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
+	const rel = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+	return zipped(t,
+		"[Content_Types].xml", `<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types"/>`,
+		"_rels/.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="`+rel+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+		"xl/workbook.xml", `<workbook`+ns+` xmlns:r="`+rel+`"><sheets><sheet name="S" sheetId="1" r:id="r1"/></sheets></workbook>`,
+		"xl/_rels/workbook.xml.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="`+rel+`/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,
+		"xl/styles.xml", `<styleSheet`+ns+`><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+		"xl/sharedStrings.xml", `<sst`+ns+`><si><t>a</t></si></sst>`,
+		"xl/worksheets/sheet1.xml", `<worksheet`+ns+`><sheetData>`+rows+`</sheetData></worksheet>`,
+	)
+}
+
+func TestBrokenSheetIsNotHalfRead(t *testing.T) {
+	if got := summary(t, mustRead(t, rawWorkbook(t, sheetRows), Options{})); got != "a daily 2024-01-02=1.5" {
+		t.Errorf("got %s", got)
+	}
+	broken := rawWorkbook(t, sheetRows+`<row r="3"><c r="C3" t="str"><v>S&P</v></c></row>`)
+	if err := refusal(t, broken, "", Options{}); !strings.Contains(err.Message, "damaged") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -65,7 +65,7 @@ const (
 
 var roles = byWord(map[role]string{
 	roleValue:  "value values obsvalue observationvalue val wert valeur valor valore",
-	roleSeries: "series seriesid serieskey seriescode timeserieskey key mnemonic uniqueid",
+	roleSeries: "series seriesid serieskey seriescode timeserieskey key mnemonic uniqueid vector",
 	roleKey: "id code ticker symbol isin cusip permno gvkey variable indicator country countryiso3code iso iso2 iso3 iso2c iso3c " +
 		"location geo refarea region state entity subject measure sector industry rating tenor maturity bank firm company item",
 	roleName:       "name seriesname",
@@ -75,7 +75,7 @@ var roles = byWord(map[role]string{
 	roleFrequency:  "freq frequency",
 	roleAttribute: "note notes remark remarks footnote footnotes footnotecodes flagcodes source currency decimals decimal obsconf obscom obsprebreak " +
 		"dataflow structure structureid structurename action lastupdate lastupdated updated realtimestart realtimeend vintage releasedate " +
-		"titlecompl timeformat collection unitcode powercode referenceperiod referenceperiodcode attribute weekday dayofweek",
+		"titlecompl timeformat collection unitcode powercode referenceperiod referenceperiodcode attribute time weekday dayofweek",
 	roleIndex:    "x 1 unnamed0 index row rownames no nr",
 	roleDatePart: "year month quarter day",
 })

@@ -1,8 +1,13 @@
 package ingest
 
 import (
+	"archive/zip"
 	"bytes"
+	"encoding/xml"
+	"errors"
 	"fmt"
+	"io"
+	"path"
 	"regexp"
 	"strings"
 	"time"
@@ -13,8 +18,11 @@ import (
 // shortDateFormat is the built-in number format that ShortDatePattern sets.
 const shortDateFormat = 14
 
-func (u *unpacker) unpackWorkbook(p parcel) (err error) {
+func (u *unpacker) unpackWorkbook(p parcel, members []*zip.File) (err error) {
 	defer refuseOnPanic(&err)
+	if err := checkSheets(members); err != nil {
+		return damaged("workbook", err)
+	}
 	book, err := excelize.OpenReader(bytes.NewReader(p.content), excelize.Options{
 		UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes, ShortDatePattern: "yyyy-mm-dd",
 	})
@@ -34,6 +42,24 @@ func (u *unpacker) unpackWorkbook(p parcel) (err error) {
 		}
 		if err := u.add(source{name: name, packing: p.packing, hidden: !visible, open: open}); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// checkSheets finds faults in the XML, which the streaming reader of excelize
+// would take for the end of the sheet.
+func checkSheets(members []*zip.File) error {
+	for _, member := range members {
+		if !strings.EqualFold(path.Base(path.Dir(member.Name)), "worksheets") {
+			continue
+		}
+		content, err := readMember(member)
+		for decoder := xml.NewDecoder(bytes.NewReader(content)); err == nil; {
+			_, err = decoder.Token()
+		}
+		if !errors.Is(err, io.EOF) {
+			return fmt.Errorf("%s: %w", member.Name, err)
 		}
 	}
 	return nil
