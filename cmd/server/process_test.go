@@ -70,7 +70,7 @@ func launch(tb testing.TB, command *exec.Cmd) *process {
 		tb.Fatalf("the server printed no address: %v", err)
 	}
 	go func() { _, _ = io.Copy(io.Discard, stdout) }()
-	p.URL = strings.TrimSpace(line[strings.Index(line, "http://"):])
+	p.URL = strings.TrimSpace(strings.TrimPrefix(line, "sysrisk is serving at"))
 	return p
 }
 

@@ -30,7 +30,8 @@ type simulated struct {
 // simulate returns every series, as far as it has been released by a day. The
 // past is the same whatever the day.
 func simulate(through series.Date) []simulated {
-	return markets(stressPath(through))
+	stress := stressPath(through)
+	return append(markets(stress), macro(cycle(stress), through)...)
 }
 
 // Load adds what the database lacks of the demo, up to the day before now, and

@@ -97,9 +97,9 @@ func (c *copier) flush(ctx context.Context) error {
 	if len(c.data) == 0 {
 		return nil
 	}
-	data := append(c.data, 0xff, 0xff)
-	c.data = data[:0]
-	_, err := c.tx.Pgx.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(data), "COPY "+c.into+" FROM STDIN (FORMAT binary)")
+	c.data = append(c.data, 0xff, 0xff)
+	_, err := c.tx.Pgx.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(c.data), "COPY "+c.into+" FROM STDIN (FORMAT binary)")
+	c.data = c.data[:0]
 	return err
 }
 

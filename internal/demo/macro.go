@@ -1,0 +1,66 @@
+package demo
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// cycle is the hidden monthly state of activity, in standard deviations. Stress
+// lowers it and widens its downside, which is what growth at risk looks for.
+// It has only the months that have ended.
+func cycle(stress series.Series) series.Series {
+	random, path := stream(100), series.Series{Frequency: series.Monthly}
+	months := stress.Aggregate(series.Monthly, series.Mean)
+	var activity, lastStress float64
+	for t, month := range months.Dates[:months.Len()-1] {
+		shock := 0.35 * random.NormFloat64()
+		if shock < 0 {
+			shock *= 1 + 3*lastStress
+		}
+		activity = 0.75*activity + 0.07 - 0.55*lastStress + shock
+		path.Append(month, activity)
+		lastStress = months.Values[t]
+	}
+	return path
+}
+
+// macro simulates monthly indicators and quarterly GDP, each released some
+// days after its period, so that the newest months are ragged.
+func macro(activity series.Series, today series.Date) []simulated {
+	part := uint64(100)
+	monthly := func(start float64, next func(level, activity float64, random *rand.Rand) float64) series.Series {
+		part++
+		random, s, level := stream(part), series.Series{Frequency: series.Monthly}, start
+		for t, month := range activity.Dates {
+			level = next(level, activity.Values[t], random)
+			s.Append(month, level)
+		}
+		return s
+	}
+	// index takes its growth, loading and noise in percent a month.
+	index := func(growth, loading, noise float64) series.Series {
+		return monthly(100, func(level, activity float64, random *rand.Rand) float64 {
+			return level * math.Exp((growth+loading*activity+noise*random.NormFloat64())/100)
+		})
+	}
+	reverting := func(mean, persistence, loading, noise float64) series.Series {
+		return monthly(mean, func(level, activity float64, random *rand.Rand) float64 {
+			return mean + persistence*(level-mean) + loading*activity + noise*random.NormFloat64()
+		})
+	}
+	released := func(s series.Series, delay series.Date) series.Series {
+		return s.Between(series.MinDate, s.Frequency.Start(today-delay)-1)
+	}
+	return []simulated{
+		{"demo.production", "Industrial production", "index", released(index(0.17, 0.6, 0.5), 42)},
+		{"demo.retail_sales", "Retail sales", "index", released(index(0.2, 0.35, 0.6), 32)},
+		{"demo.employment", "Employment", "index", released(index(0.09, 0.12, 0.08), 8)},
+		{"demo.unemployment", "Unemployment rate", "percent", released(reverting(6, 0.97, -0.09, 0.06), 8)},
+		{"demo.sentiment", "Business sentiment", "index", released(reverting(100, 0.4, 5, 1.5), 1)},
+		{"demo.prices", "Consumer prices", "index", released(index(0.18, 0.05, 0.12), 15)},
+		{"demo.credit", "Bank credit", "index", released(index(0.4, 0.25, 0.25), 28)},
+		{"demo.gdp", "Real GDP", "index", released(index(0.19, 0.25, 0.12).Aggregate(series.Quarterly, series.Sum).Scale(1.0/3), 30)},
+	}
+}
