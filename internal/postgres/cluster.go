@@ -97,6 +97,9 @@ func (c *Cluster) firstLaunch(ctx context.Context) (*process, error) {
 	if c.endpoint, err = openEndpoint(c.folder); err != nil {
 		return nil, err
 	}
+	if err := c.folder.root.WriteFile(urlRecord, []byte(c.URL()), 0o600); err != nil {
+		return nil, err
+	}
 	if major == 0 {
 		if err := c.initialize(ctx); err != nil {
 			return nil, err

@@ -21,7 +21,10 @@ const (
 	dataDir    = clusterDir + "/data"
 )
 
-var errLocked = errors.New("locked by another process")
+var (
+	errLocked = errors.New("locked by another process")
+	errInUse  = errors.New("another server is using the data folder")
+)
 
 // A folder is our subfolder of the data folder, locked against other servers.
 type folder struct {
@@ -43,7 +46,7 @@ func openFolder(dir string) (*folder, error) {
 	}
 	f.close()
 	if errors.Is(err, errLocked) {
-		return nil, fmt.Errorf("another server is using the data folder %s; stop it, or choose another --data-dir", dir)
+		return nil, fmt.Errorf("%w %s; stop it, or choose another --data-dir", errInUse, dir)
 	}
 	return nil, fmt.Errorf("can't use the data folder %s: %w; correct that, or choose another --data-dir", dir, err)
 }
