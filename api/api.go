@@ -15,6 +15,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/intake"
 	"github.com/sysrisk/sysrisk/internal/monitor/engine"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -24,6 +25,7 @@ import (
 type Config struct {
 	DB      *store.DB
 	Engine  *engine.Engine
+	Feeds   *feeds.Feeds
 	Logger  *slog.Logger
 	Metrics *prometheus.Registry
 	Version string
@@ -70,8 +72,9 @@ func New(config Config) (http.Handler, error) {
 	s.indicatorRoutes()
 	s.thresholdRoutes()
 	s.viewRoutes()
+	s.sourceRoutes()
 	s.operationsRoutes(router)
-	return router, nil
+	return router, s.templateRoutes()
 }
 
 // route registers a handler whose errors become problem replies.

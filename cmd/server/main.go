@@ -14,6 +14,7 @@ import (
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version and exit." env:"-"`
 	Serve   serveCommand     `cmd:"" default:"withargs" help:"Serve the API and keep the monitors current. This is the default."`
+	Import  importCommand    `cmd:"" help:"Send files to a running server."`
 }
 
 func main() {

@@ -14,12 +14,14 @@ import (
 )
 
 type serveCommand struct {
-	Listen      string     `default:"127.0.0.1:8080" help:"Address to serve on."`
-	DatabaseURL string     `placeholder:"URL" help:"Postgres to use. Without it, the server runs a private one."`
-	DataDir     string     `placeholder:"DIR" help:"Folder of the private Postgres. The default is the user's data folder."`
-	Demo        bool       `help:"Load a simulated economy with its monitors."`
-	LogLevel    slog.Level `default:"info" help:"debug, info, warn or error."`
-	LogFormat   string     `default:"text" enum:"text,json" help:"text or json."`
+	Listen      string        `default:"127.0.0.1:8080" help:"Address to serve on."`
+	DatabaseURL string        `placeholder:"URL" help:"Postgres to use. Without it, the server runs a private one."`
+	DataDir     string        `placeholder:"DIR" help:"Folder of the private Postgres. The default is the user's data folder."`
+	Demo        bool          `help:"Load a simulated economy with its monitors."`
+	Preset      []string      `enum:"us,euro-area" placeholder:"AREA" help:"Declare the sources and monitors of an area, where missing: us, euro-area or both."`
+	Providers   providerFlags `embed:""`
+	LogLevel    slog.Level    `default:"info" help:"debug, info, warn or error."`
+	LogFormat   string        `default:"text" enum:"text,json" help:"text or json."`
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -43,6 +45,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	}
 	err = service.Run(ctx, service.Config{
 		Listener: listener, DatabaseURL: c.DatabaseURL, Kinds: kinds.All(), Logger: logger, Version: version(), Demo: c.Demo,
+		Providers: c.Providers.config(), Presets: c.Preset,
 		Ready: func() { c.announce("http://" + listener.Addr().String()) },
 	})
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {

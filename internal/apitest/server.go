@@ -19,18 +19,28 @@ type Server struct {
 	Client
 	DatabaseURL string
 	// Stop ends it in good order. The test's end does so too.
-	Stop  func()
-	kinds []monitor.Kind
+	Stop   func()
+	config service.Config
 }
 
 // Start runs a service on an empty database, with any extra kinds of monitor.
 func Start(tb testing.TB, extra ...monitor.Kind) *Server {
 	tb.Helper()
-	return start(tb, pgtest.URL(tb), append(kinds.All(), extra...))
+	return StartWith(tb, service.Config{Kinds: extra})
+}
+
+// StartWith is Start with more settings, such as the addresses of mock providers.
+func StartWith(tb testing.TB, config service.Config) *Server {
+	tb.Helper()
+	config.DatabaseURL, config.Kinds, config.Version = pgtest.URL(tb), append(kinds.All(), config.Kinds...), "test"
+	if config.Logger == nil {
+		config.Logger = slog.New(slog.NewTextHandler(tb.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+	}
+	return start(tb, config)
 }
 
 // Replica runs another service on the same database.
-func (s *Server) Replica() *Server { return start(s.TB, s.DatabaseURL, s.kinds) }
+func (s *Server) Replica() *Server { return start(s.TB, s.config) }
 
 // Restart replaces the service with one that has only the database to go on.
 func (s *Server) Restart() {
@@ -38,7 +48,7 @@ func (s *Server) Restart() {
 	*s = *s.Replica()
 }
 
-func start(tb testing.TB, databaseURL string, kinds []monitor.Kind) *Server {
+func start(tb testing.TB, config service.Config) *Server {
 	tb.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -46,12 +56,8 @@ func start(tb testing.TB, databaseURL string, kinds []monitor.Kind) *Server {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	ready, ended := make(chan struct{}), make(chan error, 1)
-	go func() {
-		ended <- service.Run(ctx, service.Config{
-			Listener: listener, DatabaseURL: databaseURL, Kinds: kinds, Version: "test", Ready: func() { close(ready) },
-			Logger: slog.New(slog.NewTextHandler(tb.Output(), &slog.HandlerOptions{Level: slog.LevelWarn})),
-		})
-	}()
+	config.Listener, config.Ready = listener, func() { close(ready) }
+	go func() { ended <- service.Run(ctx, config) }()
 	select {
 	case err := <-ended:
 		tb.Fatal(err)
@@ -65,5 +71,5 @@ func start(tb testing.TB, databaseURL string, kinds []monitor.Kind) *Server {
 		}
 	})
 	tb.Cleanup(stop)
-	return &Server{Client{tb, "http://" + listener.Addr().String()}, databaseURL, stop, kinds}
+	return &Server{Client{tb, "http://" + listener.Addr().String()}, config.DatabaseURL, stop, config}
 }

@@ -1,5 +1,5 @@
-// Package intake makes the changes to series: uploads, withdrawals, metadata
-// and deletion. Each is one transaction, which also queues the monitors that
+// Package intake makes the changes to series: uploads, pulls, withdrawals,
+// metadata and deletion. Each is one transaction, which also queues the monitors that
 // it touches.
 package intake
 
@@ -105,11 +105,16 @@ func (in Intake) deliver(ctx context.Context, options Options, prepare func(*eng
 		for i, d := range deliveries {
 			plain[i] = d.Delivery
 		}
+		doubts, err := scaleWarnings(ctx, c.Reader, plain)
+		if err != nil {
+			return err
+		}
 		upload, err := c.Deliver(ctx, plain, options.Vintage, options.DryRun)
 		if err != nil {
 			return err
 		}
-		if receipt = receiptOf(plain, upload); options.DryRun {
+		receipt = receiptOf(plain, upload)
+		if receipt.Warnings = append(doubts, receipt.Warnings...); options.DryRun {
 			return errDryRun
 		}
 		ids, from := make([]string, len(deliveries)), make([]series.Date, len(deliveries))

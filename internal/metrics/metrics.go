@@ -57,6 +57,9 @@ func (c Collector) Collect(out chan<- prometheus.Metric) {
 		if err := g.monitors(ctx, r); err != nil {
 			return err
 		}
+		if err := g.sources(ctx, r); err != nil {
+			return err
+		}
 		depths, err := r.QueueDepths(ctx)
 		for _, d := range depths {
 			g.add(jobs, float64(d.Jobs), d.Queue, d.State)

@@ -15,9 +15,12 @@ import (
 
 	"github.com/sysrisk/sysrisk/api"
 	"github.com/sysrisk/sysrisk/internal/demo"
+	"github.com/sysrisk/sysrisk/internal/feeds"
+	"github.com/sysrisk/sysrisk/internal/feeds/provider"
 	"github.com/sysrisk/sysrisk/internal/metrics"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/engine"
+	"github.com/sysrisk/sysrisk/internal/presets"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -30,6 +33,10 @@ type Config struct {
 	Version     string
 	// Demo loads the simulated economy first.
 	Demo bool
+	// Providers says where sources pull from. The zero value reaches nothing.
+	Providers provider.Config
+	// Presets names those to declare.
+	Presets []string
 	// Ready is called once requests are being served.
 	Ready func()
 }
@@ -51,7 +58,16 @@ func Run(ctx context.Context, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	handler, err := api.New(api.Config{DB: db, Engine: monitors, Logger: config.Logger, Metrics: registry, Version: config.Version, Draining: ctx})
+	sources, err := feeds.New(db, monitors, config.Providers, config.Logger)
+	if err != nil {
+		return err
+	}
+	for _, name := range config.Presets {
+		if err := presets.Declare(ctx, name, db, monitors, sources); err != nil {
+			return err
+		}
+	}
+	handler, err := api.New(api.Config{DB: db, Engine: monitors, Feeds: sources, Logger: config.Logger, Metrics: registry, Version: config.Version, Draining: ctx})
 	if err != nil {
 		return err
 	}

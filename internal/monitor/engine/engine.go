@@ -29,9 +29,12 @@ type Config struct {
 // Engine runs monitors.
 type Engine struct {
 	*Catalog
-	db       *store.DB
-	log      *slog.Logger
-	jobs     *river.Client[pgx.Tx]
+	db      *store.DB
+	log     *slog.Logger
+	jobs    *river.Client[pgx.Tx]
+	workers *river.Workers
+	// sweeps queue the work that has no job, by the name of their task.
+	sweeps   map[string]func(context.Context) error
 	notices  *hub
 	memos    *memos
 	duration *prometheus.HistogramVec
@@ -50,6 +53,7 @@ func New(config Config) (*Engine, error) {
 			Buckets: prometheus.ExponentialBuckets(0.001, 4, 10),
 		}, []string{"kind", "outcome"}),
 	}
+	e.workers, e.sweeps = river.NewWorkers(), map[string]func(context.Context) error{"queue stranded updates": e.sweep}
 	var err error
 	e.jobs, err = e.newJobClient()
 	return e, err
@@ -63,7 +67,9 @@ func (e *Engine) Start(ctx context.Context) error {
 		return err
 	}
 	e.background.Go(func() { e.repeat(ctx, time.Second/2, "listen for notices", e.listen) })
-	e.background.Go(func() { e.repeat(ctx, sweepEvery, "queue stranded updates", e.sweep) })
+	for task, sweep := range e.sweeps {
+		e.background.Go(func() { e.repeat(ctx, sweepEvery, task, sweep) })
+	}
 	return nil
 }
 

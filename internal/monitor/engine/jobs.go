@@ -37,12 +37,11 @@ type updateArgs struct {
 func (updateArgs) Kind() string { return "update_monitor" }
 
 func (e *Engine) newJobClient() (*river.Client[pgx.Tx], error) {
-	workers := river.NewWorkers()
-	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[updateArgs]) error {
+	river.AddWorker(e.workers, river.WorkFunc(func(ctx context.Context, job *river.Job[updateArgs]) error {
 		return e.work(ctx, job.Args.Monitor)
 	}))
 	return river.NewClient(riverpgxv5.New(e.db.Pool), &river.Config{
-		Workers: workers,
+		Workers: e.workers,
 		Queues:  map[string]river.QueueConfig{stepQueue: {MaxWorkers: workersPerQueue}, estimateQueue: {MaxWorkers: workersPerQueue}},
 		// River's defaults suit throughput. Here a caller waits for each job.
 		FetchCooldown:               river.FetchCooldownMin,
@@ -54,6 +53,15 @@ func (e *Engine) newJobClient() (*river.Client[pgx.Tx], error) {
 		CompletedJobRetentionPeriod: 10 * time.Minute,
 		Logger:                      slog.New(warningsOnly{e.log.Handler()}),
 	})
+}
+
+// AddQueue has an engine that has not started work another kind of job, on a
+// queue of its own, and call sweep every second. It returns the client that
+// inserts such jobs.
+func AddQueue[Args river.JobArgs](e *Engine, queue string, workers int, work func(context.Context, Args) error, sweep func(context.Context) error) (*river.Client[pgx.Tx], error) {
+	river.AddWorker(e.workers, river.WorkFunc(func(ctx context.Context, job *river.Job[Args]) error { return work(ctx, job.Args) }))
+	e.sweeps["fill the queue "+queue] = sweep
+	return e.jobs, e.jobs.Queues().Add(queue, river.QueueConfig{MaxWorkers: workers})
 }
 
 // warningsOnly keeps River's routine reports out of the log.

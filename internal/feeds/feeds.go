@@ -1,0 +1,151 @@
+// Package feeds keeps series current from outside providers. A source's row
+// says when it owes a pull, and River jobs only prompt workers, so any number
+// of servers can share the work and any of them can die.
+package feeds
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/feeds/provider"
+	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/engine"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+const (
+	queue = "pull"
+	// workers each hold up to two connections.
+	workers = 3
+	// pollEvery is how often a waiting request looks at its source.
+	pollEvery = 50 * time.Millisecond
+)
+
+// Feeds declares and pulls sources.
+type Feeds struct {
+	db       *store.DB
+	intake   intake.Intake
+	provider *provider.Client
+	jobs     *river.Client[pgx.Tx]
+	log      *slog.Logger
+}
+
+// pullArgs is a job that pulls a source if it owes a pull, so a spare one is harmless.
+type pullArgs struct {
+	Source string `json:"source"`
+}
+
+func (pullArgs) Kind() string { return "pull_source" }
+
+func (pullArgs) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: queue} }
+
+// New adds pulls to the work of an engine that has not started yet.
+func New(db *store.DB, e *engine.Engine, config provider.Config, log *slog.Logger) (*Feeds, error) {
+	client, err := provider.New(config, db)
+	if err != nil {
+		return nil, err
+	}
+	f := &Feeds{db: db, intake: intake.Intake{Engine: e}, provider: client, log: log}
+	f.jobs, err = engine.AddQueue(e, queue, workers, f.work, f.sweep)
+	return f, err
+}
+
+// sweep queues the pulls that have come due, or died with their server.
+func (f *Feeds) sweep(ctx context.Context) error {
+	ids, err := f.db.OwedPulls(ctx, pullArgs{}.Kind())
+	if len(ids) == 0 {
+		return err
+	}
+	jobs := make([]river.InsertManyParams, len(ids))
+	for i, id := range ids {
+		jobs[i].Args = pullArgs{id}
+	}
+	_, err = f.jobs.InsertMany(ctx, jobs)
+	return err
+}
+
+// Find returns a source, or a fault if there is none.
+func (f *Feeds) Find(ctx context.Context, id string) (*store.Source, error) {
+	if monitor.CheckID("id", id) == nil {
+		if source, err := f.db.FindSource(ctx, id); source != nil || err != nil {
+			return source, err
+		}
+	}
+	return nil, fault.NotFoundf("there is no source %q: GET /v1/sources lists them", id)
+}
+
+// Put creates or replaces a source. It is pulled at once unless it takes the
+// same data as before.
+func (f *Feeds) Put(ctx context.Context, id string, d SourceDefinition) (created bool, err error) {
+	if monitor.CheckID("id", id) != nil {
+		return false, fault.Invalidf("id", "%q can't be a source's id: use up to 100 letters, digits, points, hyphens and underscores, starting with a letter or digit", id)
+	}
+	feed, every, err := d.parse()
+	if err != nil {
+		return false, err
+	}
+	if d.Vintages && !f.provider.HasVintages(d.Provider) {
+		return false, fault.Invalidf("vintages", "only FRED has them, and only with a key: start the server with SYSRISK_FRED_API_KEY, or leave vintages out")
+	}
+	err = f.prompt(ctx, id, func(tx *store.Tx) (err error) {
+		created, err = tx.PutSource(ctx, id, feed, every)
+		return err
+	})
+	return created, err
+}
+
+// Pull has a source read its whole series now.
+func (f *Feeds) Pull(ctx context.Context, id string) error {
+	source, err := f.Find(ctx, id)
+	if err != nil {
+		return err
+	}
+	return f.prompt(ctx, id, func(tx *store.Tx) error { return tx.RequestPull(ctx, source.Key) })
+}
+
+// prompt commits a change to a source together with a job for it.
+func (f *Feeds) prompt(ctx context.Context, id string, change func(*store.Tx) error) error {
+	return f.db.Write(ctx, func(tx *store.Tx) error {
+		if err := change(tx); err != nil {
+			return err
+		}
+		_, err := f.jobs.InsertTx(ctx, tx.Pgx, pullArgs{id}, nil)
+		return err
+	})
+}
+
+// Delete removes a source. Its series stays.
+func (f *Feeds) Delete(ctx context.Context, id string) error {
+	source, err := f.Find(ctx, id)
+	if err != nil {
+		return err
+	}
+	return f.db.Write(ctx, func(tx *store.Tx) error { return tx.DeleteSource(ctx, source.Key) })
+}
+
+// Wait returns once the pulls requested so far have ended, well or badly, and
+// the monitors that depend on the series are current.
+func (f *Feeds) Wait(ctx context.Context, id string) error {
+	asked, err := f.Find(ctx, id)
+	for source := asked; err == nil && source.Key == asked.Key && source.Served < asked.Requested; source, err = f.Find(ctx, id) {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pollEvery):
+		}
+	}
+	if err != nil {
+		return err
+	}
+	ticket, err := f.intake.Readers(ctx, asked.Series)
+	if err != nil {
+		return err
+	}
+	return f.intake.Engine.Wait(ctx, ticket)
+}

@@ -1,0 +1,177 @@
+package provider
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+)
+
+const (
+	requestLimit = 2 * time.Minute
+	// maxReplyBytes, after unpacking, is six times a full page of FRED's.
+	maxReplyBytes = 64 << 20
+	maxErrorBytes = 64 << 10
+	maxAttempts   = 4
+	maxRedirects  = 5
+	// patience is the longest that a worker waits for its turn. A longer wait is
+	// left to the schedule.
+	patience      = 30 * time.Second
+	maxRetryAfter = 24 * time.Hour
+)
+
+var (
+	errRedirect = errors.New("the reply redirects to another host or too often, which is not followed: check the base address")
+	errTooLarge = fmt.Errorf("the reply is larger than %d MiB: give the source a later from", maxReplyBytes>>20)
+)
+
+// stayOnHost keeps the key, which is in the address and so in the referrer too,
+// from any host but the operator's choice.
+func stayOnHost(next *http.Request, via []*http.Request) error {
+	if next.URL.Scheme != via[0].URL.Scheme || next.URL.Host != via[0].URL.Host || len(via) > maxRedirects {
+		return errRedirect
+	}
+	return nil
+}
+
+// refusal is a reply other than 200.
+type refusal struct {
+	status     int
+	detail     string
+	retryAfter time.Duration
+}
+
+func (r *refusal) Error() string {
+	text := fmt.Sprintf("%d %s", r.status, http.StatusText(r.status))
+	switch {
+	case r.detail != "":
+		text += ": " + r.detail
+	case r.status == http.StatusNotFound:
+		text += ": check the source's code"
+	}
+	if r.retryAfter > 0 {
+		text += fmt.Sprintf(" (no requests for %s)", r.retryAfter.Round(time.Second))
+	}
+	return text
+}
+
+func refusedWith(err error, status int) bool {
+	r, ok := errors.AsType[*refusal](err)
+	return ok && r.status == status
+}
+
+// transient reports whether the same request may well succeed later.
+func transient(err error) bool {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		return r.status >= http.StatusInternalServerError ||
+			r.status == http.StatusTooManyRequests || r.status == http.StatusLocked || r.status == http.StatusRequestTimeout
+	}
+	return !errors.Is(err, errRedirect) && !errors.Is(err, errTooLarge)
+}
+
+// endpoint is a base address, with the flag that sets it.
+type endpoint struct{ provider, base, flag string }
+
+// get returns the body of a reply, after retries with growing pauses.
+func (c *Client) get(ctx context.Context, at endpoint, path string, query url.Values) ([]byte, error) {
+	if at.base == "" {
+		return nil, fmt.Errorf("this server has no address for it: set %s", at.flag)
+	}
+	address := strings.TrimRight(at.base, "/") + path + "?" + query.Encode()
+	for attempt := 1; ; attempt++ {
+		if err := c.awaitTurn(ctx, at.provider); err != nil {
+			return nil, err
+		}
+		body, err := c.getOnce(ctx, address)
+		if err == nil || !transient(err) {
+			return body, err
+		}
+		pause := c.config.Gap<<attempt + rand.N(c.config.Gap+1)
+		// A rate limit concerns all sources, on all servers.
+		if r, ok := errors.AsType[*refusal](err); ok && (r.retryAfter > 0 || r.status == http.StatusTooManyRequests) {
+			pause = max(pause, r.retryAfter)
+			if err := c.turns.HoldTurns(ctx, at.provider, pause); err != nil {
+				return nil, err
+			}
+		}
+		if attempt == maxAttempts || pause > patience || sleep(ctx, pause) != nil {
+			return nil, err
+		}
+	}
+}
+
+func (c *Client) awaitTurn(ctx context.Context, provider string) error {
+	wait, err := c.turns.TakeTurn(ctx, provider, c.config.Gap, patience)
+	if err != nil {
+		return err
+	}
+	if wait > patience {
+		return &refusal{http.StatusTooManyRequests, "an earlier reply asked for a pause", wait}
+	}
+	return sleep(ctx, wait)
+}
+
+func sleep(ctx context.Context, pause time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(pause):
+		return nil
+	}
+}
+
+func (c *Client) getOnce(ctx context.Context, address string) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return nil, withoutAddress(err)
+	}
+	request.Header.Set("User-Agent", "sysrisk")
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, withoutAddress(err)
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return nil, refusalOf(response)
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
+	if err != nil {
+		return nil, fmt.Errorf("the reply was cut short: %w", err)
+	}
+	if len(body) > maxReplyBytes {
+		return nil, errTooLarge
+	}
+	return body, nil
+}
+
+func withoutAddress(err error) error {
+	if e, ok := errors.AsType[*url.Error](err); ok {
+		return e.Err
+	}
+	return err
+}
+
+func refusalOf(response *http.Response) *refusal {
+	var fred struct {
+		Message string `json:"error_message"`
+	}
+	_ = json.NewDecoder(io.LimitReader(response.Body, maxErrorBytes)).Decode(&fred) // Other bodies add nothing to the status.
+	return &refusal{response.StatusCode, fred.Message, retryAfter(response.Header.Get("Retry-After"))}
+}
+
+func retryAfter(header string) time.Duration {
+	var pause time.Duration
+	if seconds, err := strconv.ParseInt(header, 10, 32); err == nil {
+		pause = time.Duration(seconds) * time.Second
+	} else if at, err := http.ParseTime(header); err == nil {
+		pause = time.Until(at)
+	}
+	return min(max(pause, 0), maxRetryAfter)
+}

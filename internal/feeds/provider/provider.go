@@ -1,0 +1,176 @@
+// Package provider reads series from FRED and the ECB Data Portal. It has no
+// addresses of its own: a provider that is given none is switched off.
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/ingest"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// The providers.
+const (
+	FRED = "fred"
+	ECB  = "ecb"
+)
+
+// Config is the operator's part of a pull.
+type Config struct {
+	// FREDAPI is used with FREDKey, and FREDCSV without.
+	FREDAPI, FREDCSV, ECB string
+	FREDKey               string
+	// Gap is the least time between two requests to a provider, and the unit of
+	// the pauses before retries.
+	Gap time.Duration
+}
+
+// Turns spaces out the requests of all servers.
+type Turns interface {
+	// TakeTurn returns how long to wait. A wait beyond patience takes no turn.
+	TakeTurn(ctx context.Context, provider string, gap, patience time.Duration) (time.Duration, error)
+	// HoldTurns gives out no turn for a while.
+	HoldTurns(ctx context.Context, provider string, pause time.Duration) error
+}
+
+// Client calls the providers.
+type Client struct {
+	config Config
+	turns  Turns
+	http   *http.Client
+}
+
+// New checks the addresses, and calls none of them.
+func New(config Config, turns Turns) (*Client, error) {
+	for name, address := range map[string]string{fredAPIFlag: config.FREDAPI, fredCSVFlag: config.FREDCSV, ecbFlag: config.ECB} {
+		u, err := url.Parse(address)
+		if address != "" && (err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" || strings.ContainsAny(address, "?#")) {
+			return nil, fmt.Errorf("%s is not a base address: write it like https://host or https://host/path, or as off", name)
+		}
+	}
+	config.FREDKey = strings.TrimSpace(config.FREDKey)
+	return &Client{config, turns, &http.Client{Timeout: requestLimit, CheckRedirect: stayOnHost}}, nil
+}
+
+const (
+	fredAPIFlag = "--fred-api-url"
+	fredCSVFlag = "--fred-csv-url"
+	ecbFlag     = "--ecb-url"
+)
+
+// Request names the data to fetch.
+type Request struct {
+	Provider, Code string
+	// From is the first date wanted, or series.MinDate.
+	From series.Date
+	// Vintages asks for those from SinceVintage on.
+	Vintages     bool
+	SinceVintage series.Date
+	// IfChangedSince, unless zero, allows ErrNoNews in place of the data.
+	IfChangedSince time.Time
+}
+
+// Data is a provider's account of a series, dated by the first days of periods.
+type Data struct {
+	Title, Units string
+	// Current has at least one value.
+	Current series.Series
+	// Vintages hold what changed on each day, in order.
+	Vintages []Vintage
+	// Rolling says that values which drop off the start are not thereby deleted.
+	Rolling bool
+}
+
+// Vintage is the values published on one day. NaN is a deletion.
+type Vintage struct {
+	Day series.Date
+	series.Series
+}
+
+// ErrNoNews says that a series has not changed.
+var ErrNoNews = errors.New("no news")
+
+var errEmpty = errors.New("the reply has no values: check the source's code and from")
+
+// Error is why a fetch failed. Its text never has the key.
+type Error struct {
+	Message string
+	// RetryAfter is how long the provider asked to be left alone.
+	RetryAfter time.Duration
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// HasVintages reports whether a provider's vintages can be fetched.
+func (c *Client) HasVintages(provider string) bool { return provider == FRED && c.config.FREDKey != "" }
+
+// Fetch returns a series, ErrNoNews or an *Error.
+func (c *Client) Fetch(ctx context.Context, r Request) (*Data, error) {
+	data, err := c.fetch(ctx, r)
+	if errors.Is(err, ErrNoNews) {
+		return nil, ErrNoNews
+	}
+	if err == nil {
+		data.Title, data.Units = c.fitToShow(data.Title), c.fitToShow(data.Units)
+		if data.Current = data.Current.Between(data.Current.Frequency.Start(r.From), series.MaxDate); data.Current.Len() > 0 {
+			return data, nil
+		}
+		err = errEmpty
+	}
+	// The cause is not wrapped, as it may hold the key.
+	failure := &Error{Message: c.fitToShow(strings.ToUpper(r.Provider) + ": " + err.Error())}
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		failure.RetryAfter = refused.retryAfter
+	}
+	return nil, failure
+}
+
+func (c *Client) fetch(ctx context.Context, r Request) (*Data, error) {
+	switch {
+	case r.Provider == ECB:
+		return c.ecb(ctx, r)
+	case c.config.FREDKey != "":
+		return c.fredAPI(ctx, r)
+	case r.Vintages:
+		return nil, errors.New("vintages need a key: start the server with SYSRISK_FRED_API_KEY")
+	}
+	return c.fredCSV(ctx, r)
+}
+
+// fitToShow makes text from outside short, printable and free of the key.
+func (c *Client) fitToShow(text string) string {
+	if key := c.config.FREDKey; key != "" {
+		text = strings.NewReplacer(key, "[key]", url.QueryEscape(key), "[key]").Replace(text)
+	}
+	words := strings.FieldsFunc(strings.ToValidUTF8(text, "?"), func(r rune) bool { return r <= ' ' })
+	return fmt.Sprintf("%.500s", strings.Join(words, " "))
+}
+
+// readCSV reads a reply that must hold one series and nothing doubtful.
+func readCSV(body []byte, options ingest.Options) (id string, data *Data, err error) {
+	options.Separator, options.Decimal = "comma", "point"
+	file, err := ingest.Read(body, "", options)
+	switch {
+	case err != nil:
+		return "", nil, fmt.Errorf("the reply could not be read: %w", err)
+	case len(file.Warnings) > 0:
+		return "", nil, fmt.Errorf("the reply could not be read in full: %s", file.Warnings[0])
+	case len(file.Series) != 1:
+		return "", nil, fmt.Errorf("the reply has %d series in place of one", len(file.Series))
+	}
+	s := &file.Series[0]
+	dates, err := s.Periods("")
+	return s.ID, &Data{Title: s.Title, Units: s.Units, Current: series.Series{Frequency: s.Frequency, Dates: dates, Values: s.Values}}, err
+}
+
+// splitHeader returns the first line of a CSV reply, and whether any other follows.
+func splitHeader(body []byte) (header string, hasRows bool) {
+	header, rest, _ := strings.Cut(strings.TrimPrefix(string(body), "\ufeff"), "\n")
+	return strings.TrimSpace(header), strings.TrimSpace(rest) != ""
+}

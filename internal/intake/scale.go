@@ -1,0 +1,129 @@
+package intake
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+const (
+	// lookBack is how many earlier values make the range that a value is held against.
+	lookBack = 60
+	// farFactor lies between the worst of real crises, such as the twelvefold
+	// rise of US jobless claims in March 2020, and a change of units by 100.
+	farFactor = 30
+	// steadySpread is the most that the sizes of steady values differ by. Only
+	// they can be undershot: a rate or a change may come as near zero as it likes.
+	steadySpread = 3
+	// A series is erratic if its largest size is erraticSpread times its median,
+	// like the assets of failed banks. It takes erraticFactor to leave its range.
+	erraticSpread, erraticFactor = 10, 500
+	// fewest values show a level, and a range if they are steady. Others need enough.
+	fewest, enough = 3, 12
+
+	maxScaleWarnings = 20
+	// checkAtOnce bounds the series whose stored values are in memory together.
+	checkAtOnce = 200
+)
+
+// scaleWarnings names the series whose delivered values look like another unit.
+// It must run before they are stored.
+func scaleWarnings(ctx context.Context, r store.Reader, deliveries []store.Delivery) (warnings []string, err error) {
+	for some := range slices.Chunk(deliveries, checkAtOnce) {
+		stored, err := r.Surroundings(ctx, some, lookBack)
+		if err != nil {
+			return nil, err
+		}
+		for i, d := range some {
+			if doubt := doubtScale(stored[i], series.Series{Dates: d.Dates, Values: d.Values}); doubt != "" {
+				warnings = append(warnings, fmt.Sprintf("series %q: %s: check for a change of units", d.Series.ID, doubt))
+			}
+		}
+	}
+	if more := len(warnings) - maxScaleWarnings; more > 0 {
+		warnings = append(warnings[:maxScaleWarnings], fmt.Sprintf("%d more series have values far outside their range", more))
+	}
+	return warnings, nil
+}
+
+// doubtScale says what is odd about the size of sent values, if anything.
+func doubtScale(stored, sent series.Series) string {
+	path, changed, ratios := overlay(stored, sent)
+	if len(ratios) >= fewest {
+		if ratio := median(ratios); ratio >= farFactor || ratio <= 1.0/farFactor {
+			return fmt.Sprintf("the values are about %.4g times those stored for the same dates", ratio)
+		}
+	}
+	for i := fewest; i < path.Len(); i++ {
+		before := path.Values[max(0, i-lookBack):i]
+		if (changed[i] || changed[i-1]) && farOutside(path.Values[i], before) {
+			return fmt.Sprintf("%g on %s is far outside the range of the %d values before it, %g to %g",
+				path.Values[i], path.Dates[i], len(before), slices.Min(before), slices.Max(before))
+		}
+	}
+	return ""
+}
+
+// overlay returns the series as it will stand, which of its values are new, and
+// the size of each sent value relative to the one that it replaces or repeats.
+func overlay(stored, sent series.Series) (path series.Series, changed []bool, ratios []float64) {
+	most := stored.Len() + sent.Len()
+	path.Dates, path.Values, changed = make([]series.Date, 0, most), make([]float64, 0, most), make([]bool, 0, most)
+	add := func(date series.Date, value float64, isNew bool) {
+		if !math.IsNaN(value) {
+			path.Append(date, value)
+			changed = append(changed, isNew)
+		}
+	}
+	j := 0
+	for i, date := range sent.Dates {
+		old, value := math.NaN(), sent.Values[i]
+		for ; j < stored.Len() && stored.Dates[j] < date; j++ {
+			add(stored.Dates[j], stored.Values[j], false)
+		}
+		if j < stored.Len() && stored.Dates[j] == date {
+			old = stored.Values[j]
+			j++
+		}
+		add(date, value, value != old)
+		if ratio := math.Abs(value / old); ratio > 0 && old != 0 {
+			ratios = append(ratios, ratio)
+		}
+	}
+	for ; j < stored.Len(); j++ {
+		add(stored.Dates[j], stored.Values[j], false)
+	}
+	return path, changed, ratios
+}
+
+func farOutside(value float64, before []float64) bool {
+	size, last := math.Abs(value), math.Abs(before[len(before)-1])
+	if size == 0 || (size < farFactor*last && size > last/farFactor) {
+		return false
+	}
+	sizes := make([]float64, len(before))
+	for i, v := range before {
+		sizes[i] = math.Abs(v)
+	}
+	least, most := slices.Min(sizes), slices.Max(sizes)
+	oneSign := slices.Min(before) > 0 || slices.Max(before) < 0
+	switch {
+	case oneSign && most <= steadySpread*least:
+		return size >= farFactor*most || (size <= least/farFactor && value*before[0] > 0)
+	case len(before) < enough || most == 0:
+		return false
+	case most > erraticSpread*median(sizes):
+		return size >= erraticFactor*most
+	}
+	return size >= farFactor*most
+}
+
+// median sorts values.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
+}
