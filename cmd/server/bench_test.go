@@ -181,6 +181,11 @@ func BenchmarkFootprint(b *testing.B) {
 	rows, wal := counts()
 	b.ReportMetric((rows-rowsBefore)/float64(b.N), "rows/day")
 	b.ReportMetric((wal-walBefore)/1000/float64(b.N), "log-kB/day")
+	r.reportPeakMemory(b)
+}
+
+// reportPeakMemory reports on Linux only.
+func (r *rig) reportPeakMemory(b *testing.B) {
 	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.command.Process.Pid)); err == nil {
 		b.ReportMetric(r.find(`VmHWM:\s+(\d+)`, string(status))*1.024/1000, "peak-MB")
 	}
