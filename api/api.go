@@ -65,6 +65,7 @@ func New(config Config) (http.Handler, error) {
 	settings.RejectUnknownQueryParameters = true
 	settings.Transformers = []huma.Transformer{explainValidation}
 	s.api = humachi.New(router, settings)
+	s.api.UseMiddleware(s.refuseLongBodies)
 
 	s.uploadRoutes()
 	s.seriesRoutes()

@@ -18,16 +18,25 @@ func (r Reader) Surroundings(ctx context.Context, deliveries []Delivery, n int) 
 			continue
 		}
 		batch.Queue(`
-			(SELECT DISTINCT ON (date) date, value FROM observations WHERE series = $1 AND date < $2
-				ORDER BY date DESC, vintage DESC, upload DESC LIMIT $4)
-			UNION ALL
-			(SELECT DISTINCT ON (date) date, value FROM observations WHERE series = $1 AND date >= $2
-				AND date <= coalesce((SELECT date FROM observations WHERE series = $1 AND date > $3 ORDER BY date LIMIT 1), $3)
-				ORDER BY date DESC, vintage DESC, upload DESC)
-			ORDER BY date`, d.Series.Key, day(d.Dates[0]), day(d.Dates[len(d.Dates)-1]), n,
-		).Query(func(rows pgx.Rows) error {
-			return eachRaw(rows, func(f [][]byte) { result[i].Append(rawDate(f[0]), rawFloat(f[1])) })
-		})
+			SELECT date, value FROM observations WHERE series = $1 AND date
+			BETWEEN (SELECT coalesce(min(date), $2) FROM (
+				SELECT DISTINCT date FROM observations WHERE series = $1 AND date < $2 ORDER BY date DESC LIMIT $4) earlier)
+			AND (SELECT coalesce(min(date), $3) FROM observations WHERE series = $1 AND date > $3)
+			ORDER BY date, vintage, upload`, d.Series.Key, day(d.Dates[0]), day(d.Dates[len(d.Dates)-1]), n,
+		).Query(newestInto(&result[i]))
 	}
 	return result, r.q.SendBatch(ctx, &batch).Close()
+}
+
+// newestInto keeps the last of the rows of each date.
+func newestInto(s *series.Series) func(pgx.Rows) error {
+	return func(rows pgx.Rows) error {
+		return eachRaw(rows, func(fields [][]byte) {
+			date := rawDate(fields[0])
+			if last := s.Len() - 1; last >= 0 && s.Dates[last] == date {
+				s.Dates, s.Values = s.Dates[:last], s.Values[:last]
+			}
+			s.Append(date, rawFloat(fields[1]))
+		})
+	}
 }
