@@ -65,17 +65,26 @@ func Explain(ctx context.Context, before, after Moment, series string, position 
 	if err != nil {
 		return nil, err
 	}
-	later, err := newExplainer(after.Params, after.Data, target)
-	if err != nil {
-		return nil, err
-	}
-	if e.news.After, err = later.nowcast(ctx, later.panel); err != nil {
+	if e.news.After, err = after.Nowcast(ctx, series, position); err != nil {
 		return nil, err
 	}
 	if err := e.explain(ctx, after.Data); err != nil {
 		return nil, err
 	}
 	return &e.news, nil
+}
+
+// Nowcast returns an input's expected value for its period that holds a position.
+func (m Moment) Nowcast(ctx context.Context, series string, position int) (float64, error) {
+	target, err := m.Data.locate(series, position)
+	if err != nil {
+		return 0, err
+	}
+	e, err := newExplainer(m.Params, m.Data, target)
+	if err != nil {
+		return 0, err
+	}
+	return e.nowcast(ctx, e.panel)
 }
 
 func (d Data) locate(series string, position int) (cell, error) {

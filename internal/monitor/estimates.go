@@ -1,0 +1,57 @@
+package monitor
+
+import (
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/rows"
+)
+
+// Estimate is one row of the route estimates. Equation, Horizon and Quantile
+// are zero where they don't apply, and StdError is NaN where there is none.
+type Estimate struct {
+	Equation           string
+	Horizon            int
+	Quantile           float64
+	Term               string
+	Estimate, StdError float64
+}
+
+// Estimates is what the route estimates serves. It is a stored format.
+type Estimates struct {
+	Terms []Estimate
+	// LogLikelihood is NaN for a method that has none.
+	LogLikelihood float64
+	// Stop says why the estimation stopped.
+	Stop string
+}
+
+// EstimatesSummary describes the route for every kind that serves it.
+const EstimatesSummary = "The estimates of a model, and why its estimation stopped"
+
+// Table lays out the estimates, with only the columns that apply to some term.
+func (e Estimates) Table(beside ...rows.Field) *rows.Table {
+	table := &rows.Table{Beside: append([]rows.Field{
+		{Name: "log_likelihood", Value: rows.Number(e.LogLikelihood)}, {Name: "stop", Value: rows.Text(e.Stop)},
+	}, beside...)}
+	var cells []func(Estimate) rows.Cell
+	column := func(name string, cell func(Estimate) rows.Cell) {
+		table.Columns, cells = append(table.Columns, name), append(cells, cell)
+	}
+	optional := func(name string, cell func(Estimate) rows.Cell) {
+		if slices.ContainsFunc(e.Terms, func(t Estimate) bool { return cell(t) != cell(Estimate{}) }) {
+			column(name, cell)
+		}
+	}
+	optional("equation", func(t Estimate) rows.Cell { return rows.Text(t.Equation) })
+	optional("horizon", func(t Estimate) rows.Cell { return rows.Number(float64(t.Horizon)) })
+	optional("quantile", func(t Estimate) rows.Cell { return rows.Number(t.Quantile) })
+	column("term", func(t Estimate) rows.Cell { return rows.Text(t.Term) })
+	column("estimate", func(t Estimate) rows.Cell { return rows.Number(t.Estimate) })
+	column("std_error", func(t Estimate) rows.Cell { return rows.Number(t.StdError) })
+	table.Rows = rows.Each(len(e.Terms), len(cells), func(i int, row []rows.Cell) {
+		for j, cell := range cells {
+			row[j] = cell(e.Terms[i])
+		}
+	})
+	return table
+}

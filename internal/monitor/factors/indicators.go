@@ -1,0 +1,54 @@
+package factors
+
+import (
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+func (d *Definition) factorNames() []string {
+	blocks, _ := d.blocks()
+	return dfm.Spec{Blocks: blocks}.FactorNames()
+}
+
+// Layout implements monitor.Definition.
+func (d *Definition) Layout() monitor.Layout {
+	layout := monitor.Layout{Frequency: d.Frequency}
+	for _, factor := range d.factorNames() {
+		for _, name := range []string{factor, factor + "_smoothed"} {
+			layout.Indicators = append(layout.Indicators, name, name+"_lower", name+"_upper")
+		}
+	}
+	for _, name := range d.Nowcasts {
+		layout.Indicators = append(layout.Indicators, "nowcast_"+name, "nowcast_"+name+"_std_error")
+	}
+	return layout
+}
+
+// rows lays out a run, up to the last date with data. Every date of a period has
+// that period's nowcast.
+func (u *update) rows(found *dfm.Result) []monitor.Row {
+	rows := make([]monitor.Row, max(u.grid.Len-found.From, 0))
+	width := len(u.Layout().Indicators)
+	for t := range rows {
+		numbers := sample.Missing(width)
+		rows[t] = monitor.Row{Date: u.grid.Date(found.From + t), Numbers: numbers}
+		for k := range found.Filtered {
+			for _, path := range []dfm.Path{found.Filtered[k], found.Smoothed[k]} {
+				numbers[0] = path.Mean[t]
+				numbers[1], numbers[2] = path.Band(t)
+				numbers = numbers[3:]
+			}
+		}
+	}
+	for j, i := range u.targets {
+		at := width - 2*(len(u.targets)-j)
+		for _, n := range found.Nowcasts[i] {
+			for t := max(n.Period.First, found.From); t <= min(n.Period.Last, u.grid.Len-1); t++ {
+				numbers := rows[t-found.From].Numbers
+				numbers[at], numbers[at+1] = n.Value, n.StdError
+			}
+		}
+	}
+	return rows
+}

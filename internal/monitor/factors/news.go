@@ -1,0 +1,204 @@
+package factors
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+type newsRow struct {
+	Cause    string       `json:"cause"`
+	Series   *string      `json:"series"`
+	Date     *series.Date `json:"date"`
+	Expected float64      `json:"expected"`
+	Actual   float64      `json:"actual"`
+	Weight   float64      `json:"weight"`
+	Impact   float64      `json:"impact"`
+}
+
+// totalRow is an impact that is not that of one value.
+func totalRow(cause string, name *string, impact float64) newsRow {
+	return newsRow{cause, name, nil, math.NaN(), math.NaN(), math.NaN(), impact}
+}
+
+type newsTotals struct {
+	Series     string      `json:"series"`
+	Date       series.Date `json:"date"`
+	Since      time.Time   `json:"since"`
+	Until      time.Time   `json:"until"`
+	Before     float64     `json:"before"`
+	After      float64     `json:"after"`
+	Releases   float64     `json:"releases"`
+	Revisions  float64     `json:"revisions"`
+	Parameters float64     `json:"parameters"`
+}
+
+func news(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+	by := cmp.Or(q.Get("by"), "value")
+	if by != "value" && by != "series" {
+		return nil, fault.Invalidf("by", "%q is not a way to list news: use value or series", by)
+	}
+	after, input, err := subject(ctx, p, q)
+	if err != nil {
+		return nil, err
+	}
+	before, err := earlier(ctx, after, q.Get("since"))
+	if err != nil {
+		return nil, err
+	}
+	c := comparison{before: before, after: after, target: after.Members[input]}
+	if err := c.choosePeriod(ctx, q); err != nil {
+		return nil, err
+	}
+	found, err := c.explain(ctx)
+	if err != nil {
+		return nil, err
+	}
+	list := c.rows(found.Impacts, by == "series")
+	table := rows.Of(append(list, totalRow("parameters", nil, found.Parameters)))
+	table.Beside = rows.Fields(newsTotals{
+		c.target.Name, c.date, before.published.PublishedAt, p.PublishedAt,
+		found.Before, found.After, found.Releases, found.Revisions, found.Parameters,
+	})
+	return table, nil
+}
+
+// earlier returns the publication in force at since. Without since, it is the
+// last one with other data or parameters, or the first of all if there is none.
+func earlier(ctx context.Context, after *moment, since string) (*moment, error) {
+	if since == "" {
+		for m := after; ; {
+			previous, err := momentAt(ctx, after.published, m.published.PublishedAt.Add(-time.Microsecond))
+			if previous == nil {
+				return m, err
+			}
+			if m = previous; !slices.Equal(m.Slices, after.Slices) || !reflect.DeepEqual(m.fit.Model.Params, after.fit.Model.Params) {
+				return m, nil
+			}
+		}
+	}
+	at, err := series.ParseMoment(since)
+	if err != nil {
+		return nil, fault.Invalidf("since", "%v", err)
+	}
+	// A moment after the later publication must not reach one that is later still.
+	if at.End.After(after.published.PublishedAt) {
+		return after, nil
+	}
+	m, err := momentAt(ctx, after.published, at.End)
+	if m == nil && err == nil {
+		return nil, fault.NotFoundf("the monitor had published no factor model by %s: give a later since", since)
+	}
+	return m, err
+}
+
+func momentAt(ctx context.Context, p *monitor.Published, at time.Time) (*moment, error) {
+	revision, err := p.Reader.RevisionAt(ctx, p.Monitor, at)
+	if revision == nil {
+		return nil, err
+	}
+	return momentOf(ctx, &monitor.Published{Revision: revision, Reader: p.Reader})
+}
+
+// comparison is one nowcast at two moments, on a grid that covers both.
+type comparison struct {
+	before, after *moment
+	target        member
+	date          series.Date
+	grid          monitor.Grid
+}
+
+// find returns the position of a member that is declared in the same way, or -1.
+func (p *panel) find(m member) int {
+	return slices.IndexFunc(p.Members, func(other member) bool { return reflect.DeepEqual(other, m) })
+}
+
+func (c *comparison) choosePeriod(ctx context.Context, q monitor.Query) (err error) {
+	was, f := c.before.find(c.target), c.target.Frequency
+	if was < 0 || c.before.Frequency != c.after.Frequency {
+		return fault.Conflictf("%q was not the same input at the earlier moment, so its nowcasts can't be compared: give a later since", c.target.Name)
+	}
+	if err := c.before.load(ctx); err != nil {
+		return err
+	}
+	for _, values := range [][]series.Series{c.before.values, c.after.values} {
+		grid, err := monitor.GridOver(c.after.Frequency, values...)
+		if err != nil {
+			return err
+		}
+		if c.date = grid.Holding(f, grid.Len-1); c.grid.Len > 0 {
+			end := max(grid.Origin+grid.Len, c.grid.Origin+c.grid.Len)
+			grid.Origin = min(grid.Origin, c.grid.Origin)
+			grid.Len = end - grid.Origin
+		}
+		c.grid = grid
+	}
+	if !math.IsNaN(c.before.values[was].At(c.date)) {
+		c.date = f.Add(c.date, 1)
+	}
+	if c.date, err = q.Date("date", c.date); err != nil {
+		return err
+	}
+	c.date = f.Start(c.date)
+	if last := c.grid.Period(f, c.date).Last; last < 0 || last >= c.grid.Len+maxAhead {
+		return fault.Invalidf("date", "give a date from %s to %s", c.grid.Date(0), c.grid.Holding(f, c.grid.Len+maxAhead)-1)
+	}
+	c.grid = reaching(c.grid, f, c.date)
+	return nil
+}
+
+// explain follows the earlier model through the changes in its own inputs. All
+// else, such as an input that has joined since, is due to the new parameters.
+func (c *comparison) explain(ctx context.Context) (*dfm.News, error) {
+	updated := *c.before.panel
+	updated.values = slices.Clone(updated.values)
+	for i, m := range updated.Members {
+		if now := c.after.find(m); now >= 0 {
+			updated.values[i] = c.after.values[now]
+		}
+	}
+	var data [3]dfm.Data
+	for k, p := range []*panel{c.before.panel, &updated, c.after.panel} {
+		var err error
+		if data[k], err = p.data(c.grid); err != nil {
+			return nil, err
+		}
+	}
+	old, position := &c.before.fit.Model.Params, c.grid.Period(c.target.Frequency, c.date).Last
+	found, err := dfm.Explain(ctx, dfm.Moment{Params: old, Data: data[0]}, dfm.Moment{Params: old, Data: data[1]}, c.target.Name, position)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), fault.Invalidf("date", "%v", err))
+	}
+	after, err := dfm.Moment{Params: &c.after.fit.Model.Params, Data: data[2]}.Nowcast(ctx, c.target.Name, position)
+	found.After, found.Parameters = after, after-found.After
+	return found, err
+}
+
+// rows lists the impacts, the largest first.
+func (c *comparison) rows(impacts []dfm.Impact, bySeries bool) (list []newsRow) {
+	names := c.before.names()
+	for _, impact := range impacts {
+		row := totalRow(string(impact.Cause), &impact.Series, impact.Impact)
+		if n := len(list); bySeries && n > 0 && list[n-1].Cause == row.Cause && *list[n-1].Series == impact.Series {
+			list[n-1].Impact += impact.Impact
+			continue
+		}
+		if !bySeries && impact.Cause != dfm.Coverage {
+			f := c.before.Members[slices.Index(names, impact.Series)].Frequency
+			row.Date = new(c.grid.Holding(f, impact.Period.Last))
+			row.Expected, row.Actual, row.Weight = impact.Expected, impact.Actual, impact.Weight
+		}
+		list = append(list, row)
+	}
+	slices.SortStableFunc(list, func(a, b newsRow) int { return cmp.Compare(math.Abs(b.Impact), math.Abs(a.Impact)) })
+	return list
+}

@@ -1,0 +1,157 @@
+package factors
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+func views() []monitor.View {
+	target := monitor.Param{Name: "series", Doc: "Name of an input. The default is the first of nowcasts, or else the first of a lower frequency."}
+	return []monitor.View{
+		{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates},
+		{Name: "loadings", Summary: "The loadings of the standardised inputs on the factors", Serve: loadings},
+		{
+			Name: "nowcast", Summary: "An input's values, with backcasts, nowcasts and forecasts where it has none", Dated: true, Serve: nowcast,
+			Params: []monitor.Param{target, {Name: "horizon", Doc: "Periods of the input to forecast beyond the current one. The default is 4."}},
+		},
+		{
+			Name: "news", Summary: "What moved a nowcast between two moments", Serve: news,
+			Params: []monitor.Param{
+				target,
+				{Name: "date", Doc: "A day of the period. The default is the current one, or the next if that was already known."},
+				{Name: "since", Doc: "The earlier moment; as_of is the later. The default is just before the last change."},
+				{Name: "by", Doc: "value (the default) for a row for each changed value, or series for one for each input and cause."},
+			},
+		},
+	}
+}
+
+func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
+	fitted, err := fitDocument.Read(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	iterations := rows.Field{Name: "iterations", Value: rows.Number(float64(fitted.Model.Iterations))}
+	return fitted.Model.Estimates.Table(append(fitted.Basis.Fields(), iterations)...), nil
+}
+
+type loadingRow struct {
+	Series   string  `json:"series"`
+	Factor   string  `json:"factor"`
+	Loading  float64 `json:"loading"`
+	StdError float64 `json:"std_error"`
+	Mean     float64 `json:"series_mean"`
+	StdDev   float64 `json:"series_std_dev"`
+	Screened int     `json:"screened"`
+}
+
+func loadings(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
+	fitted, err := fitDocument.Read(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	params, terms := fitted.Model.Params, map[[2]string]monitor.Estimate{}
+	for _, t := range slices.Backward(fitted.Model.Estimates.Terms) {
+		terms[[2]string{t.Equation, t.Term}] = t
+	}
+	var list []loadingRow
+	for _, in := range params.Inputs {
+		for k, factor := range params.Spec.FactorNames() {
+			if t, loads := terms[[2]string{in.Name, factor}]; loads {
+				list = append(list, loadingRow{in.Name, factor, in.Loadings[k], t.StdError, in.Mean, in.StdDev, in.Screened})
+			}
+		}
+	}
+	return rows.Of(list), nil
+}
+
+// subject reads what a monitor has published, and finds the input asked for.
+func subject(ctx context.Context, p *monitor.Published, q monitor.Query) (m *moment, input int, err error) {
+	if m, err = momentOf(ctx, p); err != nil {
+		return nil, 0, err
+	}
+	name := q.Get("series")
+	if chosen := p.Definition.(*Definition).Nowcasts; name == "" && len(chosen) > 0 {
+		name = chosen[0]
+	}
+	if input = indexOf(m.names(), name); name == "" {
+		input = max(slices.IndexFunc(m.Members, func(s member) bool { return s.Frequency != m.Frequency }), 0)
+	}
+	if input < 0 {
+		return nil, 0, notAnInput("series", name, m.names())
+	}
+	return m, input, m.load(ctx)
+}
+
+const (
+	defaultHorizon = 4
+	// maxAhead bounds the dates of the grid that a request may add.
+	maxAhead = 4000
+)
+
+type nowcastRow struct {
+	Date     series.Date `json:"date"`
+	Value    float64     `json:"value"`
+	StdError float64     `json:"std_error"`
+	Type     string      `json:"type"`
+}
+
+func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+	horizon, err := q.Number("horizon", defaultHorizon)
+	if err != nil {
+		return nil, err
+	}
+	m, input, err := subject(ctx, p, q)
+	if err != nil {
+		return nil, err
+	}
+	target, params := m.Members[input], &m.fit.Model.Params
+	if most := maxAhead / params.Inputs[input].Span; horizon < 0 || horizon > float64(most) || horizon != math.Trunc(horizon) {
+		return nil, fault.Invalidf("horizon", "give a whole number from 0 to %d", most)
+	}
+	grid, err := m.grid()
+	if err != nil {
+		return nil, err
+	}
+	current := grid.Holding(target.Frequency, grid.Len-1)
+	data, err := m.data(reaching(grid, target.Frequency, target.Frequency.Add(current, int(horizon))))
+	if err != nil {
+		return nil, err
+	}
+	found, err := dfm.Run(ctx, params, data, dfm.Request{})
+	if err != nil {
+		return nil, err
+	}
+	var list []nowcastRow
+	for _, n := range found.Nowcasts[input] {
+		if date := grid.Holding(target.Frequency, n.Period.Last); q.Span.From <= date && date <= q.Span.Through {
+			list = append(list, nowcastRow{date, n.Value, n.StdError, typeOf(n, date, current)})
+		}
+	}
+	table := rows.Of(list)
+	table.Beside = []rows.Field{
+		{Name: "series", Value: rows.Text(target.Name)},
+		{Name: "frequency", Value: rows.Text(string(target.Frequency))},
+		{Name: "detrended", Value: rows.Bool(target.Input.Detrend != "")},
+	}
+	return table, nil
+}
+
+func typeOf(n dfm.Nowcast, date, current series.Date) string {
+	switch {
+	case n.Observed:
+		return "observed"
+	case date < current:
+		return "backcast"
+	case date == current:
+		return "nowcast"
+	}
+	return "forecast"
+}

@@ -1,0 +1,121 @@
+package interpolation
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sysrisk/sysrisk/internal/models/litterman"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+const fitDocument monitor.Document[monitor.Fitted[litterman.Params]] = "interpolation fit"
+
+// Update implements monitor.Definition.
+func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
+	columns, err := d.resolve(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	grid, data, err := d.layOut(columns)
+	if err != nil {
+		return nil, err
+	}
+	params, err := monitor.Estimator[litterman.Params]{Document: fitDocument, Rule: d.Refitting, Fit: func(*litterman.Params) (*litterman.Params, error) {
+		return litterman.Fit(ctx, d.spec(), data)
+	}}.Current(ctx, run, columns)
+	if err != nil {
+		return nil, explain(err, grid)
+	}
+	found, err := litterman.Interpolate(ctx, params, data)
+	if err != nil {
+		return nil, explain(err, grid)
+	}
+	result := resultOf(found, grid)
+	for _, c := range columns {
+		result.ProvisionalFrom = min(result.ProvisionalFrom, c.ProvisionalFrom)
+	}
+	target := columns[0]
+	if last := target.Dates[target.Len()-1]; !found.Constrained[grid.Period(target.Frequency, last).Last] {
+		run.Warnf("the value of %q for %s is not used yet: the predictors do not cover all of that period", target.Name, last)
+	}
+	return result, nil
+}
+
+// resolve returns the target and then the predictors.
+func (d *Definition) resolve(ctx context.Context, run *monitor.Run) ([]monitor.Column, error) {
+	inputs := d.Reads()
+	columns, err := run.ResolveMixed(ctx, inputs[:1], d.Frequency)
+	if err != nil {
+		return nil, err
+	}
+	if columns[0].Frequency == d.Frequency {
+		return nil, fmt.Errorf("the target %q already has %s values: use one of a lower frequency", columns[0].Name, d.Frequency)
+	}
+	predictors, err := run.Resolve(ctx, inputs[1:], d.Frequency)
+	for i, c := range predictors {
+		columns = append(columns, inputs[1+i].Complete(c))
+	}
+	return columns, err
+}
+
+func (d *Definition) layOut(columns []monitor.Column) (monitor.Grid, litterman.Data, error) {
+	all := make([]series.Series, len(columns))
+	for i, c := range columns {
+		all[i] = c.Series
+	}
+	grid, err := monitor.GridOver(d.Frequency, all...)
+	if err != nil {
+		return grid, litterman.Data{}, err
+	}
+	data := litterman.Data{Target: grid.Place(columns[0].Name, all[0])}
+	for _, c := range columns[1:] {
+		data.Indicators = append(data.Indicators, sample.Column{Name: c.Name, Values: grid.Place(c.Name, c.Series).Values})
+	}
+	return grid, data, nil
+}
+
+func explain(err error, grid monitor.Grid) error {
+	if gap, ok := errors.AsType[*litterman.GapError](err); ok {
+		return fmt.Errorf("the predictor %q has no value for %s: upload one, or set from to a later date", gap.Indicator, grid.Date(gap.Position))
+	}
+	return monitor.WaitIfShort(err)
+}
+
+// resultOf marks as provisional the dates after the last period with a value.
+func resultOf(found *litterman.Result, grid monitor.Grid) *monitor.Result {
+	result := &monitor.Result{From: series.MinDate}
+	for t, value := range found.Values {
+		constrained := 0.0
+		if found.Constrained[t] {
+			constrained, result.ProvisionalFrom = 1, grid.Date(t+1)
+		}
+		if !math.IsNaN(value) {
+			result.Rows = append(result.Rows, monitor.Row{Date: grid.Date(t), Numbers: []float64{value, found.StdErrors[t], constrained}})
+		}
+	}
+	return result
+}
+
+func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
+	fitted, err := fitDocument.Read(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	params := fitted.Model
+	e := monitor.Estimates{LogLikelihood: params.LogLikelihood, Stop: "converged"}
+	if params.AtBound {
+		e.Stop = "converged, with rho on a bound"
+	}
+	for i, name := range params.Names {
+		e.Terms = append(e.Terms, monitor.Estimate{Term: name, Estimate: params.Coefficients[i], StdError: params.StdErrors[i]})
+	}
+	e.Terms = append(e.Terms,
+		monitor.Estimate{Term: "rho", Estimate: params.Rho, StdError: math.NaN()},
+		monitor.Estimate{Term: "variance", Estimate: params.Variance, StdError: math.NaN()})
+	return e.Table(fitted.Basis.Fields()...), nil
+}
