@@ -8,6 +8,8 @@ import (
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
+var errNoQuotes = monitor.Waitingf("waiting for data: the inputs have no weekday values in the sample")
+
 // Update implements monitor.Definition.
 func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
 	m := d.model()
@@ -20,7 +22,7 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	var histories []model.History
 	if at == nil {
 		if inputs.firstDay == noDay || inputs.firstDay >= end {
-			return nil, monitor.Waitingf("waiting for data: the inputs have no weekday values in the sample")
+			return nil, errNoQuotes
 		}
 		at = &position{Sealed: series.MinDate.WeekdayIndex(), Recent: make(block, len(d.Components))}
 		at.State, histories = m.Start(inputs.firstDay)

@@ -1,0 +1,97 @@
+package stress
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
+)
+
+// Day is the indices on one day. Each is NaN if it has under half of the components.
+type Day struct {
+	AverageCDF, PCACDF, AverageStd, PCAStd, DynamicFactor, Turbulence float64
+	// Present counts the components that have a value.
+	Present int
+}
+
+// Indices returns the days from position from on. The dynamic factor is smoothed
+// with later days if smooth, and else filtered.
+func (p *Params) Indices(ctx context.Context, panel Panel, from int, smooth bool) ([]Day, error) {
+	factor, err := p.factor(ctx, panel, smooth)
+	if err != nil {
+		return nil, err
+	}
+	R := mat.NewSymDense(len(p.Members), p.Correlations)
+	days := make([]Day, panel.Days()-from)
+	var present, before []int
+	var precision *mat.Dense
+	for t := from; t < panel.Days(); t++ {
+		day, none := &days[t-from], math.NaN()
+		*day = Day{none, none, none, none, none, none, 0}
+		day.AverageCDF, day.Present = panel.meanRank(t)
+		present = present[:0]
+		for j, m := range p.Members {
+			if !math.IsNaN(panel[m.Component].Raw[t]) {
+				present = append(present, j)
+			}
+		}
+		if 2*len(present) < len(panel) {
+			continue
+		}
+		if !slices.Equal(present, before) {
+			precision, before = inverse(R, present), slices.Clone(present)
+		}
+		if p.combine(day, panel, t, present, precision); factor != nil {
+			day.DynamicFactor = factor[t]
+		}
+	}
+	return days, nil
+}
+
+func (p Panel) meanRank(t int) (mean float64, present int) {
+	var weight float64
+	for _, c := range p {
+		if !math.IsNaN(c.Ranks[t]) {
+			mean, weight, present = mean+c.Weight*c.Ranks[t], weight+c.Weight, present+1
+		}
+	}
+	if 2*present < len(p) {
+		return math.NaN(), present
+	}
+	return mean / weight, present
+}
+
+// combine sets the static designs. A principal component is the least squares fit
+// to the members present, which is e′x when all are.
+func (p *Params) combine(day *Day, panel Panel, t int, present []int, precision *mat.Dense) {
+	var weight, sum, ranks, rankNorm, scores, scoreNorm float64
+	weighted := mat.NewVecDense(len(present), nil)
+	for k, j := range present {
+		m := p.Members[j]
+		c := panel[m.Component]
+		x := (c.Raw[t] - m.Mean) / m.StdDev
+		weighted.SetVec(k, c.Weight*x)
+		weight, sum = weight+c.Weight, sum+c.Weight*x
+		ranks, rankNorm = ranks+m.OnRanks*c.Ranks[t], rankNorm+m.OnRanks*m.OnRanks
+		scores, scoreNorm = scores+m.OnScores*x, scoreNorm+m.OnScores*m.OnScores
+	}
+	day.AverageStd, day.PCACDF, day.PCAStd = sum/weight, ranks/rankNorm, scores/scoreNorm
+	day.Turbulence = mat.Inner(weighted, precision, weighted) / (weight * weight)
+}
+
+func (p *Params) factor(ctx context.Context, panel Panel, smooth bool) ([]float64, error) {
+	if p.Factor == nil {
+		return nil, nil
+	}
+	found, err := dfm.Run(ctx, &p.Factor.Params, p.factorData(panel), dfm.Request{})
+	if err != nil {
+		return nil, err
+	}
+	if smooth {
+		return found.Smoothed[0].Mean, nil
+	}
+	return found.Filtered[0].Mean, nil
+}
