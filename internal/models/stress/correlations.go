@@ -45,8 +45,9 @@ func patternsOf(columns [][]float64) (patterns []*pattern, days float64) {
 }
 
 const (
-	settled   = 1e-10
-	maxRounds = 50_000
+	settled     = 1e-10
+	longestLeap = 200
+	maxRounds   = 10_000
 	// negligible is the share of the largest eigenvalue that is only rounding.
 	negligible = 1e-11
 )
@@ -61,21 +62,44 @@ func correlations(ctx context.Context, columns [][]float64) (*mat.SymDense, erro
 	for j := range n {
 		S.SetSym(j, j, 1)
 	}
-	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
-		step := mat.NewDense(n, n, nil)
+	step := func(from *mat.SymDense) *mat.SymDense {
+		next := mat.NewSymDense(n, nil)
+		next.CopySym(from)
 		for _, p := range patterns {
-			step.Add(step, p.surprise(S))
-		}
-		for i := range n {
-			for j := i; j < n; j++ {
-				S.SetSym(i, j, S.At(i, j)+step.At(i, j)/days)
+			surprise := p.surprise(from)
+			for i := range n {
+				for j := i; j < n; j++ {
+					next.SetSym(i, j, next.At(i, j)+surprise.At(i, j)/days)
+				}
 			}
 		}
-		if floats.Norm(step.RawMatrix().Data, math.Inf(1)) < settled*days {
-			return normalised(S), nil
+		return next
+	}
+	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
+		once := step(S)
+		if mat.EqualApprox(once, S, settled) {
+			return normalised(once), nil
 		}
+		S = step(extrapolate(S, once, step(once)))
 	}
 	return nil, cmp.Or(ctx.Err(), errors.New("the correlations of the components did not converge: remove those that overlap little with the others"))
+}
+
+// extrapolate goes on from two steps of EM, which crawls where a column is short
+// (Varadhan and Roland 2008), as far as the matrix stays positive definite.
+func extrapolate(start, once, twice *mat.SymDense) *mat.SymDense {
+	x, x1, x2 := start.RawSymmetric().Data, once.RawSymmetric().Data, twice.RawSymmetric().Data
+	r := floats.SubTo(make([]float64, len(x)), x1, x)
+	v := floats.SubTo(make([]float64, len(x)), x2, x1)
+	floats.Sub(v, r)
+	for length := min(floats.Norm(r, 2)/floats.Norm(v, 2), longestLeap); length > 1; length /= 2 {
+		far := floats.AddScaledTo(make([]float64, len(x)), x, 2*length, r)
+		floats.AddScaled(far, length*length, v)
+		if S := mat.NewSymDense(start.SymmetricDim(), far); new(mat.Cholesky).Factorize(S) {
+			return S
+		}
+	}
+	return twice
 }
 
 // surprise is the pattern's cross-products less what S expects, carried over to
@@ -91,9 +115,10 @@ func (p *pattern) surprise(S *mat.SymDense) *mat.Dense {
 			excess.Set(a, b, p.products.At(a, b)-p.days*S.At(i, j))
 		}
 	}
-	var regression, carried mat.Dense
+	var regression, partly, carried mat.Dense
 	regression.Mul(across, inverse(S, p.present))
-	carried.Product(&regression, excess, regression.T())
+	partly.Mul(&regression, excess)
+	carried.Mul(&partly, regression.T())
 	return &carried
 }
 
@@ -123,6 +148,11 @@ func eigen(S mat.Symmetric) ([]float64, *mat.Dense) {
 func inverse(S *mat.SymDense, present []int) *mat.Dense {
 	var part mat.SymDense
 	part.SubsetSym(S, present)
+	var root mat.Cholesky
+	var plain mat.SymDense
+	if root.Factorize(&part) && root.Cond() < 1/negligible && root.InverseTo(&plain) == nil {
+		return mat.DenseCopyOf(&plain)
+	}
 	values, vectors := eigen(&part)
 	var scaled, result mat.Dense
 	scaled.Apply(func(_, j int, v float64) float64 {
