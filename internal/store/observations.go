@@ -58,3 +58,18 @@ func (r Reader) Versions(ctx context.Context, key int32, span Span, asOf time.Ti
 		WHERE o.series = $1 AND o.date BETWEEN $2 AND $3 AND o.vintage <= $4
 		ORDER BY o.date, o.vintage, o.upload`, key, day(span.From), through(span.Through), asOf)
 }
+
+// Edition tells apart the states of some series' past: it changes whenever a
+// value is added with a vintage up to the moment asked about.
+type Edition struct {
+	// Values counts those stored, and Upload is the newest that stored any.
+	Values, Upload int64
+}
+
+// EditionAt returns the edition of what was known of the series at asOf.
+func (r Reader) EditionAt(ctx context.Context, keys []int32, asOf time.Time) (e Edition, err error) {
+	err = r.q.QueryRow(ctx, `
+		SELECT count(*), coalesce(max(upload), 0) FROM observations WHERE series = ANY($1) AND vintage <= $2`,
+		keys, asOf).Scan(&e.Values, &e.Upload)
+	return e, err
+}

@@ -2,11 +2,9 @@ package backtest
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/models/growth"
-	"github.com/sysrisk/sysrisk/internal/models/sample"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 )
 
@@ -54,28 +52,6 @@ func TestUSRealRisk(t *testing.T) {
 	t.Logf("in sample: Q %.2f in the left tail, %.2f on the whole", s.LeftTail.Q, s.Whole.Q)
 	if s.LeftTail.Q > s.LeftTail.Critical || s.Whole.Q > s.Whole.Critical {
 		t.Error("the fit in sample is rejected")
-	}
-}
-
-func TestUSFinancialRisk(t *testing.T) {
-	data, indices := realRisk(t), st.Read(t, "data/us_bank_and_market_indices_monthly.csv").Between("1979-12-01", "2010-03-01")
-	banks, market := st.Log(indices.Column("us_banks")).Values, st.Log(indices.Column("us_market")).Values
-	data.Target = sample.Column{Name: "fs"}
-	for m := 3; m < len(banks); m += 3 {
-		data.Target.Values = append(data.Target.Values, 100*(banks[m]-banks[m-3]-market[m]+market[m-3]))
-	}
-	runPaper(t, "FS", data, paperSpec)
-}
-
-// Each economy has only six series of its own, so all share the panel of the seven.
-func TestSevenEconomies(t *testing.T) {
-	table := st.Read(t, "data/g7_quarterly.csv")
-	table.Columns = sample.Map(table.Columns, st.Diff)
-	table = table.Between("1980-01-01", "2010-01-01")
-	for _, target := range table.Columns {
-		if economy, found := strings.CutSuffix(target.Name, "_log_gdp"); found {
-			runPaper(t, economy, growth.Data{Target: st.Scaled(target, 100), Panel: table.Columns}, paperSpec)
-		}
 	}
 }
 

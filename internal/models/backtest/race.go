@@ -97,7 +97,7 @@ func runLane(ctx context.Context, data growth.Data, rival int, spec growth.Spec,
 	}
 	if all := o; all.KnownAt != nil {
 		o.KnownAt = func(ctx context.Context, origin int) (growth.Data, error) {
-			known, err := all.known(ctx, data, origin)
+			known, err := all.known(ctx, data, origin, spec.TargetDelay)
 			if err != nil || len(known.Predictors) != len(data.Predictors) {
 				return known, cmp.Or(err, errors.New("a vintage lacks one of the rivals"))
 			}

@@ -30,7 +30,7 @@ func (c *contest) refit(ctx context.Context, data growth.Data, spec growth.Spec,
 	if c.model, c.forecasts, err = fitOn(ctx, data, spec, c.model); err != nil {
 		return err
 	}
-	delay := 0
+	delay := spec.TargetDelay
 	for last := c.forecasts.Last(); live && delay < last && math.IsNaN(data.Target.Values[last-delay]); {
 		delay++
 	}
@@ -88,7 +88,7 @@ func outOfSample(ctx context.Context, data growth.Data, spec growth.Spec, o Opti
 	return attempts, parallel.Each(ctx, (len(attempts)+chain-1)/chain, o.Progress, func(part int) error {
 		var c contest
 		for i := part * chain; i < min(len(attempts), (part+1)*chain); i++ {
-			known, err := o.known(ctx, data, o.From+i)
+			known, err := o.known(ctx, data, o.From+i, spec.TargetDelay)
 			if err != nil {
 				return err
 			}
@@ -100,17 +100,24 @@ func outOfSample(ctx context.Context, data growth.Data, spec growth.Spec, o Opti
 
 // known returns copies of the columns that end at the origin, so that nothing
 // later can reach a fit.
-func (o Options) known(ctx context.Context, data growth.Data, origin int) (_ growth.Data, err error) {
-	if o.KnownAt != nil {
-		if data, err = o.KnownAt(ctx, origin); err != nil {
-			return data, fmt.Errorf("reading a vintage: %w", err)
-		}
+func (o Options) known(ctx context.Context, data growth.Data, origin, delay int) (_ growth.Data, err error) {
+	if o.KnownAt == nil {
+		data.Target = Released(data.Target, origin, delay)
+	} else if data, err = o.KnownAt(ctx, origin); err != nil {
+		return data, fmt.Errorf("reading a vintage: %w", err)
 	}
 	return data.Map(func(c sample.Column) sample.Column {
 		values := sample.Missing(origin + 1)
 		copy(values, c.Values)
 		return sample.Column{Name: c.Name, Values: values}
 	}), nil
+}
+
+// Released returns the part of a target that has arrived by an origin, if it
+// comes delay periods late.
+func Released(target sample.Column, origin, delay int) sample.Column {
+	target.Values = target.Values[:min(len(target.Values), max(0, origin+1-delay))]
+	return target
 }
 
 // forecastFrom fits the data known at an origin, which is its last period.

@@ -27,7 +27,7 @@ func compare(ctx context.Context, data Data, spec Spec) ([]Candidate, error) {
 	if err != nil {
 		return nil, err
 	}
-	v, specs := variables{data.Target, data.Predictors, factors}, candidateSpecs(spec, len(factors))
+	v, specs := Variables{data.Target, data.Predictors, factors}, candidateSpecs(spec, len(factors))
 	outcomes := spec.Outcomes(data.Target, 1)
 	rows, err := sample.Usable(rowsNeeded(specs[0], len(v.regressors(specs[0]))), append(v.regressors(specs[len(specs)-1]), outcomes)...)
 	if err != nil {

@@ -97,10 +97,10 @@ func specify(ctx context.Context, data Data, spec Spec) (m *Model, err error) {
 	return m, nil
 }
 
-func (m *Model) variables(data Data) (v variables, err error) {
-	v = variables{target: data.Target, predictors: data.Predictors}
+func (m *Model) variables(data Data) (v Variables, err error) {
+	v = Variables{Target: data.Target, Predictors: data.Predictors}
 	if m.Panel != nil {
-		v.factors, err = m.Panel.Scores(data.Panel)
+		v.Factors, err = m.Panel.Scores(data.Panel)
 	}
 	return v, err
 }

@@ -11,7 +11,7 @@ import (
 // Forecaster applies a model's coefficients to data. It is safe for concurrent use.
 type Forecaster struct {
 	model      *Model
-	variables  variables
+	variables  Variables
 	regressors []sample.Column
 	origins    []int
 }
@@ -33,15 +33,20 @@ func (m *Model) On(data Data) (*Forecaster, error) {
 	if err != nil {
 		return nil, err
 	}
+	return m.Over(v)
+}
+
+// Over is [Model.On] for variables whose factors are already known.
+func (m *Model) Over(v Variables) (_ *Forecaster, err error) {
 	f := &Forecaster{model: m, variables: v, regressors: v.regressors(m.Spec)}
 	if names := sample.Names(f.regressors); !slices.Equal(names, m.Terms[1:]) {
 		return nil, fmt.Errorf("the regressors are %q but the model was fitted with %q: fit it again", names, m.Terms[1:])
 	}
 	// The intercept stands for the periods themselves in a model with nothing else.
-	needed := append([]sample.Column{{Name: Intercept, Values: make([]float64, len(data.Target.Values))}}, f.regressors...)
+	needed := append([]sample.Column{{Name: Intercept, Values: make([]float64, len(v.Target.Values))}}, f.regressors...)
 	if m.VAR != nil {
 		for lag := range m.VAR.Lags {
-			needed = append(needed, sample.Map(v.predictors, func(c sample.Column) sample.Column { return c.Lag(lag) })...)
+			needed = append(needed, sample.Map(v.Predictors, func(c sample.Column) sample.Column { return c.Lag(lag) })...)
 		}
 	}
 	if f.origins, err = sample.Usable(1, needed...); err != nil {
@@ -56,8 +61,8 @@ func (f *Forecaster) Origins() []int { return slices.Clone(f.origins) }
 // Last returns the latest of the origins, where the fan chart starts.
 func (f *Forecaster) Last() int { return f.origins[len(f.origins)-1] }
 
-// Factors returns the panel's factors, if there is a panel.
-func (f *Forecaster) Factors() []sample.Column { return f.variables.factors }
+// Variables returns what the forecasts are made from.
+func (f *Forecaster) Variables() Variables { return f.variables }
 
 // At returns the forecast from a period, unless that is not one of the origins.
 // At a past origin it is a fitted value: the coefficients have seen the outcome.
@@ -114,27 +119,6 @@ func (f *Forecaster) rows(origin int) [][]float64 {
 func (f *Forecaster) nextRow(row, drivers []float64) []float64 {
 	spec := f.model.Spec
 	target := append([]float64{f.model.Equations[0].Mean.Predict(row)}, row...)[:spec.TargetLags]
-	olderFactors := row[spec.TargetLags+len(f.variables.predictors) : len(row)-spec.Factors]
+	olderFactors := row[spec.TargetLags+len(f.variables.Predictors) : len(row)-spec.Factors]
 	return slices.Concat(target, drivers, olderFactors)
-}
-
-// FanPoint is one period of the shortfall fan chart.
-type FanPoint struct {
-	Period, Origin int
-	Percentiles    density.Percentiles // whose Risk gives the shortfalls
-}
-
-// ShortfallFan returns the paper's systemic risk fan chart, dated by the period
-// that is forecast: one period ahead from each past origin, and then every
-// horizon from the last.
-func (f *Forecaster) ShortfallFan() []FanPoint {
-	var fan []FanPoint
-	for _, forecast := range f.History() {
-		for i, percentiles := range forecast.Percentiles {
-			if i == 0 || forecast.Origin == f.Last() {
-				fan = append(fan, FanPoint{Period: forecast.Origin + i + 1, Origin: forecast.Origin, Percentiles: percentiles})
-			}
-		}
-	}
-	return fan
 }

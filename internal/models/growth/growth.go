@@ -59,6 +59,9 @@ type Spec struct {
 	// TargetLags is the number of the target's values among the regressors: 1 is
 	// the value at t, 2 adds that at t-1. It may be 0 or Auto.
 	TargetLags int
+	// TargetDelay is how many periods late the target arrives. Its values among
+	// the regressors start that far back, and a backtest sees none newer.
+	TargetDelay int
 	// Factors and FactorLags, which counts like TargetLags, are at least 1 or Auto
 	// with a panel, and ignored without. FactorLags is also the order of the VAR.
 	Factors, FactorLags int
@@ -76,6 +79,10 @@ func (s Spec) Check(hasPanel bool) error {
 		return fmt.Errorf("horizons must be from 1 to %d, not %d", MaxHorizons, s.Horizons)
 	case s.TargetLags < Auto || s.TargetLags > MaxLags:
 		return fmt.Errorf("target lags must be from 0 to %d, not %d", MaxLags, s.TargetLags)
+	case s.TargetDelay < 0 || s.TargetDelay > MaxLags:
+		return fmt.Errorf("the target's delay must be from 0 to %d, not %d", MaxLags, s.TargetDelay)
+	case s.Iterated && s.TargetDelay > 0 && s.TargetLags != 0:
+		return errors.New("iterated forecasts cannot use the lags of a delayed target, since nothing forecasts the periods that it lacks: project directly")
 	case hasPanel && s.Factors != Auto && s.Factors < 1:
 		return fmt.Errorf("a panel needs at least one factor, not %d", s.Factors)
 	case hasPanel && s.FactorLags != Auto && (s.FactorLags < 1 || s.FactorLags > MaxLags):
@@ -100,21 +107,21 @@ func (s Spec) Outcomes(target sample.Column, horizon int) sample.Column {
 	return sample.Column{Name: target.Name, Values: outcomes}
 }
 
-// variables are the series that a model's regressors are made from.
-type variables struct {
-	target              sample.Column
-	predictors, factors []sample.Column
+// Variables are the series that a model's regressors are made from.
+type Variables struct {
+	Target              sample.Column
+	Predictors, Factors []sample.Column
 }
 
 // regressors returns the target's lags, the predictors, and the factors' lags.
-func (v variables) regressors(s Spec) []sample.Column {
+func (v Variables) regressors(s Spec) []sample.Column {
 	var columns []sample.Column
 	for lag := range s.TargetLags {
-		columns = append(columns, v.target.Lag(lag))
+		columns = append(columns, v.Target.Lag(s.TargetDelay+lag))
 	}
-	columns = append(columns, v.predictors...)
+	columns = append(columns, v.Predictors...)
 	for lag := range s.FactorLags {
-		for _, factor := range v.factors[:s.Factors] {
+		for _, factor := range v.Factors[:s.Factors] {
 			columns = append(columns, factor.Lag(lag))
 		}
 	}
@@ -122,6 +129,6 @@ func (v variables) regressors(s Spec) []sample.Column {
 }
 
 // drivers returns the variables of the VAR.
-func (v variables) drivers() []sample.Column {
-	return slices.Concat(v.predictors, v.factors)
+func (v Variables) drivers() []sample.Column {
+	return slices.Concat(v.Predictors, v.Factors)
 }

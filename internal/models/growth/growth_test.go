@@ -124,8 +124,8 @@ func TestIteratedFollowsTheMeanPath(t *testing.T) {
 		row := sample.Row(v.regressors(model.Spec), 119+h)
 		want := density.Rearrange(model.Equations[0].predict(row))
 		st.Near(t, "percentiles", got[h*density.Count:][:density.Count], want[:], 1e-12)
-		v.target.Values = append(v.target.Values, model.Equations[0].Mean.Predict(row))
-		for j, c := range []*sample.Column{&v.predictors[0], &v.factors[0], &v.factors[1]} {
+		v.Target.Values = append(v.Target.Values, model.Equations[0].Mean.Predict(row))
+		for j, c := range []*sample.Column{&v.Predictors[0], &v.Factors[0], &v.Factors[1]} {
 			c.Values = append(c.Values, drivers[j])
 		}
 	}
@@ -154,10 +154,8 @@ func TestFanStartsAtTheLastCompletePeriod(t *testing.T) {
 	data := simulate(80)
 	data.Predictors[0].Values[79] = math.NaN()
 	model, f := fitOn(t, data, direct)
-	fan := f.ShortfallFan()
-	first, last := fan[0], fan[len(fan)-1]
-	if got := []int{first.Period, last.Origin, last.Period, len(fan), model.Equations[2].Rows}; !slices.Equal(got, []int{2, 78, 81, 80, 76}) {
-		t.Errorf("first period, last origin, last period, points and rows are %v", got)
+	if got := []int{f.Origins()[0], f.Last(), model.Equations[2].Rows}; !slices.Equal(got, []int{1, 78, 76}) {
+		t.Errorf("first origin, last origin and rows are %v", got)
 	}
 }
 

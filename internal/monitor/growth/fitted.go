@@ -1,0 +1,116 @@
+package growth
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/models/backtest"
+	"github.com/sysrisk/sysrisk/internal/models/density"
+	model "github.com/sysrisk/sysrisk/internal/models/growth"
+	"github.com/sysrisk/sysrisk/internal/models/quantreg"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Percentiles are not stored: the model and its variables give them. The newest
+// periods of the variables are kept apart, as a day's data changes only those.
+const (
+	modelDocument  monitor.Document[model.Model]            = "model"
+	bandsDocument  monitor.Document[[]quantreg.Uncertainty] = "bands"
+	levelsDocument monitor.Document[backtest.Levels]        = "levels"
+	pastDocument   monitor.Document[model.Variables]        = "past"
+	edgeDocument   monitor.Document[edge]                   = "edge"
+
+	edgePeriods = 4
+)
+
+// edge is the newest periods of the variables, and the dates of them all.
+type edge struct {
+	Calendar              calendar
+	Variables             model.Variables
+	TargetProvisionalFrom series.Date
+}
+
+// fitted is an estimated model on the newest data: all that forecasts need.
+type fitted struct {
+	calendar
+	*model.Forecaster
+	definition *Definition
+	model      *model.Model
+	levels     backtest.Levels // nil without a correction
+
+	// These are set when it is read.
+	provisionalFrom, targetProvisionalFrom series.Date
+}
+
+func (f *fitted) publishVariables(run *monitor.Run, targetProvisionalFrom series.Date) {
+	v := f.Variables()
+	part := func(from, to int) model.Variables {
+		take := func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[from:to]} }
+		return model.Variables{Target: take(v.Target), Predictors: sample.Map(v.Predictors, take), Factors: sample.Map(v.Factors, take)}
+	}
+	periods := len(v.Target.Values)
+	split := max(0, periods-edgePeriods)
+	pastDocument.Publish(run, new(part(0, split)))
+	edgeDocument.Publish(run, &edge{f.calendar, part(split, periods), targetProvisionalFrom})
+}
+
+// readFitted returns the model as it was published.
+func readFitted(ctx context.Context, p *monitor.Published) (*fitted, error) {
+	m, modelErr := modelDocument.Read(ctx, p)
+	levels, levelsErr := levelsDocument.Read(ctx, p)
+	v, pastErr := pastDocument.Read(ctx, p)
+	e, err := edgeDocument.Read(ctx, p)
+	if err := cmp.Or(modelErr, levelsErr, pastErr, err); err != nil {
+		return nil, err
+	}
+	extend := func(past, newest []sample.Column) {
+		for j := range past {
+			past[j].Values = append(past[j].Values, newest[j].Values...)
+		}
+	}
+	v.Target.Values = slices.Concat(v.Target.Values, e.Variables.Target.Values)
+	extend(v.Predictors, e.Variables.Predictors)
+	extend(v.Factors, e.Variables.Factors)
+	f := &fitted{
+		calendar: e.Calendar, definition: p.Definition.(*Definition), model: m, levels: valueOr(levels, nil),
+		provisionalFrom: p.ProvisionalFrom, targetProvisionalFrom: e.TargetProvisionalFrom,
+	}
+	f.Forecaster, err = m.Over(*v)
+	return f, err
+}
+
+// serving makes a view of a function of the published model.
+func serving(view func(*fitted, context.Context, monitor.Query) (*rows.Table, error)) func(context.Context, *monitor.Published, monitor.Query) (*rows.Table, error) {
+	return func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+		f, err := readFitted(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		return view(f, ctx, q)
+	}
+}
+
+// forecast returns the percentiles from one of the origins, by horizon.
+func (f *fitted) forecast(origin int) []density.Percentiles {
+	forecast, _ := f.At(origin)
+	if f.levels == nil {
+		return forecast.Percentiles
+	}
+	return f.levels.Apply(forecast.Percentiles)
+}
+
+// about returns the facts that go beside a table of forecasts from an origin.
+func (f *fitted) about(origin int) []rows.Field {
+	return rows.Fields(struct {
+		Target      string           `json:"target"`
+		Frequency   series.Frequency `json:"frequency"`
+		Cumulative  bool             `json:"cumulative"`
+		Corrected   bool             `json:"corrected"`
+		Origin      series.Date      `json:"origin"`
+		Provisional bool             `json:"provisional"`
+	}{f.definition.Target.Label(), f.Frequency, f.model.Spec.Cumulative, f.levels != nil, f.date(origin), f.date(origin) >= f.provisionalFrom})
+}

@@ -1,0 +1,176 @@
+package growth_test
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+func shared(t *testing.T, name string) string {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("the real data takes long under the race detector")
+	}
+	return string(sharedtest.Read(t, name))
+}
+
+func expected(t *testing.T, name string) (list []map[string]float64) {
+	t.Helper()
+	records, err := csv.NewReader(strings.NewReader(shared(t, "expected/"+name))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, record := range records[1:] {
+		row := map[string]float64{}
+		for j, cell := range record {
+			if row[records[0][j]], err = strconv.ParseFloat(cell, 64); err != nil {
+				t.Fatal(err)
+			}
+		}
+		list = append(list, row)
+	}
+	return list
+}
+
+func column(list []apitest.Object, name string) (values []float64) {
+	for _, row := range list {
+		values = append(values, row.Number(name))
+	}
+	return values
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %v, want %v", what, got, want)
+	}
+}
+
+func TestUSGrowthEqualsR(t *testing.T) {
+	t.Parallel()
+	definition := shared(t, "monitors/us-growth.json")
+	s := apitest.Start(t)
+	s.Put("us", definition, "waiting")
+	s.Upload(shared(t, "data/us_growth_nfci_quarterly.csv"))
+
+	want, got := expected(t, "us_growth_coefficients.csv"), s.Rows("/v1/monitors/us/estimates")
+	if len(got) != 3*len(want) {
+		t.Fatalf("%d estimates for %d regressions", len(got), len(want))
+	}
+	for i, row := range got {
+		r := want[i/3]
+		near(t, fmt.Sprint(row), row.Number("estimate"), r[row.Text("term")], 1e-6)
+		for _, name := range []string{"horizon", "quantile", "tick_loss"} {
+			near(t, name, row.Number(name), r[name], 1e-9)
+		}
+		if !(row.Number("std_error") > 0 && row.Number("ols_lower") < row.Number("ols_estimate") && row.Number("ols_estimate") < row.Number("ols_upper")) {
+			t.Errorf("bands of %v", row)
+		}
+	}
+	fan, latest := s.Rows("/v1/monitors/us/fan-chart"), s.Get("/v1/monitors/us/latest").Object("data")
+	for h, r := range expected(t, "us_growth_fan_chart.csv") {
+		for name, value := range r {
+			near(t, name, fan[h].Number(name), value, 1e-6)
+		}
+		near(t, "the indicator", latest.Number(fmt.Sprintf("es05_h%d", h+1)), r["es05"], 1e-6)
+	}
+	if fan[0]["date"] != "2016-01-01" || latest["date"] != "2015-10-01" {
+		t.Errorf("the fan starts with %v from %v", fan[0]["date"], latest["date"])
+	}
+}
+
+// scored checks that 40 origins were scored, and with -v prints the figures.
+func scored(t *testing.T, s *apitest.Server, id, query string) []apitest.Object {
+	t.Helper()
+	scores := s.Rows("/v1/monitors/" + id + "/backtest" + query)[:4]
+	for _, row := range scores {
+		near(t, id+": the number of forecasts", row.Number("forecasts"), 40, 0)
+		near(t, id+": Q", row.Number("pearson_q"), math.Pow(row.Number("below_q20")-8, 2)/(40*0.2*0.8), 1e-9)
+	}
+	t.Logf("%-22s Q %5.2f  below q10 %.3f  tick loss %.4f  gain %3.0f", id+query,
+		column(scores, "pearson_q"), column(scores, "coverage_q10"), column(scores, "tick_loss_q10"), column(scores, "gain_q10"))
+	return scores
+}
+
+// paper is the exercise of De Nicolò and Lucchetta, for a target and a panel.
+const paper = `{"kind": "growth_at_risk", "frequency": "quarterly", "from": "1980-01-01", "through": "2010-03-31",
+	"target": %s, "target_lags": 1, "panel": {"inputs": [%s], "factors": 5}, "bootstrap": {"draws": 0},
+	"backtest": {"from": "1999-01-01", "through": "2008-12-31"}, "correction": {}}`
+
+func TestUSRealAndFinancialRisk(t *testing.T) {
+	t.Parallel()
+	file := shared(t, "data/fred_qd_2026-02.csv")
+	s := apitest.Start(t)
+	s.Upload(file, "prefix=qd.")
+	s.Upload(shared(t, "data/us_bank_and_market_indices_monthly.csv"))
+	s.Put("real", shared(t, "monitors/us-real-risk.json"), "ready")
+	t.Log("the paper's US row:    Q [ 0.03  2.19  1.14  3.57]")
+	for _, row := range scored(t, s, "real", "") {
+		if row.Number("gain_q10") <= 0 {
+			t.Errorf("the factors do not beat the autoregression: %v", row)
+		}
+	}
+	if panel := s.Get("/v1/monitors/real/panel"); len(panel.Objects("data")) != 245 || panel.Number("factors") != 5 || panel.Number("gaps_filled") == 0 {
+		t.Errorf("the panel has %d series and %v factors", len(panel.Objects("data")), panel["factors"])
+	}
+
+	const fs = `{"series": "us_banks", "minus": "us_market", "aggregate": "last", "transform": "log_diff", "scale": 100}`
+	s.Put("fs", fmt.Sprintf(paper, fs, `{"match": "qd.*", "transform": "auto"}`), "ready")
+	scored(t, s, "fs", "?corrected=false")
+	scored(t, s, "fs", "")
+}
+
+// Each economy has only six series of its own, so all share the panel of the seven.
+func TestSevenEconomies(t *testing.T) {
+	t.Parallel()
+	file := shared(t, "data/g7_quarterly.csv")
+	s := apitest.Start(t)
+	s.Upload(file)
+	for _, economy := range []string{"ca", "de", "fr", "it", "jp", "uk", "us"} {
+		target := fmt.Sprintf(`{"series": "%s_log_gdp", "transform": "diff", "scale": 100}`, economy)
+		s.Put(economy, fmt.Sprintf(paper, target, `{"match": "*", "transform": "diff"}`), "ready")
+		scored(t, s, economy, "?corrected=false")
+		scored(t, s, economy, "")
+	}
+}
+
+func TestANewMarketDayMovesTheFanChart(t *testing.T) {
+	t.Parallel()
+	markets, _, _ := strings.Cut(shared(t, "data/us_markets_daily.csv"), "2016-11-11")
+	before, day, _ := strings.Cut(markets, "2016-11-10")
+	header, _, _ := strings.Cut(before, "\n")
+	s := apitest.Start(t)
+	s.Upload(before)
+	s.Upload(shared(t, "data/us_growth_nfci_quarterly.csv"))
+	s.Put("ciss", shared(t, "monitors/us-ciss.json"), "ready")
+	const definition = `{"kind": "growth_at_risk", "frequency": "quarterly", "target": {"series": "A191RL1Q225SBEA", "name": "growth"},
+		"target_lags": 1, "target_delay": %d, "predictors": [{"monitor": "ciss", "indicator": "ciss"}], "bootstrap": {"draws": 20},
+		"backtest": {"from": "2007-01-01"}}`
+	if stuck := s.Put("growth", fmt.Sprintf(definition, 0), "ready"); !strings.Contains(fmt.Sprint(stuck["warnings"]), "set target_delay to 1") {
+		t.Errorf("warnings: %v", stuck["warnings"])
+	}
+	s.Put("growth", fmt.Sprintf(definition, 1), "ready")
+	fan, estimates := s.Get("/v1/monitors/growth/fan-chart"), s.CSV("/v1/monitors/growth/estimates")
+	if fan["origin"] != "2016-10-01" || fan["provisional"] != true {
+		t.Errorf("the fan starts from %v, provisional %v", fan["origin"], fan["provisional"])
+	}
+
+	s.Upload(header + "\n2016-11-10" + day)
+	if s.Rows("/v1/monitors/growth/fan-chart")[0]["es05"] == fan.Objects("data")[0]["es05"] {
+		t.Error("the day left the fan chart as it was")
+	}
+	if s.CSV("/v1/monitors/growth/estimates") != estimates {
+		t.Error("the day changed the estimates")
+	}
+	sameAsNew(t, s, "growth", fmt.Sprintf(definition, 1), "indicators", "fan-chart", "estimates", "backtest-forecasts")
+}

@@ -1,0 +1,121 @@
+package growth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	model "github.com/sysrisk/sysrisk/internal/models/growth"
+	"github.com/sysrisk/sysrisk/internal/models/quantreg"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// update is one run of a monitor.
+type update struct {
+	*Definition
+	run *monitor.Run
+	// fitted is as last published, until a step replaces a part of it.
+	fitted fitted
+}
+
+// Update implements monitor.Definition.
+func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
+	f, err := d.inputs().load(ctx, run.Data)
+	if err != nil {
+		return nil, err
+	}
+	u := &update{Definition: d, run: run, fitted: fitted{calendar: f.calendar, definition: d}}
+	if err := u.estimate(ctx, f.finished()); err != nil {
+		return nil, waitingIfShort(err)
+	}
+	live := f.live()
+	if u.fitted.Forecaster, err = u.fitted.model.On(live.data()); err != nil {
+		return nil, waitingIfShort(err)
+	}
+	u.fitted.publishVariables(run, f.columns[0].ProvisionalFrom)
+	u.fitted.warn(run)
+	return &monitor.Result{From: series.MinDate, Rows: u.fitted.rows(), ProvisionalFrom: live.provisionalFrom(u.fitted.model.Spec)}, ctx.Err()
+}
+
+func waitingIfShort(err error) error {
+	if _, short := errors.AsType[*sample.TooFewRowsError](err); short {
+		return monitor.Waitingf("waiting for data: %v", err)
+	}
+	return err
+}
+
+// estimate repeats the costly steps whose data has changed.
+func (u *update) estimate(ctx context.Context, f frame) error {
+	before, err := u.resume(ctx)
+	if err != nil {
+		return err
+	}
+	done := before
+	if err := done.Fit.refresh(u.run, f.fingerprint(store.Edition{}), func() ([]string, error) { return u.fit(ctx, f) }); err != nil {
+		return err
+	}
+	if u.Backtest != nil {
+		if err := u.outOfSample(ctx, f, &done.OutOfSample); err != nil {
+			return err
+		}
+	}
+	if u.HorseRace != nil {
+		if err := u.race(ctx, &done.Race); err != nil {
+			return err
+		}
+	}
+	if !reflect.DeepEqual(done, before) {
+		stagesPart.Save(u.run, series.MinDate, &done)
+	}
+	return nil
+}
+
+// resume takes up the last update's results, unless all is to be done anew.
+func (u *update) resume(ctx context.Context) (stages, error) {
+	done, err := stagesPart.Last(ctx, u.run, series.MaxDate)
+	if done == nil || u.run.Refit {
+		return stages{}, err
+	}
+	if u.fitted.model, err = modelDocument.Previous(ctx, u.run); err != nil {
+		return stages{}, err
+	}
+	levels, err := levelsDocument.Previous(ctx, u.run)
+	u.fitted.levels = valueOr(levels, nil)
+	return *done, err
+}
+
+// fit estimates the model, and all else that rests on the whole sample.
+func (u *update) fit(ctx context.Context, f frame) (warnings []string, err error) {
+	data := f.data()
+	m, err := model.Fit(ctx, data, u.spec(), model.Options{Earlier: u.fitted.model, Progress: fitting.progress(u.run)})
+	if err != nil {
+		return nil, err
+	}
+	u.fitted.model = m
+	modelDocument.Publish(u.run, m)
+
+	var bands []quantreg.Uncertainty
+	if draws := valueOr(u.Bootstrap.Draws, quantreg.DefaultDraws); draws > 0 {
+		r := quantreg.Resampling{Draws: draws, Block: u.Bootstrap.Block, Level: u.Bootstrap.Level, Seed: uint64(u.Bootstrap.Seed)}
+		if bands, err = m.Bootstrap(ctx, data, r, bootstrapping.progress(u.run)); err != nil {
+			warnings = append(warnings, fmt.Sprintf("the estimates have no standard errors: %v", err))
+		}
+	}
+	bandsDocument.Publish(u.run, &bands)
+	if u.Backtest != nil {
+		u.inSample(ctx, f)
+	}
+	return warnings, ctx.Err()
+}
+
+func (r Resampling) check() error {
+	if draws := valueOr(r.Draws, 0); draws > 0 && draws < quantreg.MinDraws {
+		return fault.Invalidf("bootstrap.draws", "%d are too few: give at least %d, or 0 for no bootstrap", draws, quantreg.MinDraws)
+	}
+	return nil
+}

@@ -1,0 +1,254 @@
+package growth
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/backtest"
+	"github.com/sysrisk/sysrisk/internal/models/density"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+func backtestViews() []monitor.View {
+	return []monitor.View{
+		trialView("backtest", "The scores of past forecasts, by horizon", (*report).summary),
+		trialView("backtest-forecasts", "Each past forecast, with its outcome and PIT", (*report).forecasts),
+		trialView("backtest-quantiles", "The coverage and tick loss of each quantile", (*report).quantiles),
+		trialView("backtest-partitions", "The outcomes in each region of the three Pearson tests", (*report).partitions),
+		trialView("backtest-histogram", "The histogram of the PITs, with bands", (*report).histogram),
+		trialView("backtest-autocorrelations", "The autocorrelations of the PITs, with bands", (*report).autocorrelations),
+		trialView("backtest-origins", "The data that each origin used, or why it was skipped", (*report).origins),
+		{
+			Name: "horse-race", Summary: "Rival predictors, ranked by their gain in tick loss", Serve: horseRace,
+			Params: []monitor.Param{{Name: "sample", Doc: "in, the default, or out."}},
+		},
+	}
+}
+
+// report is a trial, with the scores of only the horizons that were asked for.
+type report struct {
+	*trial
+	definition *Definition
+}
+
+type trialFacts struct {
+	Sample    string `json:"sample"`
+	Window    *int   `json:"window"`
+	Corrected bool   `json:"corrected"`
+	Data      string `json:"data_used"`
+	Origins   int    `json:"origins"`
+	Skipped   int    `json:"skipped"`
+}
+
+func trialView(name, summary string, table func(*report) *rows.Table) monitor.View {
+	params := []monitor.Param{
+		{Name: "sample", Doc: "out, the default, or in."},
+		{Name: "corrected", Doc: "false scores the forecasts before the definition's correction."},
+		horizonParam,
+	}
+	return monitor.View{Name: name, Summary: summary, Params: params, Serve: func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+		d := p.Definition.(*Definition)
+		document, facts, documentErr := d.trialOf(q)
+		horizons, err := horizonsOf(q, d.Horizons)
+		if err := cmp.Or(documentErr, err); err != nil {
+			return nil, err
+		}
+		t, err := document.Read(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		if t.Refusal != "" {
+			return nil, fault.NotFoundf("there is no backtest: %s", t.Refusal)
+		}
+		t.Scores = t.Scores[horizons[0]-1:][:len(horizons)]
+		facts.Data, facts.Origins, facts.Skipped = t.Data, len(t.Forecasts), len(t.Skipped)
+		result := table(&report{t, d})
+		result.Beside = rows.Fields(facts)
+		return result, nil
+	}}
+}
+
+// trialOf returns the trial that a request names.
+func (d *Definition) trialOf(q monitor.Query) (monitor.Document[trial], trialFacts, error) {
+	if d.Backtest == nil {
+		return "", trialFacts{}, fault.NotFoundf("there is no backtest: add backtest to the definition")
+	}
+	which, err := choice(q, "sample", "out", "in")
+	options := []string{"false"}
+	if d.Correction != nil && which == "out" {
+		options = []string{"true", "false"}
+	}
+	corrected, correctedErr := choice(q, "corrected", options...)
+	facts, document := trialFacts{Sample: which, Corrected: corrected == "true"}, outOfSampleDocument
+	if which == "in" {
+		document = inSampleDocument
+	} else if d.Backtest.Window > 0 {
+		facts.Window = &d.Backtest.Window
+	}
+	if facts.Corrected {
+		document = correctedDocument
+	}
+	return document, facts, cmp.Or(err, correctedErr)
+}
+
+// scoreColumns are those of the summary, for a horizon that has outcomes.
+var scoreColumns = []struct {
+	name  string
+	value func(backtest.Score) float64
+}{
+	{"below_q20", func(s backtest.Score) float64 { return s.AtQ20.Observed[0] }},
+	{"pearson_q", func(s backtest.Score) float64 { return s.AtQ20.Q }},
+	{"p_value", func(s backtest.Score) float64 { return s.AtQ20.PValue }},
+	{"left_tail_q", func(s backtest.Score) float64 { return s.LeftTail.Q }},
+	{"left_tail_p_value", func(s backtest.Score) float64 { return s.LeftTail.PValue }},
+	{"whole_q", func(s backtest.Score) float64 { return s.Whole.Q }},
+	{"whole_p_value", func(s backtest.Score) float64 { return s.Whole.PValue }},
+	{"coverage_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Coverage }},
+	{"coverage_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Coverage }},
+	{"coverage_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Coverage }},
+	{"inside_q05_q95", func(s backtest.Score) float64 { return s.Inside(5, 95) }},
+	{"tick_loss_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Loss }},
+	{"tick_loss_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Loss }},
+	{"tick_loss_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Loss }},
+	{"gain_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Gain }},
+	{"gain_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Gain }},
+	{"gain_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Gain }},
+}
+
+func (r *report) summary() *rows.Table {
+	columns := []string{"horizon", "forecasts"}
+	for _, c := range scoreColumns {
+		columns = append(columns, c.name)
+	}
+	return &rows.Table{Columns: columns, Rows: rows.Each(len(r.Scores), len(columns), func(i int, row []rows.Cell) {
+		s := r.Scores[i]
+		clear(row)
+		row[0], row[1] = rows.Number(float64(s.Horizon)), rows.Number(float64(s.Forecasts))
+		if s.Forecasts == 0 {
+			return
+		}
+		for j, c := range scoreColumns {
+			row[2+j] = rows.Number(c.value(s))
+		}
+	})}
+}
+
+func (r *report) forecasts() *rows.Table {
+	var points []point
+	for i, f := range r.Forecasts {
+		for _, s := range r.Scores {
+			h, pit := s.Horizon, rows.Cell{}
+			if s.Forecasts > 0 {
+				pit = rows.Number(s.PIT[i])
+			}
+			rest := []rows.Cell{rows.Number(f.Outcomes[h-1]), pit, rows.Date(r.Calendar.date(f.Origin)), rows.Text(f.Data)}
+			points = append(points, point{h, r.Calendar.date(f.Start + h), &f.Percentiles[h-1], rest})
+		}
+	}
+	return r.definition.table(points, density.Count, "outcome", "pit", "origin", "data_used")
+}
+
+type quantileRow struct {
+	Horizon       int     `json:"horizon"`
+	Quantile      float64 `json:"quantile"`
+	Forecasts     int     `json:"forecasts"`
+	Below         int     `json:"below"`
+	Coverage      float64 `json:"coverage"`
+	Loss          float64 `json:"tick_loss"`
+	BenchmarkLoss float64 `json:"benchmark_tick_loss"`
+	Gain          float64 `json:"gain"`
+}
+
+func (r *report) quantiles() *rows.Table {
+	var list []quantileRow
+	for _, s := range r.Scores {
+		for k, q := range s.Quantiles {
+			list = append(list, quantileRow{s.Horizon, density.Level(k + 1), s.Forecasts, q.Below, q.Coverage, q.Loss, q.BenchmarkLoss, q.Gain})
+		}
+	}
+	return rows.Of(list)
+}
+
+type regionRow struct {
+	Horizon   int     `json:"horizon"`
+	Partition string  `json:"partition"`
+	From      float64 `json:"from"`
+	To        float64 `json:"to"`
+	Observed  float64 `json:"observed"`
+	Expected  float64 `json:"expected"`
+	Q         float64 `json:"pearson_q"`
+	Critical  float64 `json:"critical_value"`
+}
+
+func (r *report) partitions() *rows.Table {
+	var list []regionRow
+	for _, s := range r.Scores {
+		for i, p := range []backtest.Pearson{s.AtQ20, s.LeftTail, s.Whole} {
+			name, cuts := []string{"q20", "left_tail", "whole"}[i], slices.Concat([]int{0}, p.Cuts, []int{100})
+			for j, observed := range p.Observed {
+				list = append(list, regionRow{s.Horizon, name, density.Level(cuts[j]), density.Level(cuts[j+1]), observed, p.Expected[j], p.Q, p.Critical})
+			}
+		}
+	}
+	return rows.Of(list)
+}
+
+type binRow struct {
+	Horizon int     `json:"horizon"`
+	From    float64 `json:"from"`
+	To      float64 `json:"to"`
+	Count   int     `json:"count"`
+	Lower   int     `json:"lower"`
+	Upper   int     `json:"upper"`
+}
+
+func (r *report) histogram() *rows.Table {
+	var list []binRow
+	for _, s := range r.Scores {
+		for _, bin := range s.Histogram {
+			list = append(list, binRow{s.Horizon, bin.From, bin.To, bin.Count, bin.Lower, bin.Upper})
+		}
+	}
+	return rows.Of(list)
+}
+
+type autocorrelationRow struct {
+	Horizon         int     `json:"horizon"`
+	Lag             int     `json:"lag"`
+	Autocorrelation float64 `json:"autocorrelation"`
+	Lower           float64 `json:"lower"`
+	Upper           float64 `json:"upper"`
+}
+
+func (r *report) autocorrelations() *rows.Table {
+	var list []autocorrelationRow
+	for _, s := range r.Scores {
+		for i, value := range s.Autocorrelations {
+			list = append(list, autocorrelationRow{s.Horizon, i + 1, value, -s.AutocorrelationBand, s.AutocorrelationBand})
+		}
+	}
+	return rows.Of(list)
+}
+
+type originRow struct {
+	Origin  series.Date  `json:"origin"`
+	Start   *series.Date `json:"start"`
+	Data    *string      `json:"data_used"`
+	Skipped *string      `json:"skipped"`
+}
+
+func (r *report) origins() *rows.Table {
+	var list []originRow
+	for _, f := range r.Forecasts {
+		list = append(list, originRow{Origin: r.Calendar.date(f.Origin), Start: new(r.Calendar.date(f.Start)), Data: &f.Data})
+	}
+	for _, skip := range r.Skipped {
+		list = append(list, originRow{Origin: r.Calendar.date(skip.Origin), Skipped: &skip.Reason})
+	}
+	slices.SortFunc(list, func(a, b originRow) int { return cmp.Compare(a.Origin, b.Origin) })
+	return rows.Of(list)
+}
