@@ -68,7 +68,11 @@ func (b *Basis) Project(y []float64) []float64 {
 // Coefficients converts weights on Q into the intercept and the coefficients of
 // the regressors.
 func (b *Basis) Coefficients(weights []float64) []float64 {
-	coefficients := slices.Clone(weights)
+	return b.Convert(slices.Clone(weights))
+}
+
+// Convert is [Basis.Coefficients] in place.
+func (b *Basis) Convert(coefficients []float64) []float64 {
 	for j := len(coefficients) - 1; j >= 0; j-- {
 		solved := coefficients[j] / b.r[j][j]
 		for i, r := range b.r[j][:j] {

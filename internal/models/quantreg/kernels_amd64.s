@@ -4,6 +4,11 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// ADD_WEIGHTED adds to sum the four cells at an offset from BX, times Y8.
+#define ADD_WEIGHTED(offset, sum) \
+	VMULPD offset(BX), Y8, Y9 \
+	VADDPD Y9, sum, sum
+
 // func combineVector(dst, cells, weights []float64)
 TEXT ·combineVector(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), DI
@@ -12,6 +17,51 @@ TEXT ·combineVector(SB), NOSPLIT, $0-72
 	MOVQ weights_base+48(FP), R8
 	MOVQ weights_len+56(FP), R9
 	LEAQ (CX*8), R10 // bytes in a row
+
+	// Four times the lanes at once, while that many are left, share each weight.
+wideBlock:
+	CMPQ CX, $32
+	JLT  block
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   SI, BX
+	XORQ   AX, AX
+
+wideRow:
+	VBROADCASTSD (R8)(AX*8), Y8
+	ADD_WEIGHTED(0, Y0)
+	ADD_WEIGHTED(32, Y1)
+	ADD_WEIGHTED(64, Y2)
+	ADD_WEIGHTED(96, Y3)
+	ADD_WEIGHTED(128, Y4)
+	ADD_WEIGHTED(160, Y5)
+	ADD_WEIGHTED(192, Y6)
+	ADD_WEIGHTED(224, Y7)
+	ADDQ R10, BX
+	INCQ AX
+	CMPQ AX, R9
+	JLT  wideRow
+
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $256, DI
+	ADDQ    $256, SI
+	SUBQ    $32, CX
+	JGT     wideBlock
+	VZEROUPPER
+	RET
 
 block:
 	VXORPD Y0, Y0, Y0

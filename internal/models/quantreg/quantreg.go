@@ -108,6 +108,7 @@ func roughMedian(values []float64) float64 {
 func (p *problem) solve(quantiles []float64, earlier []Fit) ([]Fit, error) {
 	s := newSimplex(p.basis.Q, p.y)
 	fits, vertices := make([]Fit, len(quantiles)), make([]int, 0, len(quantiles)*s.p)
+	weights := make([]float64, 0, len(quantiles)*s.p)
 	for k, quantile := range quantiles {
 		if k >= len(earlier) || earlier[k].Quantile != quantile || !s.jump(p.indices(earlier[k].Vertex)) {
 			s.ensureStart()
@@ -116,7 +117,8 @@ func (p *problem) solve(quantiles []float64, earlier []Fit) ([]Fit, error) {
 		if err != nil {
 			return nil, fmt.Errorf("quantile %g of %q: %w", quantile, p.name, err)
 		}
-		fit := Fit{Quantile: quantile, Coefficients: p.basis.Coefficients(s.weights), Loss: s.loss(quantile), Tied: s.tied, Steps: steps}
+		weights = append(weights, s.weights...)
+		fit := Fit{Quantile: quantile, Coefficients: p.basis.Convert(slices.Clip(weights[k*s.p:])), Loss: s.loss(quantile), Tied: s.tied, Steps: steps}
 		fit.Coefficients[0] += p.centre
 		for _, i := range s.vertex {
 			vertices = append(vertices, p.rows[i])

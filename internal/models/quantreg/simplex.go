@@ -78,19 +78,28 @@ func (s *simplex) steepest(quantile float64) (best move, found bool) {
 		if descent < -uphill {
 			continue
 		}
-		m, edge := move{edge: j, direction: math.Copysign(1, offset), descent: descent}, s.direction
-		s.edges.column(edge, j, m.direction)
-		length := math.Sqrt(dot(edge, edge))
+		m := move{edge: j, direction: math.Copysign(1, offset), descent: descent}
+		length, preference := s.measure(j)
 		// Tilting the loss by its noise makes a flat stretch fall toward the
 		// preferred end, from whichever end it is approached.
 		noise := rounding * length
-		m.descent -= math.Copysign(noise, dot(s.prefer, edge))
+		m.descent -= math.Copysign(noise, m.direction*preference)
 		s.tied = s.tied || descent >= -noise
 		if m.descent > steepness*length {
 			best, found, steepness = m, true, m.descent/length
 		}
 	}
 	return best, found
+}
+
+// measure returns the length of an edge, and its product with prefer.
+func (s *simplex) measure(j int) (length, preference float64) {
+	cells, width := s.edges.cells[j:], s.edges.width
+	for k, prefer := range s.prefer {
+		v := cells[k*width]
+		length, preference = length+v*v, preference+prefer*v
+	}
+	return math.Sqrt(length), preference
 }
 
 // search returns the row at which the loss stops falling along the move. It

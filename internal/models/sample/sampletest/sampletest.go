@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
@@ -153,11 +155,11 @@ func FREDQD(tb testing.TB) Table {
 	table := raw.Between(raw.Labels[codes+1], raw.Labels[len(raw.Labels)-1])
 	for j, c := range table.Columns {
 		code := int(raw.Columns[j].Values[codes])
-		if code >= 4 {
-			c = Log(c)
-		}
 		if code == 7 {
-			c = apply(Diff(c), math.Expm1)
+			// Not by way of logs: nonborrowed reserves were negative in 2008.
+			c.Values = floats.DivTo(slices.Clone(c.Values), Diff(c).Values, c.Lag(1).Values)
+		} else if code >= 4 {
+			c = Log(c)
 		}
 		for range [...]int{2: 1, 3: 2, 5: 1, 6: 2, 7: 1}[code] {
 			c = Diff(c)
