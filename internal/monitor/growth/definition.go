@@ -5,15 +5,13 @@ package growth
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
-
-	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	model "github.com/sysrisk/sysrisk/internal/models/growth"
+	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -81,26 +79,6 @@ type HorseRace struct {
 	Quantiles []float64       `json:"quantiles,omitempty" maxItems:"99" uniqueItems:"true" doc:"The default is 0.1, 0.2, 0.5 and 0.9."`
 }
 
-// Count is a number of lags or factors, or "auto" for the BIC to choose.
-type Count int
-
-// Schema implements huma.SchemaProvider.
-func (Count) Schema(huma.Registry) *huma.Schema {
-	return &huma.Schema{OneOf: []*huma.Schema{
-		{Type: huma.TypeInteger, Minimum: new(0.0), Maximum: new(float64(model.MaxLags))},
-		{Type: huma.TypeString, Enum: []any{"auto"}},
-	}}
-}
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (c *Count) UnmarshalJSON(text []byte) error {
-	if string(text) == `"auto"` {
-		*c = model.Auto
-		return nil
-	}
-	return json.Unmarshal(text, (*int)(c))
-}
-
 func valueOr[T any](stated *T, fallback T) T {
 	if stated == nil {
 		return fallback
@@ -152,7 +130,7 @@ func (d *Definition) Check() error {
 		// The target's name is then no term, and a predictor may have it.
 		delete(names, d.Target.Label())
 	}
-	if err := cmp.Or(checkInputs("predictors", d.Predictors, names), d.Panel.check(), d.checkTests(), d.Bootstrap.check()); err != nil {
+	if err := cmp.Or(d.TargetLags.check("target_lags", 0), checkInputs("predictors", d.Predictors, names), d.Panel.check(), d.checkTests(), d.Bootstrap.check()); err != nil {
 		return err
 	}
 	if err := d.spec().Check(d.Panel != nil); err != nil {
@@ -176,15 +154,14 @@ func checkInputs(field string, list []monitor.Input, names monitor.Names) error 
 }
 
 func (p *Panel) check() error {
-	switch {
-	case p == nil:
+	if p == nil {
 		return nil
-	case valueOr(p.Factors, 1) == 0:
-		return fault.Invalidf("panel.factors", "a panel needs a factor: give at least 1, or auto")
-	case valueOr(p.Lags, 1) == 0:
-		return fault.Invalidf("panel.lags", "1 stands for the factors' newest values: give at least 1, or auto")
 	}
-	return checkInputs("panel.inputs", p.Inputs, monitor.Names{})
+	return cmp.Or(
+		valueOr(p.Factors, 1).check("panel.factors", 1),
+		valueOr(p.Lags, 1).check("panel.lags", 1),
+		checkInputs("panel.inputs", p.Inputs, monitor.Names{}),
+	)
 }
 
 func (d *Definition) checkTests() error {
@@ -203,4 +180,11 @@ func (d *Definition) checkTests() error {
 		}
 	}
 	return checkInputs("horse_race.rivals", d.HorseRace.Rivals, monitor.Names{model.Intercept: true})
+}
+
+func (r Resampling) check() error {
+	if draws := valueOr(r.Draws, 0); draws > 0 && draws < quantreg.MinDraws {
+		return fault.Invalidf("bootstrap.draws", "%d are too few: give at least %d, or 0 for no bootstrap", draws, quantreg.MinDraws)
+	}
+	return nil
 }

@@ -72,7 +72,7 @@ func choice(q monitor.Query, name string, options ...string) (string, error) {
 	case slices.Contains(options, value):
 		return value, nil
 	default:
-		return "", fault.Invalidf(name, "%q is unknown: use %s", value, strings.Join(options, " or "))
+		return "", fault.Invalidf(name, "%q is not a choice here: use %s", value, strings.Join(options, " or "))
 	}
 }
 

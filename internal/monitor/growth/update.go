@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/sysrisk/sysrisk/internal/fault"
 	model "github.com/sysrisk/sysrisk/internal/models/growth"
 	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
@@ -111,11 +110,4 @@ func (u *update) fit(ctx context.Context, f frame) (warnings []string, err error
 		u.inSample(ctx, f)
 	}
 	return warnings, ctx.Err()
-}
-
-func (r Resampling) check() error {
-	if draws := valueOr(r.Draws, 0); draws > 0 && draws < quantreg.MinDraws {
-		return fault.Invalidf("bootstrap.draws", "%d are too few: give at least %d, or 0 for no bootstrap", draws, quantreg.MinDraws)
-	}
-	return nil
 }

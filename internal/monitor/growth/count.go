@@ -1,0 +1,45 @@
+package growth
+
+import (
+	"strconv"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	model "github.com/sysrisk/sysrisk/internal/models/growth"
+)
+
+// Count is a number of lags or factors, or "auto" for the BIC to choose.
+type Count int
+
+// malformed stands for anything else until check, which knows the field's name.
+const malformed Count = model.Auto - 1
+
+// Schema implements huma.SchemaProvider. As an extension the choice is
+// documented but left to check, since huma's refusal would name no remedy.
+func (Count) Schema(huma.Registry) *huma.Schema {
+	return &huma.Schema{Extensions: map[string]any{"oneOf": []*huma.Schema{
+		{Type: huma.TypeInteger, Minimum: new(0.0), Maximum: new(float64(model.MaxLags))},
+		{Type: huma.TypeString, Enum: []any{"auto"}},
+	}}}
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (c *Count) UnmarshalJSON(text []byte) error {
+	switch n, err := strconv.ParseUint(string(text), 10, 8); {
+	case err == nil:
+		*c = Count(n)
+	case string(text) == `"auto"`:
+		*c = model.Auto
+	case string(text) != "null":
+		*c = malformed
+	}
+	return nil
+}
+
+func (c Count) check(field string, least Count) error {
+	if c != model.Auto && (c < least || c > model.MaxLags) {
+		return fault.Invalidf(field, `give a whole number from %d to %d, or "auto"`, least, model.MaxLags)
+	}
+	return nil
+}
