@@ -4,6 +4,7 @@ package kinds
 import (
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/growth"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 )
 
@@ -11,6 +12,7 @@ import (
 func All() []monitor.Kind {
 	return []monitor.Kind{
 		ciss.Kind(),
+		growth.Kind(),
 		tracker.Kind(),
 	}
 }
