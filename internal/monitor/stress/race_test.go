@@ -1,0 +1,67 @@
+package stress_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+// The US race of Table 2 in Chavleishvili and Kremer (2023).
+func TestHorseRace(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the full history takes long under the race detector")
+	}
+	t.Parallel()
+	read := func(name string) string { return string(sharedtest.Read(t, name)) }
+	s := apitest.Start(t)
+	s.Upload(read("data/us_markets_daily.csv"))
+	published := s.Upload(read("data/ecb_ciss_us_daily.csv"))["series"].([]any)[0]
+	s.Upload(read("data/fred_qd_2026-02.csv"), "prefix=qd.")
+	s.Upload(read("data/fred_md_2026-02.csv"), "prefix=md.")
+	var us struct{ Components json.RawMessage }
+	if err := json.Unmarshal([]byte(read("monitors/us-ciss.json")), &us); err != nil {
+		t.Fatal(err)
+	}
+	components := fmt.Sprintf(`"recursion_start": "2002-01-01", "components": %s}`, us.Components)
+	s.Put("ciss", `{"kind": "ciss", `+components, "ready")
+	s.Put("others", `{"kind": "stress_indices", "form": "whole_sample", `+components, "ready")
+	s.Put("gdp", `{"kind": "interpolation", "through": "2019-12-31", "constraint": "mean",
+		"target": {"series": "qd.GDPC1", "name": "gdp"}, "predictors": [{"series": "md.INDPRO"}]}`, "ready")
+	rivals := []string{`{"monitor": "ciss", "indicator": "ciss"}`, fmt.Sprintf(`{"series": %q, "name": "published"}`, published)}
+	for _, index := range []string{"average_cdf", "pca_cdf", "average_std", "pca_std", "dynamic_factor", "turbulence"} {
+		rivals = append(rivals, `{"monitor": "others", "indicator": "`+index+`"}`)
+	}
+	s.Put("race", `{"kind": "growth_at_risk", "frequency": "monthly", "from": "1980-01-01", "through": "2019-12-31",
+		"target": {"monitor": "gdp", "indicator": "gdp", "transform": "log_diff", "scale": 1200},
+		"target_lags": 1, "horizons": 12, "cumulative": true, "bootstrap": {"draws": 0},
+		"horse_race": {"rivals": [`+strings.Join(rivals, ",")+`]}}`, "ready")
+
+	gains := map[string]map[float64]float64{}
+	for _, row := range s.Rows("/v1/monitors/race/horse-race") {
+		name := row.Text("predictor")
+		if gains[name] == nil {
+			gains[name] = map[float64]float64{}
+		}
+		gains[name][row.Number("quantile")] = row.Number("gain")
+	}
+	for name, g := range gains {
+		t.Logf("%-15s %5.1f %5.1f %5.1f %5.1f", name, g[0.1], g[0.2], g[0.5], g[0.9])
+	}
+	// Only the ECB's published index is the paper's own series. GDP has been revised since.
+	for quantile, paper := range map[float64]float64{0.1: 12.79, 0.2: 7.26, 0.5: 1.73, 0.9: 0.33} {
+		if got := gains["published"][quantile]; math.Abs(got-paper) > 0.5 {
+			t.Errorf("at %v the published CISS gains %v, and in the paper %v", quantile, got, paper)
+		}
+	}
+	// The paper's finding is that stress says most about the lower tail.
+	for _, name := range []string{"published", "ciss", "average_cdf", "pca_cdf", "average_std", "pca_std", "turbulence"} {
+		if g := gains[name]; !(g[0.1] > g[0.2] && g[0.2] > math.Max(g[0.5], g[0.9])) {
+			t.Errorf("%s gains %v", name, g)
+		}
+	}
+}
