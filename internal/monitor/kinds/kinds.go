@@ -4,7 +4,10 @@ package kinds
 import (
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/factors"
 	"github.com/sysrisk/sysrisk/internal/monitor/growth"
+	"github.com/sysrisk/sysrisk/internal/monitor/interpolation"
+	"github.com/sysrisk/sysrisk/internal/monitor/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 )
 
@@ -13,6 +16,9 @@ func All() []monitor.Kind {
 	return []monitor.Kind{
 		ciss.Kind(),
 		growth.Kind(),
+		factors.Kind(),
+		interpolation.Kind(),
+		stress.Kind(),
 		tracker.Kind(),
 	}
 }
