@@ -1,0 +1,180 @@
+//go:build unix
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"log/slog"
+	"net"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/kinds"
+	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
+	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/service"
+)
+
+// The newest value of its input tells a scripted monitor how to misbehave.
+const (
+	panics = -1 - iota
+	panicsOnAnotherGoroutine
+	neverConverges
+)
+
+// scripted is a tracker that estimates, badly. It holds a lock on File while it
+// runs, so that a second run in any process fails the monitor and leaves a mark.
+type scripted struct {
+	tracker.Definition
+	File string `json:"file"`
+}
+
+func scriptedMonitor(file, input string) string {
+	return fmt.Sprintf(`{"kind": "scripted", "file": %q, "frequency": "daily", "inputs": [{"series": %q}]}`, file, input)
+}
+
+func (s *scripted) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
+	lock, err := os.Create(s.File)
+	if err != nil {
+		return nil, err
+	}
+	defer lock.Close()
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
+		return nil, errors.Join(err, os.WriteFile(s.File+".twice", nil, 0o600))
+	}
+	time.Sleep(20 * time.Millisecond) // Gives a second run its chance.
+	result, err := s.Definition.Update(ctx, run)
+	if err != nil || len(result.Rows) == 0 {
+		return result, err
+	}
+	switch result.Rows[len(result.Rows)-1].Numbers[0] {
+	case panics:
+		panic("out of range")
+	case panicsOnAnotherGoroutine:
+		err = parallel.Each(ctx, 4, nil, func(int) error { panic("out of range") })
+	case neverConverges:
+		err = s.iterate(ctx, run)
+	}
+	return result, err
+}
+
+// iterate goes on until the test makes a file that says otherwise.
+func (s *scripted) iterate(ctx context.Context, run *monitor.Run) error {
+	for ; ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
+		if _, err := os.Stat(s.File + ".converged"); err == nil {
+			return nil
+		}
+		run.Progress(0.5, iteratingIn(os.Getpid()))
+	}
+	return ctx.Err()
+}
+
+func iteratingIn(pid int) string { return fmt.Sprint("iterating in process ", pid) }
+
+// scriptedProgram is program with the scripted kind, which no release has: the
+// test binary itself serves.
+func scriptedProgram(tb testing.TB, args ...string) *exec.Cmd {
+	self, err := os.Executable()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return exec.Command(self, append([]string{scriptedFlag}, args...)...)
+}
+
+const scriptedFlag = "--serve-scripted"
+
+func init() {
+	if len(os.Args) < 2 || os.Args[1] != scriptedFlag {
+		return
+	}
+	if err := serveScripted(os.Args[len(os.Args)-1]); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+func serveScripted(url string) error {
+	ctx, restore := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer restore()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	return service.Run(ctx, service.Config{
+		Listener: listener, DatabaseURL: url, Logger: slog.New(slog.DiscardHandler),
+		Kinds: append(kinds.All(), monitor.Kind{Name: "scripted", Estimates: true, New: func() monitor.Definition { return &scripted{} }}),
+		Ready: func() { fmt.Println("sysrisk is serving at http://" + listener.Addr().String()) },
+	})
+}
+
+func TestFaultModelPanicsOrNeverConverges(t *testing.T) {
+	t.Parallel()
+	p := launch(t, scriptedProgram(t, "--database-url", pgtest.URL(t)))
+	p.Upload("date,x\n2020-01-02,1\n")
+	p.Put("m", scriptedMonitor(filepath.Join(t.TempDir(), "m"), "x"), "ready")
+	failedWith := func(reason string) {
+		t.Helper()
+		if m := p.Get("/v1/monitors/m/latest"); m["status"] != "failed" || !strings.Contains(m.Text("reason"), reason) || m.Object("data")["x"] != 1.0 {
+			t.Errorf("want the last good results and a failure that mentions %q, got %v", reason, m)
+		}
+	}
+	for _, script := range []int{panics, panicsOnAnotherGoroutine} {
+		p.Upload(fmt.Sprintf("date,x\n2020-01-02,2\n2020-01-03,%d\n", script))
+		failedWith("out of range")
+	}
+	p.Text("POST", "/v1/observations", fmt.Sprintf("date,x\n2020-01-03,%d\n", neverConverges))
+	eventually(t, "it was iterating", func() bool { return p.Get("/v1/monitors/m")["progress"] == 0.5 })
+	p.Text("POST", "/v1/monitors/m/cancel", "")
+	failedWith("cancelled")
+
+	p.Upload("date,x\n2020-01-03,3\n")
+	sameText(t, "the results and the data", p.CSV("/v1/monitors/m/indicators?fields=x"), "date,x\n2020-01-02,2\n2020-01-03,3\n")
+}
+
+// Nothing can recover a panic on another goroutine, so models and kinds leave
+// goroutines to package parallel, which contains them.
+func TestFaultModelsStartNoGoroutinesOfTheirOwn(t *testing.T) {
+	files := token.NewFileSet()
+	inspect := func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case slices.Contains([]string{"parallel", "engine"}, entry.Name()):
+			return fs.SkipDir
+		case !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go"):
+			return nil
+		}
+		file, err := parser.ParseFile(files, path, nil, 0)
+		if err != nil {
+			return err
+		}
+		for node := range ast.Preorder(file) {
+			_, statement := node.(*ast.GoStmt)
+			if method, ok := node.(*ast.SelectorExpr); statement || (ok && method.Sel.Name == "Go") {
+				t.Errorf("%s starts a goroutine: use parallel.Each", files.Position(node.Pos()))
+			}
+		}
+		return nil
+	}
+	for _, root := range []string{"../../internal/models", "../../internal/monitor"} {
+		if err := filepath.WalkDir(root, inspect); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
