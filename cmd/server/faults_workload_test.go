@@ -130,7 +130,7 @@ func (w *workload) checkUploads(c *apitest.Client) {
 			vintageOf[cell{id, row.Text("date"), row.Number("value")}] = row.Text("vintage")
 			rows++
 		}
-		if count, stored := c.Get("/v1/series/" + id).Number("count"), len(c.Rows("/v1/series/"+id+"/observations")); int(count) != stored {
+		if count, stored := c.Get("/v1/series/"+id).Number("count"), len(c.Rows("/v1/series/"+id+"/observations")); int(count) != stored {
 			w.t.Errorf("%s has %d values and a count of %v", id, stored, count)
 		}
 	}

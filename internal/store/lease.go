@@ -12,6 +12,8 @@ import (
 // it ends with a server that dies, and so does that server's power to commit.
 type Lease struct {
 	conn *pgxpool.Conn
+	// backend is the process that serves conn.
+	backend int32
 	// Key is the monitor's.
 	Key int32
 }
@@ -23,16 +25,29 @@ func (db *DB) TryLease(ctx context.Context, id string) (*Lease, error) {
 		return nil, err
 	}
 	// The subquery keeps the lock from being tried on rows that the id rules out.
-	key, err := first(collect(ctx, conn, scanOne[int32], `
-		SELECT key FROM (SELECT key FROM monitors WHERE id = $2 LIMIT 1) m WHERE pg_try_advisory_lock($1, key)`, monitorLock, id))
+	lease, err := first(collect(ctx, conn, func(row pgx.Row, l *Lease) error { return row.Scan(&l.Key, &l.backend) }, `
+		SELECT key, pg_backend_pid() FROM (SELECT key FROM monitors WHERE id = $2 LIMIT 1) m
+		WHERE pg_try_advisory_lock($1, key)`, monitorLock, id))
 	if err != nil {
 		_ = conn.Conn().Close(ctx) // It may hold the lock.
 	}
-	if key == nil {
+	if lease == nil {
 		conn.Release()
 		return nil, err
 	}
-	return &Lease{conn, *key}, nil
+	lease.conn = conn
+	return lease, nil
+}
+
+// Voided reports whether an update that began in an epoch can no longer commit:
+// its monitor was cancelled, redefined or deleted, or its connection is gone.
+func (db *DB) Voided(ctx context.Context, l *Lease, epoch int32) (voided bool, err error) {
+	err = db.q.QueryRow(ctx, `
+		SELECT NOT EXISTS (
+			SELECT FROM monitors JOIN pg_locks ON objid::bigint = key
+			WHERE key = $1 AND epoch = $2 AND locktype = 'advisory' AND classid::bigint = $3 AND pid = $4)`,
+		l.Key, epoch, int64(monitorLock), l.backend).Scan(&voided)
+	return voided, err
 }
 
 // View runs f on one consistent snapshot.

@@ -15,6 +15,24 @@ import (
 	"github.com/sysrisk/sysrisk/migrations"
 )
 
+// VersionTable records the migrations that have been applied.
+const VersionTable = "schema_versions"
+
+// LockSchema holds off migrations, and so starting servers, until UnlockSchema
+// or until conn closes.
+func LockSchema(ctx context.Context, conn *pgx.Conn) error {
+	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock($1, 0)`, migrationLock); err != nil {
+		return fmt.Errorf("lock the schema: %w", err)
+	}
+	return nil
+}
+
+// UnlockSchema undoes LockSchema.
+func UnlockSchema(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, `SELECT pg_advisory_unlock($1, 0)`, migrationLock)
+	return err
+}
+
 // migrate applies the service's migrations and River's, one server at a time.
 func migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	lock, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
@@ -22,13 +40,13 @@ func migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		return fmt.Errorf("connect to the database: %w", err)
 	}
 	defer lock.Close(context.WithoutCancel(ctx))
-	if _, err := lock.Exec(ctx, `SELECT pg_advisory_lock($1, 0)`, migrationLock); err != nil {
-		return fmt.Errorf("lock the schema: %w", err)
+	if err := LockSchema(ctx, lock); err != nil {
+		return err
 	}
 
 	db := stdlib.OpenDBFromPool(pool)
 	defer db.Close()
-	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName("schema_versions"))
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName(VersionTable))
 	if err != nil {
 		return fmt.Errorf("read the migrations: %w", err)
 	}

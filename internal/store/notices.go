@@ -2,26 +2,15 @@ package store
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 )
 
-// Notice tells every server that a monitor's standing or results have changed.
-type Notice struct {
-	Monitor string
-	// Epoch, if not zero, voids the monitor's updates that began in an earlier one.
-	Epoch int32
-}
-
-// Notify sends notices, at commit if it is in a transaction.
-func (r Reader) Notify(ctx context.Context, notices ...Notice) error {
-	payloads := make([]string, len(notices))
-	for i, n := range notices {
-		payloads[i] = fmt.Sprintln(n.Epoch, n.Monitor)
-	}
-	_, err := r.q.Exec(ctx, `SELECT pg_notify('sysrisk_monitors', unnest($1::text[]))`, payloads)
+// Notify sends every server notice that the standing or results of monitors have
+// changed, at commit if it is in a transaction.
+func (r Reader) Notify(ctx context.Context, monitors ...string) error {
+	_, err := r.q.Exec(ctx, `SELECT pg_notify('sysrisk_monitors', unnest($1::text[]))`, monitors)
 	return err
 }
 
@@ -29,13 +18,16 @@ func (r Reader) Notify(ctx context.Context, notices ...Notice) error {
 const quietLimit = 2 * time.Second
 
 // Listen calls ready once it is listening and then hear for each notice, until
-// ctx ends or the connection fails.
-func (db *DB) Listen(ctx context.Context, ready func(), hear func(Notice)) error {
+// ctx ends or the connection fails. Meanwhile ExcludeServers knows of this server.
+func (db *DB) Listen(ctx context.Context, ready func(), hear func(monitor string)) error {
 	conn, err := pgx.ConnectConfig(ctx, db.Pool.Config().ConnConfig)
 	if err != nil {
 		return err
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
+	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock_shared($1, 0)`, serverLock); err != nil {
+		return err
+	}
 	if _, err := conn.Exec(ctx, `LISTEN sysrisk_monitors`); err != nil {
 		return err
 	}
@@ -47,16 +39,12 @@ func (db *DB) Listen(ctx context.Context, ready func(), hear func(Notice)) error
 	}
 }
 
-func listenOnce(ctx context.Context, conn *pgx.Conn, hear func(Notice)) error {
+func listenOnce(ctx context.Context, conn *pgx.Conn, hear func(monitor string)) error {
 	waiting, cancel := context.WithTimeout(ctx, quietLimit)
 	defer cancel()
 	message, err := conn.WaitForNotification(waiting)
 	if err == nil {
-		var n Notice
-		if _, err := fmt.Sscan(message.Payload, &n.Epoch, &n.Monitor); err != nil {
-			return fmt.Errorf("read the notice %q: %w", message.Payload, err)
-		}
-		hear(n)
+		hear(message.Payload)
 		return nil
 	}
 	if waiting.Err() == nil {
@@ -65,4 +53,11 @@ func listenOnce(ctx context.Context, conn *pgx.Conn, hear func(Notice)) error {
 	pinging, cancel := context.WithTimeout(ctx, quietLimit)
 	defer cancel()
 	return conn.Ping(pinging)
+}
+
+// ExcludeServers reports whether no server is running on the database. If none
+// is, none trusts its caches before conn has closed.
+func ExcludeServers(ctx context.Context, conn *pgx.Conn) (alone bool, err error) {
+	err = conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, 0)`, serverLock).Scan(&alone)
+	return alone, err
 }

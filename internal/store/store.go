@@ -8,6 +8,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"net"
 	"strings"
 	"time"
@@ -22,10 +24,24 @@ const (
 	migrationLock = 0x73797301 + iota
 	graphLock
 	monitorLock
+	serverLock
 )
 
-// defaultPoolSize leaves room for requests while every worker holds a connection.
-const defaultPoolSize = 24
+// A pool needs room for requests and progress reports while every worker holds
+// a connection.
+const defaultPoolSize, leastPoolSize = 24, 12
+
+// sessionSettings override whatever the database's own defaults are.
+var sessionSettings = map[string]string{
+	"jit":             "off",
+	"client_encoding": "UTF8",
+	// The locking relies on each statement seeing what was committed before it.
+	"default_transaction_isolation": "read committed",
+	// An update keeps its snapshot open while the model runs.
+	"idle_in_transaction_session_timeout": "0",
+	// A machine that vanishes would otherwise keep its locks for two hours.
+	"tcp_keepalives_idle": "15", "tcp_keepalives_interval": "5", "tcp_keepalives_count": "3",
+}
 
 type querier interface {
 	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
@@ -49,8 +65,7 @@ type Tx struct {
 	Pgx pgx.Tx
 }
 
-// Open connects to the database and brings its schema up to date.
-func Open(ctx context.Context, url string) (*DB, error) {
+func parseURL(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("read the database URL: %w", err)
@@ -58,13 +73,35 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = defaultPoolSize
 	}
+	if config.MaxConns < leastPoolSize {
+		return nil, fmt.Errorf("pool_max_conns is %d, and the workers could take all of those: give at least %d", config.MaxConns, leastPoolSize)
+	}
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
-	config.ConnConfig.RuntimeParams["jit"] = "off"
-	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
-	// The locking relies on each statement seeing what was committed before it.
-	config.ConnConfig.RuntimeParams["default_transaction_isolation"] = "read committed"
+	maps.Copy(config.ConnConfig.RuntimeParams, sessionSettings)
+	return config, nil
+}
+
+// Connect opens one connection, and leaves the schema as it is.
+func Connect(ctx context.Context, url string) (*pgx.Conn, error) {
+	config, err := parseURL(url)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	return conn, nil
+}
+
+// Open connects to the database and brings its schema up to date.
+func Open(ctx context.Context, url string) (*DB, error) {
+	config, err := parseURL(url)
+	if err != nil {
+		return nil, err
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("connect to the database: %w", err)
@@ -115,7 +152,8 @@ func Unavailable(err error) bool {
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	_, network := errors.AsType[net.Error](err)
-	return connecting || network || pgconn.SafeToRetry(err)
+	broken := errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) || errors.Is(err, pgconn.ErrConnClosed)
+	return connecting || network || broken || pgconn.SafeToRetry(err)
 }
 
 // NextCause returns a number above that of every earlier change.

@@ -12,9 +12,10 @@ import (
 // Change is a transaction that may set monitors going.
 type Change struct {
 	*store.Tx
-	engine  *Engine
-	ticket  Ticket
-	notices []store.Notice
+	engine *Engine
+	ticket Ticket
+	// notices are the ids of the monitors that it concerns.
+	notices []string
 }
 
 // Ticket stands for a committed change, to wait for its effects.
@@ -98,7 +99,7 @@ func (c *Change) touch(ctx context.Context, cause int64, touches []store.Touch) 
 	}
 	touches = append(touches, touching(c.ticket.monitors[covered+len(nodes):], store.NoWork)...)
 	for _, t := range touches {
-		c.notices = append(c.notices, store.Notice{Monitor: t.ID})
+		c.notices = append(c.notices, t.ID)
 	}
 	if err := c.AddChanges(ctx, cause, touches); err != nil {
 		return err

@@ -2,14 +2,11 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"sync"
-
-	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-// hub passes notices on within this server: to caches, to callers that wait,
-// and to updates that have been voided. mu guards all its fields.
+// hub passes notices on within this server: to caches, and to callers that
+// wait. mu guards all its fields.
 type hub struct {
 	mu        sync.RWMutex
 	listening bool
@@ -18,24 +15,16 @@ type hub struct {
 	clock, since uint64
 	generations  map[string]uint64
 	// news is closed, and replaced, at each notice.
-	news    chan struct{}
-	running map[string]runningUpdate
+	news chan struct{}
 }
-
-type runningUpdate struct {
-	epoch  int32
-	cancel context.CancelCauseFunc
-}
-
-var errVoided = errors.New("the update was voided")
 
 func newHub() *hub {
-	return &hub{generations: map[string]uint64{}, news: make(chan struct{}), running: map[string]runningUpdate{}}
+	return &hub{generations: map[string]uint64{}, news: make(chan struct{})}
 }
 
 func (e *Engine) listen(ctx context.Context) error {
 	defer e.notices.setListening(false)
-	return e.db.Listen(ctx, func() { e.notices.setListening(true) }, func(n store.Notice) { e.notices.hear(n) })
+	return e.db.Listen(ctx, func() { e.notices.setListening(true) }, func(id string) { e.notices.hear(id) })
 }
 
 // Generation returns a number that changes whenever a monitor's standing or
@@ -62,18 +51,15 @@ func (h *hub) outdate(id string) {
 	h.generations[id] = h.clock
 }
 
-func (h *hub) hear(notices ...store.Notice) {
-	if len(notices) == 0 {
+func (h *hub) hear(ids ...string) {
+	if len(ids) == 0 {
 		return
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.clock++
-	for _, n := range notices {
-		h.generations[n.Monitor] = h.clock
-		if update, ok := h.running[n.Monitor]; ok && update.epoch < n.Epoch {
-			update.cancel(errVoided)
-		}
+	for _, id := range ids {
+		h.generations[id] = h.clock
 	}
 	close(h.news)
 	h.news = make(chan struct{})
@@ -84,18 +70,4 @@ func (h *hub) next() <-chan struct{} {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	return h.news
-}
-
-// watch returns a context that ends if a notice voids the monitor's update.
-func (h *hub) watch(ctx context.Context, m *store.Monitor) (watched context.Context, done func()) {
-	watched, cancel := context.WithCancelCause(ctx)
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.running[m.ID] = runningUpdate{m.Epoch, cancel}
-	return watched, func() {
-		cancel(nil)
-		h.mu.Lock()
-		defer h.mu.Unlock()
-		delete(h.running, m.ID)
-	}
 }

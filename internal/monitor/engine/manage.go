@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 	"reflect"
 	"slices"
 
@@ -42,7 +41,6 @@ func (e *Engine) Put(ctx context.Context, id string, body []byte) (t Ticket, cre
 			if current, err := e.definition(ctx, c.Reader, old.Key, old.Version); err == nil && reflect.DeepEqual(current, d) {
 				return c.cover(ctx, cause, []store.Node{old.Node})
 			}
-			c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: old.Epoch + 1})
 		}
 		edges := edgesOf(d)
 		if err := c.checkEdges(ctx, id, edges); err != nil {
@@ -99,7 +97,7 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 		if err := c.DeleteMonitor(ctx, m.Key); err != nil {
 			return err
 		}
-		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: math.MaxInt32})
+		c.notices = append(c.notices, id)
 		return c.touch(ctx, cause, touching(readers, store.Work{From: series.MinDate}))
 	})
 	return err
@@ -125,7 +123,7 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 		m.Epoch++
 		m.Outcome, m.Reason = store.Failed, "the update was cancelled: new data or a recompute starts it again"
 		m.Owed = store.Work{From: min(m.Owed.From, changes.From, series.MaxDate)}
-		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: m.Epoch})
+		c.notices = append(c.notices, id)
 		if err := c.Settle(ctx, m, changes.IDs); err != nil {
 			return err
 		}

@@ -23,9 +23,10 @@ type publisher struct {
 	result *monitor.Result
 }
 
-// comparable returns the last revision if the definition in force gave it.
+// comparable returns the last revision if the definition in force gave it, with
+// the same indicators: one that a release has added needs its history too.
 func (p *publisher) comparable() *store.Revision {
-	if p.last == nil || p.last.Version != p.monitor.Version {
+	if p.last == nil || p.last.Version != p.monitor.Version || !slices.Equal(p.last.Indicators, p.definition.Layout().Indicators) {
 		return nil
 	}
 	return p.last
@@ -66,7 +67,7 @@ func (p *publisher) publication(ctx context.Context) (*store.Publication, series
 	}
 	next.Warnings = p.run.Warnings
 	if changedFrom == series.Never && len(next.Documents) == 0 && slices.Equal(next.Warnings, previous.Warnings) &&
-		slices.Equal(next.Indicators, previous.Indicators) && (len(next.Thresholds) == 0 || reflect.DeepEqual(next.Thresholds, previous.Thresholds)) {
+		(len(next.Thresholds) == 0 || reflect.DeepEqual(next.Thresholds, previous.Thresholds)) {
 		return nil, changedFrom, nil
 	}
 	return next, changedFrom, nil

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"sync"
+	"strings"
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -42,7 +42,7 @@ func (e *Engine) update(ctx context.Context, lease *store.Lease, id string) erro
 		}
 		if a.changes.Work != store.NoWork {
 			a.work = a.changes.Plus(a.monitor.Owed)
-			a.failure = e.compute(ctx, snapshot, a)
+			a.failure = e.compute(ctx, lease, snapshot, a)
 		}
 		return a.failure
 	})
@@ -71,16 +71,18 @@ func (a *attempt) outcome() (store.Status, string) {
 	if a.failure == nil {
 		return store.Ready, ""
 	}
+	// Text that Postgres refuses would leave the monitor running for ever.
+	reason := strings.ToValidUTF8(strings.ReplaceAll(a.failure.Error(), "\x00", ""), "\uFFFD")
 	if _, waiting := errors.AsType[*monitor.WaitingError](a.failure); waiting {
-		return store.Waiting, a.failure.Error()
+		return store.Waiting, reason
 	}
-	return store.Failed, a.failure.Error()
+	return store.Failed, reason
 }
 
 // compute runs the model and works out what to publish.
-func (e *Engine) compute(ctx context.Context, snapshot store.Reader, a *attempt) (err error) {
+func (e *Engine) compute(ctx context.Context, lease *store.Lease, snapshot store.Reader, a *attempt) (err error) {
 	m := a.monitor
-	ctx, done := e.notices.watch(ctx, m)
+	ctx, done := e.watch(ctx, lease, m.Epoch)
 	defer done()
 	ctx, cancel := context.WithTimeoutCause(ctx, updateLimit, fmt.Errorf("the update was stopped after %s: use a smaller model or sample", updateLimit))
 	defer cancel()
@@ -106,39 +108,26 @@ func (e *Engine) compute(ctx context.Context, snapshot store.Reader, a *attempt)
 	if p.run, err = monitor.NewRun(snapshot, d, p.comparable(), a.work); err != nil {
 		return err
 	}
-	if memo := e.memos.take(m.Key); p.run.Previous != nil {
-		p.run.Memo = memo
+	if memo, _ := e.memos.take(m.Key).(versionedMemo); p.run.Previous != nil && memo.version == m.Version {
+		p.run.Memo = memo.Memo
 	}
 	p.run.Progress = e.progress(ctx, m)
 	if p.result, err = d.Update(ctx, p.run); err != nil {
 		return err
 	}
-	e.memos.put(m.Key, p.run.Memo)
+	if p.run.Memo != nil {
+		e.memos.put(m.Key, versionedMemo{p.run.Memo, m.Version})
+	}
 	a.state = p.run.State
 	a.publication, a.changedFrom, err = p.publication(ctx)
 	return err
 }
 
-// progressEvery spares quick updates any writes of their progress.
-const progressEvery = 300 * time.Millisecond
-
-func (e *Engine) progress(ctx context.Context, m *store.Monitor) func(float64, string) {
-	var mu sync.Mutex
-	last := time.Now()
-	return func(done float64, note string) {
-		if !mu.TryLock() {
-			return
-		}
-		defer mu.Unlock()
-		if time.Since(last) < progressEvery {
-			return
-		}
-		last = time.Now()
-		// Progress is a courtesy, and a failure here will show in the commit.
-		if e.db.SetProgress(ctx, m, min(max(done, 0), 1), note) == nil {
-			_ = e.db.Notify(ctx, store.Notice{Monitor: m.ID})
-		}
-	}
+// versionedMemo says which definition left a memo, since another server may
+// have run the first update of the next.
+type versionedMemo struct {
+	monitor.Memo
+	version int32
 }
 
 // commit stores an attempt's outcome and passes its effects downstream, unless
@@ -166,10 +155,10 @@ func (e *Engine) commit(ctx context.Context, lease *store.Lease, a *attempt) err
 		if m.Outcome != before {
 			downstream.From = min(downstream.From, series.MaxDate)
 		}
-		if err := c.Settle(ctx, m, a.changes.IDs); err != nil {
+		if err := c.Settle(ctx, m, a.changes.Taken()); err != nil {
 			return err
 		}
-		c.notices = append(c.notices, store.Notice{Monitor: m.ID})
+		c.notices = append(c.notices, m.ID)
 		return c.touchReaders(ctx, a.changes.Cause, m.ID, downstream)
 	})
 	return err
