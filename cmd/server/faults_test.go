@@ -52,7 +52,7 @@ func TestFaultServerKilledAtRandomMoments(t *testing.T) {
 	for kill := 1; kill <= kills; kill++ {
 		upload := func() { w.send(&p.Client, "") }
 		stop := keepDoing(t, upload, upload)
-		w.awaitUploads(1)
+		w.awaitUploads(1 + random.Int64N(4)) // On a slow machine too, some updates get as far as their commit.
 		time.Sleep(time.Duration(random.Int64N(int64(60 * time.Millisecond))))
 		_ = p.end(syscall.SIGKILL)
 		stop()
@@ -65,6 +65,7 @@ func TestFaultServerKilledAtRandomMoments(t *testing.T) {
 	}
 	cutOff := len(w.deliveries) - 1 - int(w.acknowledged.Load())
 	t.Logf("%d kills, %d with updates pending; %d uploads acknowledged, %d without a reply", kills, inUpdates, w.acknowledged.Load(), cutOff)
+	t.Logf("%d updates committed", ask[int](t, url, `SELECT count(*) FROM monitor_revisions`))
 	if inUpdates == 0 || cutOff == 0 {
 		t.Error("the kills interrupted nothing")
 	}

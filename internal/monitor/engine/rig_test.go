@@ -116,7 +116,8 @@ func (r *rig) mustStopAfter(id string, disturb func()) {
 	<-began
 	disturb()
 	select {
-	case <-ended:
+	case err := <-ended:
+		r.must(err)
 	case <-time.After(30 * time.Second):
 		r.t.Fatal("the update ran on")
 	}
