@@ -4,6 +4,10 @@ package kinds
 import (
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/factors"
+	"github.com/sysrisk/sysrisk/internal/monitor/growth"
+	"github.com/sysrisk/sysrisk/internal/monitor/interpolation"
+	"github.com/sysrisk/sysrisk/internal/monitor/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 )
 
@@ -11,6 +15,10 @@ import (
 func All() []monitor.Kind {
 	return []monitor.Kind{
 		ciss.Kind(),
+		growth.Kind(),
+		factors.Kind(),
+		interpolation.Kind(),
+		stress.Kind(),
 		tracker.Kind(),
 	}
 }
