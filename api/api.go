@@ -6,6 +6,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humachi"
@@ -32,6 +33,22 @@ type Config struct {
 	// Draining ends when the server begins to stop, which answers the requests
 	// that are waiting for monitors.
 	Draining context.Context
+	Access   Access
+	// OperationsOnly serves nothing but the health checks and the metrics.
+	OperationsOnly bool
+}
+
+// Access says who may call, beyond what the tokens say.
+type Access struct {
+	// AllowedOrigins are the sites whose pages may call, such as https://example.org.
+	AllowedOrigins []string
+	// AllowedHosts are the names, in lower case and besides localhost, that a
+	// service without tokens answers to.
+	AllowedHosts []string
+	// RateLimit is the requests a second that each caller may make, or 0 for any number.
+	RateLimit int
+	// StallLimit is how long a request's body may pause, or 0 for any time.
+	StallLimit time.Duration
 }
 
 type server struct {
@@ -50,7 +67,8 @@ func New(config Config) (http.Handler, error) {
 		return nil, err
 	}
 	router := chi.NewRouter()
-	router.Use(s.observe(), s.cache(), func(next http.Handler) http.Handler { return compress(next) }, middleware.GetHead)
+	router.Use(s.observe(), s.limitStalls, s.crossOrigin, s.guard, s.cache, s.limitRate,
+		func(next http.Handler) http.Handler { return compress(next) }, middleware.GetHead)
 	router.NotFound(func(w http.ResponseWriter, r *http.Request) {
 		writeProblem(w, http.StatusNotFound, "there is no route "+r.URL.Path+": /openapi.json lists them. Escape a slash in a series id as %2F")
 	})
@@ -64,9 +82,16 @@ func New(config Config) (http.Handler, error) {
 	// A misspelt as_of would otherwise give a plausible wrong answer.
 	settings.RejectUnknownQueryParameters = true
 	settings.Transformers = []huma.Transformer{explainValidation}
+	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
+		"token": {Type: "http", Scheme: "bearer", Description: "Needed once the operator has made a token."},
+	}
+	settings.OnAddOperation = append(settings.OnAddOperation, documentScope)
 	s.api = humachi.New(router, settings)
 	s.api.UseMiddleware(s.refuseLongBodies)
 
+	if s.operationsRoutes(router); config.OperationsOnly {
+		return router, nil
+	}
 	s.uploadRoutes()
 	s.seriesRoutes()
 	s.monitorRoutes()
@@ -74,7 +99,7 @@ func New(config Config) (http.Handler, error) {
 	s.thresholdRoutes()
 	s.viewRoutes()
 	s.sourceRoutes()
-	s.operationsRoutes(router)
+	s.auditRoutes()
 	return router, s.templateRoutes()
 }
 

@@ -4,11 +4,14 @@ import (
 	"maps"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/go-chi/chi/v5"
 	lru "github.com/hashicorp/golang-lru/v2"
+	"golang.org/x/time/rate"
 
+	"github.com/sysrisk/sysrisk/internal/monitor/engine"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -16,6 +19,13 @@ import (
 const (
 	cachedReplies = 2048
 	cachedBytes   = 32 << 10
+)
+
+const (
+	// fillLimit is how long a request waits for another to make the same reply.
+	fillLimit = 250 * time.Millisecond
+	// busyRate is the reads a second that are served while monitors step.
+	busyRate = 5000
 )
 
 type cacheKey struct{ uri, acceptEncoding string }
@@ -29,38 +39,91 @@ type cachedReply struct {
 	body   []byte
 }
 
-// cache answers repeated reads of a monitor from memory, until a notice says
-// that the monitor has changed.
-func (s *server) cache() func(http.Handler) http.Handler {
-	replies, _ := lru.New[cacheKey, *cachedReply](cachedReplies) // It fails only on a size below 1.
-	return func(next http.Handler) http.Handler {
-		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			rest, ofMonitor := strings.CutPrefix(r.URL.Path, "/v1/monitors/")
-			if !ofMonitor || r.Method != http.MethodGet {
-				next.ServeHTTP(w, r)
-				return
+// cachedHeaders belong to the reply. Others, such as those of CORS, depend on the caller.
+var cachedHeaders = []string{"Content-Type", "Content-Encoding", "Content-Disposition", "Content-Security-Policy", "Cache-Control", "Etag"}
+
+// replyCache answers repeated reads of a monitor from memory, until a notice
+// says that the monitor has changed.
+type replyCache struct {
+	engine  *engine.Engine
+	replies *lru.Cache[cacheKey, *cachedReply]
+	// filling has a channel for each reply that is being made, closed when it is.
+	filling sync.Map
+	// busyPace holds pollers back while monitors step, so that however fast they
+	// ask, they can't delay the very results that they are asking for.
+	busyPace *rate.Limiter
+}
+
+func (s *server) cache(next http.Handler) http.Handler {
+	c := &replyCache{engine: s.engine, busyPace: rate.NewLimiter(busyRate, busyRate/100)}
+	c.replies, _ = lru.New[cacheKey, *cachedReply](cachedReplies) // It fails only on a size below 1.
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		rest, ofMonitor := strings.CutPrefix(r.URL.Path, "/v1/monitors/")
+		if !ofMonitor || r.Method != http.MethodGet {
+			next.ServeHTTP(w, r)
+			return
+		}
+		if c.engine.Stepping() && c.busyPace.Wait(r.Context()) != nil {
+			return
+		}
+		id, _, _ := strings.Cut(rest, "/")
+		key := cacheKey{r.RequestURI, r.Header.Get("Accept-Encoding")}
+		reply := c.fresh(id, key)
+		if reply == nil {
+			// After a change all pollers miss at once. One asks the database.
+			done := make(chan struct{})
+			if other, waiting := c.filling.LoadOrStore(key, done); waiting {
+				select {
+				case <-other.(chan struct{}):
+				case <-time.After(fillLimit):
+				}
+				reply = c.fresh(id, key)
+			} else {
+				defer close(done)
+				defer c.filling.Delete(key)
 			}
-			id, _, _ := strings.Cut(rest, "/")
-			// Taken before the reads, so that a change during them outdates the reply.
-			generation, current := s.engine.Generation(id)
-			key, today := cacheKey{r.RequestURI, r.Header.Get("Accept-Encoding")}, series.DateOf(time.Now().UTC())
-			routing := chi.RouteContext(r.Context())
-			if reply, ok := replies.Get(key); ok && current && reply.generation == generation && reply.day == today {
-				routing.RoutePatterns = append(routing.RoutePatterns, reply.route)
-				reply.serve(w, r)
-				return
-			}
-			recorded := &recorder{ResponseWriter: w}
-			next.ServeHTTP(recorded, r)
-			if current && !recorded.unfit && len(key.uri)+len(key.acceptEncoding) < cachedBytes {
-				replies.Add(key, &cachedReply{generation, today, routing.RoutePattern(), w.Header().Clone(), recorded.body})
-			}
-		})
+		}
+		if reply == nil {
+			c.fill(id, key, next, w, r)
+			return
+		}
+		routing := chi.RouteContext(r.Context())
+		routing.RoutePatterns = append(routing.RoutePatterns, reply.route)
+		reply.serve(w, r)
+	})
+}
+
+func today() series.Date { return series.DateOf(time.Now().UTC()) }
+
+func (c *replyCache) fresh(id string, key cacheKey) *cachedReply {
+	generation, heard := c.engine.Generation(id)
+	if reply, ok := c.replies.Get(key); ok && heard && reply.generation == generation && reply.day == today() {
+		return reply
 	}
+	return nil
+}
+
+// fill serves a request in full, and keeps the reply if it can.
+func (c *replyCache) fill(id string, key cacheKey, next http.Handler, w http.ResponseWriter, r *http.Request) {
+	// Taken before the reads, so that a change during them outdates the reply.
+	generation, heard := c.engine.Generation(id)
+	reply, recorded := &cachedReply{generation: generation, day: today(), header: http.Header{}}, &recorder{ResponseWriter: w}
+	next.ServeHTTP(recorded, r)
+	if !heard || recorded.unfit || len(key.uri)+len(key.acceptEncoding) > cachedBytes {
+		return
+	}
+	for _, name := range cachedHeaders {
+		if value := w.Header().Get(name); value != "" {
+			reply.header.Set(name, value)
+		}
+	}
+	reply.route, reply.body = chi.RouteContext(r.Context()).RoutePattern(), recorded.body
+	c.replies.Add(key, reply)
 }
 
 func (c *cachedReply) serve(w http.ResponseWriter, r *http.Request) {
 	maps.Copy(w.Header(), c.header)
+	w.Header().Add("Vary", "Accept-Encoding")
 	if matches(r.Header.Get("If-None-Match"), c.header.Get("Etag")) {
 		w.WriteHeader(http.StatusNotModified)
 		return

@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/api/internal/shape"
@@ -111,8 +110,7 @@ func (s *server) latest(ctx context.Context, in *latestRequest) (*stream, error)
 			return nil, err
 		}
 		asOf, _ := in.Moment()
-		today := min(series.DateOf(time.Now().UTC()), series.DateOf(asOf.UTC()))
-		facts.AgeDays = new(max(int(today-p.Frequency.End(p.LastDate)), 0))
+		facts.AgeDays = new(max(int(min(today(), series.DateOf(asOf.UTC()))-p.Frequency.End(p.LastDate)), 0))
 		facts.PublishedAt, facts.Provisional, facts.Warnings = &p.PublishedAt, p.LastDate >= p.ProvisionalFrom, p.Warnings
 		for _, t := range p.Thresholds {
 			if t.Breached {

@@ -61,6 +61,7 @@ type monitorRow struct {
 	PublishedAt  *time.Time      `json:"published_at" nullable:"true"`
 	Version      int32           `json:"version" doc:"Counts the definitions that it has had."`
 	DefinedAt    time.Time       `json:"defined_at"`
+	DefinedBy    string          `json:"defined_by" doc:"The token's name, or in brackets what acted without one."`
 	ResultsMatch bool            `json:"results_match_definition" doc:"False while the results served are those of an earlier definition."`
 	Indicators   []string        `json:"indicators" nullable:"false" doc:"Those of the results served."`
 	Definition   json.RawMessage `json:"definition"`
@@ -76,7 +77,8 @@ func reasonOf(m *store.Monitor) string {
 func monitorRowOf(m *store.Monitor, d *store.Definition, published *store.Revision) monitorRow {
 	row := monitorRow{
 		ID: m.ID, Kind: d.Kind, Title: d.Title, Status: m.Status(), Reason: reasonOf(m), Progress: m.Progress,
-		Version: d.Version, DefinedAt: d.CreatedAt.UTC(), Definition: d.JSON, Warnings: []string{}, Indicators: []string{},
+		Version: d.Version, DefinedAt: d.CreatedAt.UTC(), DefinedBy: d.Actor,
+		Definition: d.JSON, Warnings: []string{}, Indicators: []string{},
 	}
 	if published != nil {
 		row.LastDate, row.PublishedAt = &published.LastDate, new(published.PublishedAt.UTC())

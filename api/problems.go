@@ -16,7 +16,12 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-const internalDetail = "internal error: the server's log has the cause"
+const (
+	internalDetail    = "internal error: the server's log has the cause"
+	unavailableDetail = "the database can't be reached: try again shortly"
+)
+
+var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
 
 // statusClientGone is what logs conventionally show for a caller that hung up.
 const statusClientGone = 499
@@ -50,7 +55,7 @@ func (s *server) problem(ctx context.Context, operation string, err error) error
 	}
 	s.config.Logger.Error("request failed", "operation", operation, "error", err)
 	if store.Unavailable(err) {
-		return newProblem(http.StatusServiceUnavailable, "the database can't be reached: try again shortly", "", "")
+		return newProblem(http.StatusServiceUnavailable, unavailableDetail, "", "")
 	}
 	return newProblem(http.StatusInternalServerError, internalDetail, "", "")
 }
@@ -73,8 +78,8 @@ func writeProblem(w http.ResponseWriter, status int, detail string) {
 func methodNotAllowed(router chi.Router) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var allowed []string
-		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
-			if router.Match(chi.NewRouteContext(), method, r.URL.EscapedPath()) {
+		for _, method := range methods {
+			if router.Match(chi.NewRouteContext(), method, routedPath(r)) {
 				allowed = append(allowed, method)
 			}
 		}

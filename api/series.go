@@ -175,6 +175,7 @@ type revisionRow struct {
 	Vintage    time.Time   `json:"vintage" doc:"From when the value held."`
 	Value      *float64    `json:"value" doc:"null is a withdrawal."`
 	ReceivedAt time.Time   `json:"received_at" doc:"When the service got it."`
+	SentBy     string      `json:"sent_by" doc:"The token's name, or in brackets what acted without one."`
 }
 
 type revisionsRequest struct {

@@ -24,6 +24,7 @@ CREATE TABLE monitor_definitions (
     kind       text NOT NULL,
     title      text NOT NULL,
     definition json NOT NULL,
+    bounded    boolean NOT NULL, -- through or as_of ends the sample
     PRIMARY KEY (monitor, version)
 );
 

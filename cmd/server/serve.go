@@ -14,14 +14,23 @@ import (
 )
 
 type serveCommand struct {
-	Listen      string        `default:"127.0.0.1:8080" help:"Address to serve on."`
-	DatabaseURL string        `placeholder:"URL" help:"Postgres to use. Without it, the server runs a private one."`
-	DataDir     string        `placeholder:"DIR" help:"Folder of the private Postgres. The default is the user's data folder."`
-	Demo        bool          `help:"Load a simulated economy with its monitors."`
-	Preset      []string      `enum:"us,euro-area" placeholder:"AREA" help:"Declare the sources and monitors of an area, where missing: us, euro-area or both."`
-	Providers   providerFlags `embed:""`
-	LogLevel    slog.Level    `default:"info" help:"debug, info, warn or error."`
-	LogFormat   string        `default:"text" enum:"text,json" help:"text or json."`
+	Listen string `default:"127.0.0.1:8080" help:"Address to serve on."`
+	DatabaseFlags
+	Demo      bool          `help:"Load a simulated economy with its monitors."`
+	Preset    []string      `enum:"us,euro-area" placeholder:"AREA" help:"Declare the sources and monitors of an area, where missing: us, euro-area or both."`
+	Role      service.Role  `default:"all" enum:"all,api,worker" help:"With several servers: api only answers requests, and worker only updates monitors and pulls sources."`
+	Access    accessFlags   `embed:""`
+	Providers providerFlags `embed:""`
+	LogLevel  slog.Level    `default:"info" help:"debug, info, warn or error."`
+	LogFormat string        `default:"text" enum:"text,json" help:"text or json."`
+}
+
+// Validate is called by kong.
+func (c *serveCommand) Validate() error {
+	if c.Role != "all" && (c.DatabaseURL == "" || c.Demo) {
+		return errors.New("--role is for servers that share a --database-url, and --demo needs both roles: leave one of them out")
+	}
+	return nil
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -31,9 +40,14 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return fmt.Errorf("%w: choose another address with --listen", err)
 	}
 	defer listener.Close()
-	if !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
-		logger.Warn("anyone who can reach this address can read and change everything", "address", listener.Addr())
+	config := service.Config{
+		Listener: listener, Kinds: kinds.All(), Logger: logger, Version: version(), Demo: c.Demo,
+		Providers: c.Providers.config(), Presets: c.Preset, Role: c.Role,
 	}
+	if err := c.Access.apply(&config); err != nil {
+		return err
+	}
+	config.Ready = func() { c.announce(listener.Addr(), config.TLS != nil) }
 
 	if c.DatabaseURL == "" {
 		cluster, startErr := c.startPostgres(ctx, logger)
@@ -43,11 +57,12 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		defer func() { err = errors.Join(err, cluster.Stop()) }()
 		c.DatabaseURL = cluster.URL()
 	}
-	err = service.Run(ctx, service.Config{
-		Listener: listener, DatabaseURL: c.DatabaseURL, Kinds: kinds.All(), Logger: logger, Version: version(), Demo: c.Demo,
-		Providers: c.Providers.config(), Presets: c.Preset,
-		Ready: func() { c.announce("http://" + listener.Addr().String()) },
-	})
+	config.DatabaseURL = c.DatabaseURL
+	err = service.Run(ctx, config)
+	if errors.Is(err, service.ErrNoTokens) {
+		return fmt.Errorf("refusing to listen on %s: %w. Run the command token create with the same database, "+
+			"or pass --allow-anyone-without-a-token", c.Listen, err)
+	}
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		return nil // Stopped while starting.
 	}
@@ -63,16 +78,18 @@ func (c *serveCommand) logger() *slog.Logger {
 }
 
 func (c *serveCommand) startPostgres(ctx context.Context, logger *slog.Logger) (cluster *postgres.Cluster, err error) {
-	if c.DataDir == "" {
-		if c.DataDir, err = postgres.DefaultDir(); err != nil {
-			return nil, err
-		}
+	if c.DataDir, err = c.dir(); err != nil {
+		return nil, err
 	}
 	logger.Info("starting the private Postgres", "folder", c.DataDir)
 	return postgres.Start(ctx, postgres.Config{Dir: c.DataDir, Logger: logger})
 }
 
-func (c *serveCommand) announce(address string) {
+func (c *serveCommand) announce(at net.Addr, secure bool) {
+	address := "http://" + at.String()
+	if secure {
+		address = "https://" + at.String()
+	}
 	fmt.Println("sysrisk is serving at", address)
 	if c.Demo {
 		fmt.Println("The demo's data is simulated. Try: curl " + address + "/v1/monitors/demo-ciss/latest")

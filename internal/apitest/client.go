@@ -14,6 +14,8 @@ import (
 type Client struct {
 	TB  testing.TB
 	URL string
+	// Token is sent as a bearer token, if there is one.
+	Token string
 }
 
 // Reply is a whole HTTP reply.
@@ -50,9 +52,13 @@ func (c *Client) Try(method, path, body string, headers ...string) (Reply, error
 	if err != nil {
 		return Reply{}, err
 	}
+	if c.Token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.Token)
+	}
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	request.Host = request.Header.Get("Host")
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return Reply{}, err

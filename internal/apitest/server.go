@@ -71,5 +71,12 @@ func start(tb testing.TB, config service.Config) *Server {
 		}
 	})
 	tb.Cleanup(stop)
-	return &Server{Client{tb, "http://" + listener.Addr().String()}, config.DatabaseURL, stop, config}
+	return &Server{Client{TB: tb, URL: "http://" + listener.Addr().String()}, config.DatabaseURL, stop, config}
+}
+
+// ReplicaAs is Replica with another role.
+func (s *Server) ReplicaAs(role service.Role) *Server {
+	config := s.config
+	config.Role = role
+	return start(s.TB, config)
 }

@@ -5,6 +5,7 @@ package feeds
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"time"
 
@@ -94,8 +95,10 @@ func (f *Feeds) Put(ctx context.Context, id string, d SourceDefinition) (created
 		return false, fault.Invalidf("vintages", "only FRED has them, and only with a key: start the server with SYSRISK_FRED_API_KEY, or leave vintages out")
 	}
 	err = f.prompt(ctx, id, func(tx *store.Tx) (err error) {
-		created, err = tx.PutSource(ctx, id, feed, every)
-		return err
+		if created, err = tx.PutSource(ctx, id, feed, every); err != nil {
+			return err
+		}
+		return tx.Audit(ctx, "source.define", id, fmt.Sprint(d.Provider, " ", d.Code))
 	})
 	return created, err
 }
@@ -126,7 +129,12 @@ func (f *Feeds) Delete(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	return f.db.Write(ctx, func(tx *store.Tx) error { return tx.DeleteSource(ctx, source.Key) })
+	return f.db.Write(ctx, func(tx *store.Tx) error {
+		if err := tx.DeleteSource(ctx, source.Key); err != nil {
+			return err
+		}
+		return tx.Audit(ctx, "source.delete", id, "")
+	})
 }
 
 // Wait returns once the pulls requested so far have ended, well or badly, and

@@ -92,6 +92,7 @@ func (f *Feeds) store(ctx context.Context, p *store.Pull, data *provider.Data) e
 	for _, v := range data.Vintages {
 		published.Past, lastVintage = append(published.Past, intake.Edition{Vintage: v.Day.Time(), Series: v.Series}), v.Day
 	}
+	ctx = store.WithActor(ctx, store.Actor{Name: "(source " + p.ID + ")"})
 	return f.intake.Mirror(ctx, published, func(tx *store.Tx, outcome intake.Outcome) error {
 		if outcome.Changed {
 			p.Warnings = outcome.Warnings

@@ -3,6 +3,7 @@ package intake
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -46,6 +47,9 @@ func (in Intake) Describe(ctx context.Context, id string, metadata Metadata) (in
 		code := info.TransformCode
 		info.Title, info.Units = *cmp.Or(metadata.Title, &info.Title), *cmp.Or(metadata.Units, &info.Units)
 		info.TransformCode = *cmp.Or(metadata.TransformCode, &code)
+		if err := c.Audit(ctx, "series.describe", info.ID, fmt.Sprintf("title %q, units %q, transform code %d", info.Title, info.Units, info.TransformCode)); err != nil {
+			return err
+		}
 		if err := c.DescribeSeries(ctx, info); err != nil || info.TransformCode == code {
 			return err
 		}
@@ -70,6 +74,9 @@ func (in Intake) Delete(ctx context.Context, id string, force bool) error {
 		}
 		if len(readers) > 0 && !force {
 			return fault.Conflictf("series %q is read by %s: change or delete those monitors first, or pass force=true", info.ID, monitor.List(readers))
+		}
+		if err := c.Audit(ctx, "series.delete", info.ID, ""); err != nil {
+			return err
 		}
 		if err := c.DeleteSeries(ctx, info.Key); err != nil {
 			return err

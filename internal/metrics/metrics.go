@@ -5,6 +5,7 @@ package metrics
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -28,6 +29,7 @@ var (
 	provisional = describe("indicator_provisional", "1 while the monitor's newest row awaits data, else 0.", "monitor")
 	publishedAt = describe("monitor_published_timestamp_seconds", "When the monitor last published.", "monitor")
 	status      = describe("monitor_status", "1 for the monitor's status, 0 for the others.", "monitor", "status")
+	bounded     = describe("monitor_bounded", "1 if through or as_of keeps the monitor from moving on, else 0.", "monitor")
 	jobs        = describe("jobs", "Jobs that have yet to finish.", "queue", "state")
 	databaseUp  = describe("database_up", "1 if this scrape could read the database, else 0.")
 	connections = describe("database_connections", "Connections in this server's pool.", "state")
@@ -94,7 +96,12 @@ func (g *gauges) monitors(ctx context.Context, r store.Reader) error {
 	if err != nil {
 		return err
 	}
+	ended, err := r.BoundedMonitors(ctx)
+	if err != nil {
+		return err
+	}
 	for _, m := range monitors {
+		g.add(bounded, flag(slices.Contains(ended, m.Key)), m.ID)
 		for _, s := range []store.Status{store.Waiting, store.Running, store.Ready, store.Failed} {
 			g.add(status, flag(m.Status() == s), m.ID, string(s))
 		}

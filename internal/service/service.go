@@ -3,7 +3,9 @@
 package service
 
 import (
+	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"log/slog"
 	"net"
@@ -37,9 +39,27 @@ type Config struct {
 	Providers provider.Config
 	// Presets names those to declare.
 	Presets []string
+	Role    Role
+	Access  api.Access
+	// NeedsTokens refuses to serve a database in which no token has been made.
+	NeedsTokens bool
+	// TLS is nil for plain HTTP.
+	TLS *tls.Config
 	// Ready is called once requests are being served.
 	Ready func()
 }
+
+// Role is a server's share of the work. Any other value stands for all of it.
+type Role string
+
+// The roles of servers that share a database.
+const (
+	API    Role = "api"
+	Worker Role = "worker"
+)
+
+// ErrNoTokens is the refusal that NeedsTokens asks for.
+var ErrNoTokens = errors.New("no token has been made, so anyone who can reach the address could read and change everything")
 
 // stopLimit is how long requests, and then jobs, get to finish.
 const stopLimit = 10 * time.Second
@@ -51,6 +71,11 @@ func Run(ctx context.Context, config Config) (err error) {
 		return err
 	}
 	defer db.Close()
+	if config.NeedsTokens {
+		if tokens, err := db.Tokens(ctx); len(tokens) == 0 {
+			return cmp.Or(err, ErrNoTokens)
+		}
+	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(metrics.Collector{DB: db}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
@@ -67,11 +92,14 @@ func Run(ctx context.Context, config Config) (err error) {
 			return err
 		}
 	}
-	handler, err := api.New(api.Config{DB: db, Engine: monitors, Feeds: sources, Logger: config.Logger, Metrics: registry, Version: config.Version, Draining: ctx})
+	handler, err := api.New(api.Config{
+		DB: db, Engine: monitors, Feeds: sources, Logger: config.Logger, Metrics: registry, Version: config.Version,
+		Draining: ctx, Access: config.Access, OperationsOnly: config.Role == Worker,
+	})
 	if err != nil {
 		return err
 	}
-	if err := monitors.Start(ctx); err != nil {
+	if err := monitors.Start(ctx, config.Role != API); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, stop(ctx, monitors.Stop)) }()
@@ -88,11 +116,19 @@ func serve(ctx context.Context, config Config, handler http.Handler) error {
 	server := &http.Server{
 		Handler:           handler,
 		ReadHeaderTimeout: 10 * time.Second,
+		MaxHeaderBytes:    64 << 10,
 		IdleTimeout:       2 * time.Minute,
 		ErrorLog:          slog.NewLogLogger(config.Logger.Handler(), slog.LevelWarn),
 	}
+	listener := config.Listener
+	if stall := config.Access.StallLimit; stall > 0 {
+		listener = steadyListener{listener, stall}
+	}
+	if config.TLS != nil {
+		listener = tls.NewListener(listener, config.TLS)
+	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(config.Listener) }()
+	go func() { failed <- server.Serve(listener) }()
 	config.Ready()
 	select {
 	case err := <-failed:

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -98,14 +99,17 @@ func (tx *Tx) LockMonitor(ctx context.Context, id string) (*Monitor, error) {
 type Definition struct {
 	Monitor, Version int32
 	CreatedAt        time.Time
+	Actor            string
 	Kind, Title      string
 	JSON             json.RawMessage
+	// Bounded says that the sample has an end. It is stored, and not read back.
+	Bounded bool
 }
 
-const selectDefinition = `SELECT d.monitor, d.version, d.created_at, d.kind, d.title, d.definition FROM monitor_definitions d `
+const selectDefinition = `SELECT d.monitor, d.version, d.created_at, d.actor, d.kind, d.title, d.definition FROM monitor_definitions d `
 
 func scanDefinition(row pgx.Row, d *Definition) error {
-	return row.Scan(&d.Monitor, &d.Version, &d.CreatedAt, &d.Kind, &d.Title, (*[]byte)(&d.JSON))
+	return row.Scan(&d.Monitor, &d.Version, &d.CreatedAt, &d.Actor, &d.Kind, &d.Title, (*[]byte)(&d.JSON))
 }
 
 // Definition returns one version of a monitor's definition.
@@ -137,10 +141,21 @@ func (tx *Tx) Define(ctx context.Context, id, queue string, d Definition, edges 
 		return node, err
 	}
 	var batch pgx.Batch
-	batch.Queue(`INSERT INTO monitor_definitions (monitor, version, kind, title, definition) VALUES ($1, $2, $3, $4, $5)`,
-		node.Key, d.Version, d.Kind, d.Title, []byte(d.JSON))
+	batch.Queue(`INSERT INTO monitor_definitions (monitor, version, kind, title, definition, actor, bounded)
+		VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+		node.Key, d.Version, d.Kind, d.Title, []byte(d.JSON), ActorOf(ctx).Name, d.Bounded)
 	edges.queue(&batch, node.Key)
-	return node, tx.q.SendBatch(ctx, &batch).Close()
+	if err := tx.q.SendBatch(ctx, &batch).Close(); err != nil {
+		return node, err
+	}
+	return node, tx.Audit(ctx, "monitor.define", id, fmt.Sprint("version ", d.Version))
+}
+
+// BoundedMonitors returns the keys of the monitors that through or as_of keeps from moving on.
+func (r Reader) BoundedMonitors(ctx context.Context) ([]int32, error) {
+	return collect(ctx, r.q, scanOne[int32], `
+		SELECT m.key FROM monitors m JOIN monitor_definitions d ON (d.monitor, d.version) = (m.key, m.version)
+		WHERE d.bounded`)
 }
 
 // DeleteMonitor removes a monitor with all that it has published.

@@ -38,14 +38,15 @@ type Version struct {
 	// Value is nil for a withdrawal.
 	Value      *float64
 	ReceivedAt time.Time
+	SentBy     string
 }
 
 // Versions returns every value that the dates of span have had up to asOf.
 func (r Reader) Versions(ctx context.Context, key int32, span Span, asOf time.Time) ([]Version, error) {
 	return collect(ctx, r.q, func(row pgx.Row, v *Version) error {
-		return row.Scan((*day)(&v.Date), &v.Vintage, &v.Value, &v.ReceivedAt)
+		return row.Scan((*day)(&v.Date), &v.Vintage, &v.Value, &v.ReceivedAt, &v.SentBy)
 	}, `
-		SELECT o.date, o.vintage, o.value, u.received_at
+		SELECT o.date, o.vintage, o.value, u.received_at, u.actor
 		FROM observations o JOIN uploads u ON u.id = o.upload
 		WHERE o.series = $1 AND o.date BETWEEN $2 AND $3 AND o.vintage <= $4
 		ORDER BY o.date, o.vintage, o.upload`, key, day(span.From), through(span.Through), asOf)

@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -49,6 +51,7 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 	}
 	out := copier{tx: tx, into: "observations (series, date, vintage, upload, value)"}
 	var after pgx.Batch
+	var ids []string
 	for len(deliveries) > 0 {
 		size, n := 0, 0
 		for ; n < len(deliveries) && size < compareAtOnce; n++ {
@@ -60,7 +63,7 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 		}
 		for i, delivery := range deliveries[:n] {
 			change := pasts[i].reconcile(delivery, stamp{upload.Vintage.UnixMicro(), upload.ID})
-			upload.Counts = append(upload.Counts, change.Counts)
+			ids, upload.Counts = append(ids, delivery.Series.ID), append(upload.Counts, change.Counts)
 			if dryRun {
 				continue
 			}
@@ -74,7 +77,25 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 	if err := out.flush(ctx); err != nil {
 		return nil, err
 	}
+	queueAudit(ctx, &after, ids, upload)
 	return upload, tx.q.SendBatch(ctx, &after).Close()
+}
+
+// queueAudit records an upload. Its series' revisions say which values it sent.
+func queueAudit(ctx context.Context, batch *pgx.Batch, ids []string, upload *Upload) {
+	const named = 20
+	target := strings.Join(ids[:min(len(ids), named)], ", ")
+	if len(ids) > named {
+		target += fmt.Sprintf(" and %d more", len(ids)-named)
+	}
+	var sum Counts
+	for _, c := range upload.Counts {
+		sum.Inserted, sum.Revised = sum.Inserted+c.Inserted, sum.Revised+c.Revised
+		sum.Unchanged, sum.Withdrawn = sum.Unchanged+c.Unchanged, sum.Withdrawn+c.Withdrawn
+	}
+	actor := ActorOf(ctx)
+	batch.Queue(insertAudit, actor.Name, actor.Address, "series.vintage", target, fmt.Sprintf("%s: %d inserted, %d revised, %d unchanged, %d withdrawn",
+		upload.Vintage.UTC().Format(time.RFC3339Nano), sum.Inserted, sum.Revised, sum.Unchanged, sum.Withdrawn))
 }
 
 // beginUpload runs once the series are locked, so that the ids and default
@@ -93,8 +114,8 @@ func (tx *Tx) beginUpload(ctx context.Context, deliveries []Delivery, vintage ti
 	var upload Upload
 	var future bool
 	if err := tx.q.QueryRow(ctx, `
-		INSERT INTO uploads (id, vintage) VALUES (nextval('causes'), coalesce($1::timestamptz, greatest(clock_timestamp(), $2)))
-		RETURNING id, vintage, vintage > greatest(clock_timestamp(), $2)`, stated, newest,
+		INSERT INTO uploads (id, vintage, actor) VALUES (nextval('causes'), coalesce($1::timestamptz, greatest(clock_timestamp(), $2)), $3)
+		RETURNING id, vintage, vintage > greatest(clock_timestamp(), $2)`, stated, newest, ActorOf(ctx).Name,
 	).Scan(&upload.ID, &upload.Vintage, &future); err != nil {
 		return nil, err
 	}

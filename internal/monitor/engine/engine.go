@@ -7,6 +7,7 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -37,6 +38,7 @@ type Engine struct {
 	sweeps   map[string]func(context.Context) error
 	notices  *hub
 	memos    *memos
+	stepping atomic.Int32
 	duration *prometheus.HistogramVec
 
 	stop       context.CancelFunc
@@ -59,14 +61,17 @@ func New(config Config) (*Engine, error) {
 	return e, err
 }
 
-// Start begins to work jobs and to hear from other servers, until Stop.
-func (e *Engine) Start(ctx context.Context) error {
+// Start begins to hear from other servers and, with work, to work jobs, until Stop.
+func (e *Engine) Start(ctx context.Context, work bool) error {
 	ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
+	e.background.Go(func() { e.repeat(ctx, time.Second/2, "listen for notices", e.listen) })
+	if !work {
+		return nil
+	}
 	if err := e.jobs.Start(ctx); err != nil {
 		e.stop()
 		return err
 	}
-	e.background.Go(func() { e.repeat(ctx, time.Second/2, "listen for notices", e.listen) })
 	for task, sweep := range e.sweeps {
 		e.background.Go(func() { e.repeat(ctx, sweepEvery, task, sweep) })
 	}

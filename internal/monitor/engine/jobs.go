@@ -38,6 +38,10 @@ func (updateArgs) Kind() string { return "update_monitor" }
 
 func (e *Engine) newJobClient() (*river.Client[pgx.Tx], error) {
 	river.AddWorker(e.workers, river.WorkFunc(func(ctx context.Context, job *river.Job[updateArgs]) error {
+		if job.Queue == stepQueue {
+			e.stepping.Add(1)
+			defer e.stepping.Add(-1)
+		}
 		return e.work(ctx, job.Args.Monitor)
 	}))
 	return river.NewClient(riverpgxv5.New(e.db.Pool), &river.Config{
@@ -54,6 +58,9 @@ func (e *Engine) newJobClient() (*river.Client[pgx.Tx], error) {
 		Logger:                      slog.New(warningsOnly{e.log.Handler()}),
 	})
 }
+
+// Stepping reports whether this server is updating a monitor that only steps.
+func (e *Engine) Stepping() bool { return e.stepping.Load() > 0 }
 
 // AddQueue has an engine that has not started work another kind of job, on a
 // queue of its own, and call sweep every second. It returns the client that

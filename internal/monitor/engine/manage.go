@@ -86,7 +86,7 @@ func (c *Change) checkEdges(ctx context.Context, id string, edges store.Edges) e
 
 // Delete removes a monitor with its history. One that others read takes force.
 func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
-	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+	_, err := e.manage(ctx, "monitor.delete", id, func(c *Change, m *store.Monitor, cause int64) error {
 		readers, err := c.MonitorReaders(ctx, id)
 		if err != nil {
 			return err
@@ -105,14 +105,14 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 
 // Recompute has a monitor go through all its data again, and estimate anew.
 func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
-	return e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+	return e.manage(ctx, "monitor.recompute", id, func(c *Change, m *store.Monitor, cause int64) error {
 		return c.touch(ctx, cause, []store.Touch{{Node: m.Node, Work: store.Work{From: series.MinDate, Refit: true}}})
 	})
 }
 
 // Cancel stops a monitor's update. The changes are owed to the next one.
 func (e *Engine) Cancel(ctx context.Context, id string) error {
-	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, _ int64) error {
+	_, err := e.manage(ctx, "monitor.cancel", id, func(c *Change, m *store.Monitor, _ int64) error {
 		changes, err := c.Changes(ctx, m.Key)
 		if err != nil {
 			return err
@@ -133,7 +133,7 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 }
 
 // manage runs f on a monitor while nothing else can change it or the graph.
-func (e *Engine) manage(ctx context.Context, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
+func (e *Engine) manage(ctx context.Context, action, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
 	return e.Change(ctx, func(c *Change) error {
 		if err := c.LockGraph(ctx); err != nil {
 			return err
@@ -144,6 +144,9 @@ func (e *Engine) manage(ctx context.Context, id string, f func(c *Change, m *sto
 		}
 		cause, err := c.NextCause(ctx)
 		if err != nil {
+			return err
+		}
+		if err := c.Audit(ctx, action, id, ""); err != nil {
 			return err
 		}
 		return f(c, m, cause)
