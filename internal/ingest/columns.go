@@ -58,6 +58,8 @@ type plan struct {
 	unit, multiplier, frequency int
 	// keysSuffice says that the keys name a series without the name of its value column.
 	keysSuffice bool
+	// rated are the columns of ratings.
+	rated []int
 }
 
 // planner decides on the columns of one table.
@@ -82,6 +84,12 @@ func (r *reader) planColumns(t *table, cal *calendar, dateParts []int) (*plan, e
 		return nil, err
 	}
 	p.listFree(dateParts)
+	if r.opts.combines() {
+		return &p.plan, p.planList()
+	}
+	if err := p.chooseRated(); err != nil {
+		return nil, err
+	}
 	if len(p.keys) == 0 {
 		if err := p.findKeys(); err != nil {
 			return nil, err
@@ -97,11 +105,11 @@ func (r *reader) planColumns(t *table, cal *calendar, dateParts []int) (*plan, e
 			return nil, err
 		}
 	}
-	if len(p.values) == 0 && !t.across {
+	if p.addRated(); len(p.values) == 0 && !t.across {
 		p.takeTextAsValues()
 	}
 	p.keysSuffice = t.across || len(p.keys) > 0 && len(p.values) == 1 &&
-		(p.values[0] == p.value || p.value < 0 && len(r.opts.Columns) == 0 && roleOf(t.names[p.keys[0]]) == roleSeries)
+		(p.values[0] == p.value || p.value < 0 && len(r.opts.Columns)+len(p.rated) == 0 && roleOf(t.names[p.keys[0]]) == roleSeries)
 	return &p.plan, nil
 }
 
@@ -213,7 +221,7 @@ func (p *planner) place(c column, settled bool) error {
 	case c.role == roleAttribute && c.numbers < c.texts, c.role == roleDatePart && p.repeatsDates(c):
 		p.omit(c.role == roleAttribute && c.numbers+c.suspects > 0, "column %q, which only describes the rows", name)
 	case c.numbers+c.suspects == 0 && c.texts >= minTexts && c.index != p.value:
-		p.omit(true, "column %q, which holds text: set keys if it names series", name)
+		p.omit(true, "column %q, which holds text: set keys if it names series, or ratings if it holds those", name)
 	default:
 		p.values = append(p.values, c.index)
 	}

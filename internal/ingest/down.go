@@ -18,6 +18,8 @@ func (f finder) fillDown(t *table) (next *table, end int) {
 			f.omitRows(row, row+1, func(row int) bool { return f.hasNumber(row, -1) })
 		case f.repeatsHeader(t, row):
 			f.omit(false, "row %d, which repeats the header", f.line(row))
+		case f.couldBeListed(t, row):
+			t.add(row)
 		default:
 			return f.endDown(t, row)
 		}
@@ -48,6 +50,13 @@ func (f finder) isDated(t *table, row int) bool {
 		return false
 	}
 	return f.cell(row, 0) == "" || f.cell(row, 0)[0] != '#' || !f.isComment(row)
+}
+
+// couldBeListed reports whether a row without a date looks like one of a list's.
+// Those need no number, so one that was taken for a note would go uncounted.
+func (f finder) couldBeListed(t *table, row int) bool {
+	return (f.opts.combines() || len(f.opts.Ratings) > 0) && !f.rows[row].afterBlank && !f.isMetadata(row) &&
+		f.count(row, t.dateColumn, anyText) > 0 && !f.namesDates(row)
 }
 
 func (f finder) repeatsHeader(t *table, row int) bool {

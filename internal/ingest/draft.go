@@ -16,6 +16,8 @@ type draft struct {
 	// the file gives in words.
 	label, declared series.Frequency
 	symbol          rune
+	// counts says that the values are not read, but count the rows.
+	counts bool
 }
 
 func newDraft(id string, size int) *draft {
@@ -57,10 +59,7 @@ func (r *reader) assemble(tables []*table, drafts [][]*draft) ([]Series, error) 
 		if err := series.CheckID(d.ID); err != nil {
 			return nil, refuse("%v", err).at(int(d.rows[0]), d.column)
 		}
-		if err := d.sort(); err != nil {
-			return nil, err
-		}
-		if err := d.settleFrequency(r.opts.Frequency); err != nil {
+		if err := r.arrange(d); err != nil {
 			return nil, err
 		}
 		if d.Units == "" && d.symbol != 0 {
@@ -69,6 +68,17 @@ func (r *reader) assemble(tables []*table, drafts [][]*draft) ([]Series, error) 
 		all[i] = d.Series
 	}
 	return all, nil
+}
+
+// arrange leaves a draft with a frequency, and one value a period in date order.
+func (r *reader) arrange(d *draft) error {
+	if r.opts.combines() {
+		return d.combine(r.opts.Frequency)
+	}
+	if err := d.sort(); err != nil {
+		return err
+	}
+	return d.settleFrequency(r.opts.Frequency)
 }
 
 func qualifyByTitle(tables []*table, drafts [][]*draft) {
@@ -101,6 +111,8 @@ func merge(drafts []*draft) ([]*draft, error) {
 		switch {
 		case first == nil:
 			byID[id], merged = d, append(merged, d)
+		case first.counts != d.counts:
+			return nil, refuse("a column and the number of rows would both be the series %q: rename the column, or set columns", d.ID)
 		case first.label != d.label || first.Units != d.Units || first.symbol != d.symbol:
 			return nil, refuse("the series %q has other periods or units here than in row %d: rename one, or set table", d.ID, first.rows[0]).at(int(d.rows[0]), d.column)
 		default:
@@ -151,7 +163,7 @@ func (d *draft) sort() error {
 		case last < 0 || sorted.dates[last] != d.dates[i]:
 			sorted.add(d.dates[i], d.Values[i], int(d.rows[i]))
 		case sorted.Values[last] != d.Values[i]:
-			return refuse("the series %q has %v for %s here and %v in row %d: keep one, or set keys to the columns that tell the rows apart",
+			return refuse("the series %q has %v for %s here and %v in row %d: keep one, set keys to the columns that tell the rows apart, or set combine to sum or count them",
 				d.ID, d.Values[i], d.dates[i], sorted.Values[last], sorted.rows[last]).at(int(d.rows[i]), d.column)
 		}
 	}

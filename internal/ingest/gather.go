@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/ingest/numbers"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -113,13 +114,18 @@ func (g *gatherer) gather() error {
 	}
 	g.drafts = slices.DeleteFunc(g.drafts, func(d *draft) bool { return d == nil })
 	g.noteCalendar()
-	return nil
+	if !g.opts.combinesBy(countRows) {
+		return nil
+	}
+	counts, err := g.counts(groups, groupOf)
+	g.drafts = append(g.drafts, counts...)
+	return err
 }
 
 func (g *gatherer) gatherRow(i int, keys group, drafts []*draft) error {
 	row := int(g.t.body[i])
 	for j, c := range g.columns {
-		n, ok, err := g.read(row, c)
+		n, ok, err := g.value(row, c)
 		if err != nil {
 			return err
 		}
@@ -147,6 +153,16 @@ func (g *gatherer) gatherRow(i int, keys group, drafts []*draft) error {
 		d.add(g.calendar.dates[when], n.Value, g.t.line(row))
 	}
 	return nil
+}
+
+func (g *gatherer) value(row, c int) (n numbers.Number, ok bool, err error) {
+	if slices.Contains(g.plan.rated, c) {
+		return g.rank(row, c)
+	}
+	if n, ok, err = g.read(row, c); !ok && g.opts.combines() {
+		g.warn("row %d has no %q, so that date's sum leaves it out", g.t.line(row), g.t.columnName(c))
+	}
+	return n, ok, err
 }
 
 func (g *gatherer) omitsLabel(label series.Frequency) bool {

@@ -20,7 +20,7 @@ func (f finder) tableDown(from, first, c int) *table {
 		top = f.blockTop(first, from)
 	}
 	for row := top; row < first; row++ {
-		if !f.isComment(row) && (f.couldBeData(t, row) || f.endsAmongKeys(t, row)) {
+		if !f.isComment(row) && (f.couldBeData(t, row) || f.endsAmongKeys(t, row) || t.header >= 0 && f.couldBeListed(t, row)) {
 			t.start = row
 			break
 		}

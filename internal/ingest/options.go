@@ -18,6 +18,8 @@ type Options struct {
 	DateColumn string           `query:"date_column" doc:"Column that holds the dates, by name or by number from 1."`
 	Columns    []string         `query:"columns,explode" doc:"Columns of values to read, by name or by number from 1. The others are left out."`
 	Keys       []string         `query:"keys,explode" doc:"Columns that name the series of each row, by name or by number from 1. Their cells are joined with points."`
+	Combine    []string         `query:"combine,explode" doc:"sum, count or both: adds up the values, or counts the rows, that share their keys and date. For plain lists, such as of defaults."`
+	Ratings    []string         `query:"ratings,explode" doc:"Columns of ratings such as Baa1 or BBB+, to be read as ranks from 1. * is every column of values."`
 	DateOrder  string           `query:"date_order" enum:"dmy,mdy,ymd" doc:"Order of day, month and year in dates such as 01/02/2024."`
 	Decimal    string           `query:"decimal" enum:"point,comma" doc:"Decimal mark. The other mark then groups thousands."`
 	Missing    []string         `query:"missing,explode" doc:"More cells that stand for no value, such as -999."`
@@ -42,7 +44,7 @@ func (o Options) check() error {
 	case o.Separator != "" && separatorNamed(o.Separator) == 0:
 		return refuse("separator is %q: use comma, semicolon, tab, pipe or space", o.Separator)
 	}
-	return nil
+	return o.checkCombine()
 }
 
 // choose returns the index of the name that a parameter gives, by name or else

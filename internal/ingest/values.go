@@ -97,10 +97,14 @@ func (v *valueReader) read(row, c int) (n numbers.Number, ok bool, err error) {
 	case !ok && !v.missing.has(cell):
 		return n, false, v.notANumber(row, c, cell)
 	}
-	if len(v.seen) < maxRemarks && !slices.Contains(v.seen, cell) {
+	v.noteMissing(cell)
+	return n, false, nil
+}
+
+func (v *valueReader) noteMissing(cell string) {
+	if cell != "" && len(v.seen) < maxRemarks && !slices.Contains(v.seen, cell) {
 		v.seen = append(v.seen, strings.Clone(cell))
 	}
-	return n, false, nil
 }
 
 func (v *valueReader) inspect(cell string, n numbers.Number) {
@@ -125,6 +129,8 @@ func (v *valueReader) finish() {
 
 func (v *valueReader) notANumber(row, c int, cell string) *Error {
 	switch {
+	case spellsRating(cell):
+		return v.t.fault(row, c, "%q is not a finite number: correct it, set ratings if the column holds those, or set columns or keys if it holds no values", cell)
 	case numbers.Is(cell) && v.evidence != "":
 		return v.t.fault(row, c, "%.40q is not a number with a decimal %s, which %.40q has: write all numbers alike", cell, v.mark, v.evidence)
 	case numbers.Is(cell):
