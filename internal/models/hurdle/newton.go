@@ -79,7 +79,7 @@ func (s *search) maximise(ctx context.Context) error {
 		for j, q := range s.basis.Q {
 			floats.AddScaled(move, step[j], q)
 		}
-		if floats.Norm(move, math.Inf(1)) < settled {
+		if largest(move) < settled {
 			return nil
 		}
 		if s.separates(move) {
@@ -118,7 +118,7 @@ func (s *search) direction() (step []float64, ok bool) {
 
 // separates reports whether no row ever loses by a move, however far it goes.
 func (s *search) separates(move []float64) bool {
-	allowed := overlap * floats.Norm(move, math.Inf(1))
+	allowed := overlap * largest(move)
 	for i, n := range s.events {
 		if s.family.against(n, move[i]) > allowed {
 			return false
@@ -154,3 +154,6 @@ func (s *search) covarianceRoot() [][]float64 {
 	}
 	return columns
 }
+
+// largest is the greatest magnitude. floats.Norm would take a sixth of a fit.
+func largest(values []float64) float64 { return max(floats.Max(values), -floats.Min(values)) }
