@@ -18,11 +18,14 @@ func FuzzRead(f *testing.F) {
 	for _, c := range refusable {
 		f.Add(c.body, uint8(0))
 	}
+	f.Add(defaultsList, uint8(9))
+	f.Add(ratedFirms, uint8(10))
 	f.Add(gzipped(f, zurichCSV), uint8(0))
 	f.Add(zipped(f, "a.csv", zurichCSV), uint8(0))
 	options := []Options{
 		{}, {Frequency: series.Quarterly}, {DateOrder: "dmy", Decimal: "comma"}, {DateColumn: "2"}, {DateColumn: "date", Columns: []string{"2"}},
 		{Keys: []string{"1"}}, {Series: "s", Table: "2"}, {Separator: "space", Missing: []string{"1"}},
+		{Combine: both}, {Combine: both, Keys: []string{"2"}, Frequency: series.Monthly}, {Ratings: []string{"*"}}, {Ratings: []string{"2"}},
 	}
 	f.Fuzz(func(t *testing.T, body string, choice uint8) {
 		checkOutcome(t, body, options[int(choice)%len(options)])

@@ -58,9 +58,10 @@ func simulateWithNoise(seed uint64, regions, firms, dates int, scale float64) wo
 		for i := range firms {
 			firm := Firm{Name: fmt.Sprintf("%d_%d", r, i), LogOdds: sample.Missing(dates), Ratings: make([]float64, dates)}
 			noise, rating, first, end := scale*(0.2+1.6*math.Pow(random.Float64(), 2)), float64(2+i), 0, dates
-			if i%4 == 2 {
+			switch i % 4 {
+			case 2:
 				first = random.IntN(dates / 2)
-			} else if i%4 == 3 {
+			case 3:
 				end -= random.IntN(dates / 2)
 			}
 			for t := range dates {
@@ -215,6 +216,17 @@ func TestOddPanels(t *testing.T) {
 		if !strings.Contains(said, mention) {
 			t.Errorf("%q does not mention %q", said, mention)
 		}
+	}
+}
+
+// A root of zero has no gradient, so the search stops there, on a saddle.
+func TestASaddleDoesNotPassForAMaximum(t *testing.T) {
+	p := newPanel(simulateWithNoise(5, 2, 4, 200, 0.1).Data, minFirmDates)
+	s := &search{system: st.Must(newSystem(p)), start: st.Must(p.twoStage())}
+	shocks, _, _ := s.variances()
+	s.values[shocks] = 0
+	if err := s.maximise(t.Context(), nil); !errors.Is(err, ErrNotConverged) {
+		t.Errorf("got %v", err)
 	}
 }
 
