@@ -1,0 +1,156 @@
+// Package defaultfactors is the kind of monitor that keeps regional financial
+// risk factors and a ratings factor, from firms' default probabilities (Sheen,
+// Trück, Truong and Wang, 2014, section 3).
+package defaultfactors
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	model "github.com/sysrisk/sysrisk/internal/models/defaultfactors"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Kind returns the kind.
+func Kind() monitor.Kind {
+	return monitor.Kind{
+		Name:      "default_factors",
+		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly} },
+		Estimates: true,
+		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates}},
+	}
+}
+
+// Definition declares default-probability factors.
+type Definition struct {
+	monitor.Common
+	monitor.Refitting
+	Frequency series.Frequency `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual,annual" default:"monthly"`
+	Percent   bool             `json:"percent" doc:"Whether the default probabilities are in percent."`
+	Macro     []monitor.Input  `json:"macro,omitempty" maxItems:"20" doc:"Macro factors with one coefficient for all regions."`
+	Regions   []Region         `json:"regions" minItems:"1" maxItems:"30" nullable:"false"`
+}
+
+// Region declares the firms that share a risk factor.
+type Region struct {
+	Name  string          `json:"name" minLength:"1" maxLength:"100"`
+	Macro []monitor.Input `json:"macro,omitempty" maxItems:"20" doc:"Macro factors with a coefficient for this region."`
+	Firms []Firms         `json:"firms" minItems:"1" maxItems:"500" nullable:"false"`
+}
+
+// Firms names the series of one firm, or with a * of all that fit.
+type Firms struct {
+	Probability string `json:"probability" minLength:"1" doc:"Series of default probabilities. One * may stand for any firm."`
+	Rating      string `json:"rating,omitempty" doc:"Series of ranks of ratings, with a * for the same firm. Give it for all firms or for none."`
+}
+
+// Check implements monitor.Definition.
+func (d *Definition) Check() error {
+	common, regions, indicators := monitor.Names{}, monitor.Names{}, monitor.Names{}
+	if err := checkMacro("macro", d.Macro, common); err != nil {
+		return err
+	}
+	for i, r := range d.Regions {
+		field := fmt.Sprintf("regions[%d]", i)
+		if err := cmp.Or(regions.Claim(field+".name", r.Name), checkMacro(field+".macro", r.Macro, monitor.Names{})); err != nil {
+			return err
+		}
+		for j, firms := range r.Firms {
+			if err := firms.check(fmt.Sprintf("%s.firms[%d]", field, j), d.rated()); err != nil {
+				return err
+			}
+		}
+	}
+	for _, name := range d.Layout().Indicators {
+		if err := indicators.Claim("regions", name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkMacro(field string, inputs []monitor.Input, names monitor.Names) error {
+	names[persistenceTerm], names[shockTerm] = true, true
+	for i, in := range inputs {
+		if err := in.CheckNamed(fmt.Sprintf("%s[%d]", field, i), names); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f Firms) check(field string, rated bool) error {
+	stars := strings.Count(f.Probability, "*")
+	switch {
+	case (f.Rating != "") != rated:
+		return fault.Invalidf(field+".rating", "give ratings for all firms or for none")
+	case stars > 1 || stars == 1 && strings.Contains(f.Probability+f.Rating, "?"):
+		return fault.Invalidf(field+".probability", "a pattern of firms has one * and no ?")
+	case rated && strings.Count(f.Rating, "*") != stars:
+		return fault.Invalidf(field+".rating", "put one * in both probability and rating, where it stands for the same firm, or in neither")
+	}
+	if err := series.CheckID(f.Probability); err != nil {
+		return fault.Invalidf(field+".probability", "%v", err)
+	}
+	if err := series.CheckID(f.Rating); rated && err != nil {
+		return fault.Invalidf(field+".rating", "%v", err)
+	}
+	return nil
+}
+
+func (d *Definition) rated() bool { return d.Regions[0].Firms[0].Rating != "" }
+
+// inputOf takes a period's last value, as the paper does.
+func inputOf(id string) monitor.Input {
+	if strings.Contains(id, "*") {
+		return monitor.Input{Match: id, Aggregate: series.Last}
+	}
+	return monitor.Input{Source: monitor.Source{Series: id}, Aggregate: series.Last}
+}
+
+// Reads implements monitor.Definition.
+func (d *Definition) Reads() []monitor.Input {
+	inputs := slices.Clone(d.Macro)
+	for _, r := range d.Regions {
+		inputs = append(inputs, r.Macro...)
+		for _, firms := range r.Firms {
+			if inputs = append(inputs, inputOf(firms.Probability)); d.rated() {
+				inputs = append(inputs, inputOf(firms.Rating))
+			}
+		}
+	}
+	return inputs
+}
+
+// Layout implements monitor.Definition.
+func (d *Definition) Layout() monitor.Layout {
+	layout := monitor.Layout{Frequency: d.Frequency}
+	for _, factor := range d.factorNames() {
+		for _, name := range []string{factor, factor + "_smoothed"} {
+			layout.Indicators = append(layout.Indicators, name, name+"_lower", name+"_upper")
+		}
+	}
+	layout.Indicators = append(layout.Indicators, d.byRegion("firms")...)
+	return layout
+}
+
+func (d *Definition) factorNames() []string {
+	if d.rated() {
+		return append(d.byRegion("risk"), model.RatingsFactor)
+	}
+	return d.byRegion("risk")
+}
+
+func (d *Definition) byRegion(indicator string) (names []string) {
+	if len(d.Regions) == 1 {
+		return []string{indicator}
+	}
+	for _, r := range d.Regions {
+		names = append(names, indicator+"_"+r.Name)
+	}
+	return names
+}

@@ -1,0 +1,111 @@
+package defaultfactors_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/http"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+const (
+	m          = "/v1/monitors/m"
+	definition = `{"kind": "default_factors", "percent": true, "from": "2000-01-01", "macro": [{"series": "cycle"}], "regions": [
+		{"name": "a", "firms": [{"probability": "a*.pd", "rating": "a*.rating"}]},
+		{"name": "b", "firms": [{"probability": "b*.pd", "rating": "b*.rating"}]}]}`
+)
+
+// start uploads 2000 to 2007 for two regions of three firms, rated once in 1999.
+// The cycle, whose coefficient is -0.3, runs a month further. cycle gives it
+// again, times a number.
+func start(t *testing.T) (s *apitest.Server, cycle func(times float64) string) {
+	t.Parallel()
+	s = apitest.Start(t)
+	random, states := rand.New(rand.NewPCG(1, 2)), make([]float64, 97)
+	month := func(i int) series.Date { return series.Monthly.Add(series.NewDate(2000, 1, 1), i) }
+	list, risk, perNotch := "date,firm,pd\n", []float64{-6, -7}, 0.2
+	for i := range 96 {
+		states[i], perNotch = random.NormFloat64(), perNotch+0.02*random.NormFloat64()
+		for r, region := range "ab" {
+			risk[r] += 0.1 * random.NormFloat64()
+			for firm, rank := range []float64{1, 5, 10} {
+				logOdds := risk[r] + perNotch*rank - 0.3*states[i] + 0.1*random.NormFloat64()
+				list += fmt.Sprintf("%s,%c%d,%g\n", month(i), region, firm, 100/(1+math.Exp(-logOdds)))
+			}
+		}
+	}
+	cycle = func(times float64) string {
+		text := "date,cycle\n"
+		for i, state := range states {
+			text += fmt.Sprintf("%s,%g\n", month(i), times*state)
+		}
+		return text
+	}
+	s.Upload(list)
+	s.Upload(cycle(1))
+	s.Upload("date,a0.rating,a1.rating,a2.rating,b0.rating,b1.rating,b2.rating\n1999-03-17,Aaa,A1,Baa3,AAA,A+,BBB-\n", "ratings=*")
+	s.Put("m", definition, "ready")
+	return s, cycle
+}
+
+func mentions(t *testing.T, said any, mention string) {
+	t.Helper()
+	if !strings.Contains(fmt.Sprint(said), mention) {
+		t.Errorf("%v does not mention %q", said, mention)
+	}
+}
+
+func TestNewDataAndFirmsAreFilteredWithTheSavedParameters(t *testing.T) {
+	s, _ := start(t)
+	const history = m + "/indicators?to=2007-12-01&fields="
+	estimates, filtered, smoothed := s.CSV(m+"/estimates"), s.CSV(history+"risk_a,risk_b_upper,ratings"), s.CSV(history+"risk_a_smoothed")
+	s.Restart()
+	s.Upload("date,a0.pd,a9.pd,a8.pd,a9.rating\n2008-01,2,3,4,5\n")
+	if s.CSV(m+"/estimates") != estimates || s.CSV(history+"risk_a,risk_b_upper,ratings") != filtered || s.CSV(history+"risk_a_smoothed") == smoothed {
+		t.Error("a new month must move the smoothed history, and neither the filtered one nor the estimates")
+	}
+	rows := s.Rows(m + "/indicators?from=2007-12-01")
+	if last := rows[1]; last["firms_a"] != 2.0 || last["firms_b"] != 0.0 || last["provisional"] != true || rows[0]["provisional"] != false ||
+		last.Number("risk_a") <= rows[0].Number("risk_a") || last.Number("risk_a_lower") >= last.Number("risk_a") {
+		t.Errorf("got %v", rows)
+	}
+	mentions(t, s.Get(m)["warnings"], "until they have a rating: a8.pd")
+	s.Upload("date,a0.pd\n2008-02,2\n")
+	mentions(t, s.Get(m)["warnings"], `"cycle" has no value for 1 periods, the first 2008-02-01`)
+}
+
+func TestAMacroFactorThatFlipsIsEstimatedAnew(t *testing.T) {
+	s, cycle := start(t)
+	for _, sign := range []float64{1, -1} {
+		s.Upload(cycle(sign))
+		if kappa := s.Rows(m + "/estimates")[0]; math.Abs(kappa.Number("estimate")+0.3*sign) > 4*kappa.Number("std_error") || kappa.Number("std_error") > 0.02 {
+			t.Errorf("with the sign %g: %v", sign, kappa)
+		}
+	}
+}
+
+func TestClearMessages(t *testing.T) {
+	s, _ := start(t)
+	with := func(old, replacement string) string { return strings.ReplaceAll(definition, old, replacement) }
+	mentions(t, s.Put("m", with(`"b*`, `"a*`), "failed")["reason"], "twice")
+	mentions(t, s.Put("m", with("2000-01-01", "2007-01-01"), "waiting")["reason"], "needs 20")
+	s.Upload("date,a0.pd\n2007-12,2\n")
+	mentions(t, s.Put("m", with("true", "false"), "failed")["reason"], "set percent to true")
+	for mention, bad := range map[string]string{
+		"percent":          with(`"percent": true,`, ""),
+		"all firms":        with(`, "rating": "b*.rating"`, ""),
+		"one * in both":    with("b*.rating", "b0.rating"),
+		"one * and no ?":   with("b*.pd", "b*.p?"),
+		"regions[1].name:": with(`"name": "b"`, `"name": "a"`),
+	} {
+		s.Refused(http.StatusUnprocessableEntity, http.MethodPut, m, bad, mention)
+	}
+}
