@@ -4,8 +4,10 @@ package kinds
 import (
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/defaultfactors"
 	"github.com/sysrisk/sysrisk/internal/monitor/factors"
 	"github.com/sysrisk/sysrisk/internal/monitor/growth"
+	"github.com/sysrisk/sysrisk/internal/monitor/hurdle"
 	"github.com/sysrisk/sysrisk/internal/monitor/interpolation"
 	"github.com/sysrisk/sysrisk/internal/monitor/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
@@ -19,6 +21,8 @@ func All() []monitor.Kind {
 		factors.Kind(),
 		interpolation.Kind(),
 		stress.Kind(),
+		defaultfactors.Kind(),
+		hurdle.Kind(),
 		tracker.Kind(),
 	}
 }
