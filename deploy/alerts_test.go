@@ -16,10 +16,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/access"
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
+	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -85,8 +87,37 @@ func market(from, to int, level, noise float64) string {
 	return file
 }
 
+// newToken makes a token, and waits until the server has heard of it.
+func newToken(t *testing.T, s *apitest.Server, name string, scope access.Scope) string {
+	t.Helper()
+	db, err := store.Open(t.Context(), s.DatabaseURL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	token, err := access.Create(t.Context(), db, name, scope)
+	if err != nil {
+		t.Fatal(err)
+	}
+	holder := apitest.Client{TB: t, URL: s.URL, Token: token}
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		// Only a server that knows the token finds it too weak for the audit trail.
+		if holder.Do("GET", "/v1/audit", "").Status == http.StatusForbidden {
+			return token
+		}
+	}
+	t.Fatalf("the server never learnt of the token %s", name)
+	return ""
+}
+
 func TestCrisisPagesAndCalmResolves(t *testing.T) {
 	s, dir := apitest.Start(t), t.TempDir()
+	s.Token = newToken(t, s, "analyst", access.Write)
+	reader, tokenFile := apitest.Client{TB: t, URL: s.URL, Token: newToken(t, s, "monitoring", access.Read)}, filepath.Join(dir, "token")
+	if err := os.WriteFile(tokenFile, []byte(reader.Token+"\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	(&apitest.Client{TB: t, URL: s.URL}).Refused(http.StatusUnauthorized, "GET", "/metrics", "")
 	s.Upload(market(0, 700, 100, 0.01))
 	s.Upload(market(700, 730, 105, 0.001))
 	s.Put("stress", `{"kind": "ciss", "correlation_decay": 0.5, "components": [
@@ -109,7 +140,7 @@ func TestCrisisPagesAndCalmResolves(t *testing.T) {
 	localize(t, dir, "prometheus/rules.yml")
 	prometheus := apitest.Client{TB: t, URL: "http://" + daemon(t, "prometheus", "--storage.tsdb.path="+filepath.Join(dir, "data"),
 		"--rules.alert.resend-delay=1s", "--config.file="+localize(t, dir, "prometheus/prometheus.yml",
-			"alertmanager:9093", alertmanager, "sysrisk:8080", strings.TrimPrefix(s.URL, "http://"), "15s", "1s"))}
+			"/run/secrets/sysrisk_read_token", tokenFile, "alertmanager:9093", alertmanager, "sysrisk:8080", strings.TrimPrefix(s.URL, "http://"), "15s", "1s"))}
 
 	// Two scrapes give rates, and show that the calm state pages nobody.
 	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(200 * time.Millisecond) {
@@ -135,7 +166,7 @@ func TestCrisisPagesAndCalmResolves(t *testing.T) {
 		}
 	}
 	check(t, s.Text("GET", "/metrics", ""), "promtool", "check", "metrics")
-	checkGrafanaQueries(t, &s.Client, &prometheus)
+	checkGrafanaQueries(t, &reader, &prometheus)
 }
 
 // checkGrafanaQueries runs each panel's query as Grafana would. Each must give data.

@@ -24,17 +24,30 @@ func main() {
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal stops the server in good order, and a second at once.
 	context.AfterFunc(ctx, restore)
-	command := kong.Parse(&commands{},
+	parser := newParser(ctx)
+	command, err := parser.Parse(os.Args[1:])
+	parser.FatalIfErrorf(err)
+	parser.FatalIfErrorf(command.Run())
+}
+
+func newParser(ctx context.Context) *kong.Kong {
+	return kong.Must(&commands{},
 		kong.Name("sysrisk"),
 		kong.Description("Monitors systemic financial risk in real time."),
 		kong.DefaultEnvars("SYSRISK"),
 		kong.Vars{"version": version()},
 		kong.BindTo(ctx, (*context.Context)(nil)),
 	)
-	command.FatalIfErrorf(command.Run())
 }
 
+// release is set by the linker, in deploy/release.sh and the Dockerfile.
+var release string
+
+// version falls back on the module's version, which go install records.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}

@@ -13,5 +13,7 @@ alerting:
 scrape_configs:
   # The rules look for this job's name. List every replica.
   - job_name: sysrisk
+    authorization:
+      credentials_file: /run/secrets/sysrisk_read_token
     static_configs:
       - targets: ["sysrisk:8080"]

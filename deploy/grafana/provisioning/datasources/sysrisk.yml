@@ -18,4 +18,4 @@ datasources:
       auth_method: bearerToken
       allowedHosts: ["http://sysrisk:8080"]
     secureJsonData:
-      bearerToken: $SYSRISK_READ_TOKEN
+      bearerToken: $__file{/run/secrets/sysrisk_read_token}
