@@ -1,0 +1,224 @@
+package qvar
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"runtime"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sysrisk/sysrisk/internal/models/autoreg"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
+)
+
+// gaussian simulates a linear VAR in which a unit shock to the first variable
+// moves the three by 1, 0.5 and -0.2 on impact.
+func gaussian(seed uint64, periods int) []sample.Column {
+	columns := st.Normal(seed, periods, 3)
+	a, b, c := columns[0].Values, columns[1].Values, columns[2].Values
+	for t := 2; t < periods; t++ {
+		a[t] += 1 + 0.6*a[t-1] - 0.2*b[t-2]
+		b[t] += 0.5*a[t] + 0.5*b[t-1]
+		c[t] += -0.4*b[t] + 0.3*a[t-1] + 0.3*c[t-2]
+	}
+	return columns
+}
+
+func TestMedianResponsesMatchTheLinearVAR(t *testing.T) {
+	columns := gaussian(1, 10000)
+	m, linear := st.Must(Fit(columns, 2)), st.Must(autoreg.FitVAR(columns, 2))
+	impact := slices.Clone(linear.Covariance[0])
+	floats.Scale(1/impact[0], impact)
+	want, worst := linear.Responses(impact, 11), 0.0
+	for _, r := range st.Must(m.Respond(t.Context(), m.Typical(), []Impulse{{0, 1}}, Simulation{Paths: 100000, Horizons: 12})) {
+		if r.Percent == 50 {
+			worst = max(worst, math.Abs(r.Value-want[r.Horizon-1][r.Variable]))
+		}
+	}
+	t.Logf("largest gap to the linear response to a unit shock: %.4f", worst)
+	if !(worst < 0.02) {
+		t.Errorf("a median response is %g from the linear one", worst)
+	}
+	st.Near(t, "radius and shock size", []float64{m.Radius(), m.Equations[1].ShockSize}, []float64{linear.Radius(), 1}, 0.02)
+	if lags := st.Must(ChooseLags(columns, 6)); lags != 2 {
+		t.Errorf("chose %d lags", lags)
+	}
+}
+
+func TestBandsCoverTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits thousands of models")
+	}
+	truth := [][]float64{{1, 0.5, -0.2}, {0.6, 0.55, 0.08}}
+	impulse, s := []Impulse{{0, 1}}, Subsampling{Simulation{Paths: 2000, Horizons: 2}, 40, 0.9}
+	var covered, cases float64
+	for seed := range uint64(50) {
+		columns := gaussian(seed, 220)
+		m := st.Must(Fit(columns, 2))
+		margins := st.Must(m.Margins(t.Context(), columns, m.Typical(), impulse, s, nil))
+		for i, r := range st.Must(m.Respond(t.Context(), m.Typical(), impulse, Simulation{Paths: 50000, Horizons: 2})) {
+			if r.Variable == 0 && r.Horizon == 1 {
+				continue
+			}
+			if cases++; math.Abs(r.Value-truth[r.Horizon-1][r.Variable]) <= margins[i] {
+				covered++
+			}
+		}
+	}
+	t.Logf("90%% bands cover %.1f%%", 100*covered/cases)
+	if share := covered / cases; share < 0.85 || share > 0.97 {
+		t.Errorf("90%% bands cover %.3f", share)
+	}
+}
+
+func TestPercentilesEqualThoseOfASort(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for name, value := range map[string]func() float64{
+		"normal":   random.NormFloat64,
+		"heavy":    func() float64 { return math.Pow(random.NormFloat64()/random.NormFloat64(), 9) },
+		"discrete": func() float64 { return float64(random.IntN(19)) },
+		"constant": func() float64 { return 3 },
+		"rare":     func() float64 { return float64(random.IntN(1000) / 999) },
+	} {
+		for _, n := range []int{1, 2, 7, 101, 2000, 40001} {
+			values := make([]float64, n)
+			for i := range values {
+				values[i] = value()
+			}
+			got, _ := summarise(values, -1, 1)
+			slices.Sort(values)
+			for k := range got {
+				whole, share := math.Modf(float64((k+1)*(n-1)) / 100)
+				low, high := values[int(whole)], values[min(int(whole)+1, n-1)]
+				if want := low + share*(high-low); !(math.Abs(got[k]-want) <= 1e-10*(math.Abs(low)+math.Abs(high))) {
+					t.Fatalf("%s, %d values: percentile %d is %g, not %g", name, n, k+1, got[k], want)
+				}
+			}
+		}
+	}
+}
+
+func TestScenarioFollowsTheEquations(t *testing.T) {
+	columns := gaussian(2, 200)
+	m := st.Must(Fit(columns, 2))
+	state, _ := m.StateAt(columns, 150)
+	scenario := Scenario{
+		{Values: []float64{4, math.NaN(), 2}, Quantiles: []float64{math.NaN(), 0.95}},
+		{Quantiles: []float64{0.1, 0.5, 0.9}, Shocks: []float64{0, -3}},
+		{Quantiles: []float64{0.05, 0.35, 0.7}},
+	}
+	fan := st.Must(m.Simulate(t.Context(), state, scenario, Simulation{Paths: 1500, Horizons: 4}))
+	for h := range 3 {
+		var now []float64
+		for i, c := range scenario {
+			want, fixed := entry(c.Values, h)
+			if shock, _ := entry(c.Shocks, h); !fixed {
+				want = shock + m.Equations[i].Quantiles[OnGrid(c.Quantiles[h])].Predict(slices.Concat(now, state))
+			}
+			now = append(now, want)
+			st.Near(t, "a fixed path", []float64{fan.Percentiles[i][h].At(1), fan.Percentiles[i][h].At(99)}, []float64{want, want}, 1e-12)
+		}
+		state = slices.Concat(now, state[:3])
+	}
+	if free := fan.Percentiles[0][3]; free.At(90)-free.At(10) < 1 {
+		t.Errorf("the paths stay together after the conditions end: %v", free)
+	}
+}
+
+func TestSameOnAnyNumberOfCores(t *testing.T) {
+	columns := gaussian(3, 200)
+	m, s := st.Must(Fit(columns, 2)), Simulation{Paths: 5000, Horizons: 9, Seed: 7}
+	run := func(cores int, s Simulation) (*Fan, []float64) {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+		return st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)),
+			st.Must(m.Margins(t.Context(), columns, m.Typical(), []Impulse{{1, 1}}, Subsampling{s, 6, 0.9}, nil))
+	}
+	fan, margins := run(1, s)
+	if otherFan, otherMargins := run(7, s); !reflect.DeepEqual(fan, otherFan) || !slices.Equal(margins, otherMargins) {
+		t.Error("the result depends on the cores")
+	}
+	s.Seed++
+	if otherFan, _ := run(1, s); reflect.DeepEqual(fan, otherFan) {
+		t.Error("the result does not depend on the seed")
+	}
+}
+
+func TestExplosionsAndRefusals(t *testing.T) {
+	m, s := st.Must(Fit(gaussian(4, 200), 2)), Simulation{Paths: 1000, Horizons: 120}
+	if fan := st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)); fan.Exploded != 0 {
+		t.Errorf("%g of stable paths exploded", fan.Exploded)
+	}
+	for _, root := range []float64{1.5, 1e9} {
+		for _, fit := range m.Equations[0].Quantiles {
+			fit.Coefficients[1] = root
+		}
+		fan := st.Must(m.Simulate(t.Context(), m.Typical(), nil, s))
+		if fan.Exploded < 0.99 || m.Radius() < 1 || math.IsNaN(fan.Percentiles[0][119].At(50)) != (root > 2) {
+			t.Errorf("root %g: %g exploded, radius %g, median %g", root, fan.Exploded, m.Radius(), fan.Percentiles[0][119].At(50))
+		}
+	}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := m.Simulate(cancelled, m.Typical(), nil, s); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelling gave %v", err)
+	}
+	if _, err := m.Simulate(t.Context(), m.Typical(), nil, Simulation{Paths: MaxHeld, Horizons: 1}); err == nil {
+		t.Error("too many paths were accepted")
+	}
+}
+
+func numpy(tb testing.TB, m *Model, s Simulation, runs int) map[string][]float64 {
+	columns := make([]sample.Column, len(m.Equations), len(m.Equations)+1)
+	for i, e := range m.Equations {
+		for _, fit := range e.Quantiles {
+			columns[i].Values = append(columns[i].Values, fit.Coefficients...)
+		}
+	}
+	longest := len(columns[len(columns)-1].Values)
+	columns = sample.Map(append(columns, sample.Column{Values: m.Typical()}), func(c sample.Column) sample.Column {
+		return sample.Column{Name: "x", Values: append(c.Values, sample.Missing(longest-len(c.Values))...)}
+	})
+	arguments := []string{"testdata/paths.py"}
+	for _, n := range []int{len(m.Equations), m.Lags, s.Paths, s.Horizons, runs} {
+		arguments = append(arguments, strconv.Itoa(n))
+	}
+	return st.Peer(tb, columns, sharedtest.Python(tb, "numpy"), arguments...)
+}
+
+func TestFanMatchesNumPy(t *testing.T) {
+	m, s := st.Must(Fit(gaussian(5, 220), 2)), Simulation{Paths: 100000, Horizons: 6}
+	want := numpy(t, m, s, 0)["fan"]
+	for i, fan := range st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)).Percentiles {
+		// The two draw other numbers: a percentile's standard error is about 0.01.
+		st.Near(t, "percentiles 5 to 95 at horizon 6", fan[5][4:95], want[(i*6+5)*99:][4:95], 0.05)
+	}
+}
+
+// BenchmarkAgainstNumPy compares best runs, NumPy's over four ways to write it.
+// Megabytes are all that a run allocates, and NumPy's peak resident size.
+func BenchmarkAgainstNumPy(b *testing.B) {
+	m, s := st.Must(Fit(gaussian(5, 220), 2)), Simulation{Paths: 100000, Horizons: 24}
+	peer, best := numpy(b, m, s, 3), math.Inf(1)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for b.Loop() {
+		start := time.Now()
+		st.Must(m.Simulate(b.Context(), m.Typical(), nil, s))
+		best = min(best, time.Since(start).Seconds())
+	}
+	runtime.ReadMemStats(&after)
+	b.ReportMetric(1000*best, "best-ms")
+	b.ReportMetric(1000*slices.Min(peer["seconds"]), "numpy-best-ms")
+	b.ReportMetric(slices.Min(peer["seconds"])/best, "times-numpy")
+	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(b.N)/1e6, "allocated-MB")
+	b.ReportMetric(peer["megabytes"][0], "numpy-MB")
+}
