@@ -20,7 +20,8 @@ type Impulse struct {
 // Response is how far an impulse moves one percentile of one variable.
 type Response struct {
 	Impulse, Variable, Horizon, Percent int
-	Value                               float64
+	// Baseline is the percentile without the impulse, and Value is its change.
+	Baseline, Value float64
 	// Margin is half the width of the band, or NaN without one.
 	Margin float64
 }
@@ -55,8 +56,8 @@ func (m *Model) Respond(ctx context.Context, start State, impulses []Impulse, s 
 		for i, fan := range shocked.Percentiles {
 			for _, percent := range ResponsePercents() {
 				for h := range fan {
-					value := fan[h].At(percent) - baseline.Percentiles[i][h].At(percent)
-					responses = append(responses, Response{n, i, h + 1, percent, value, math.NaN()})
+					without := baseline.Percentiles[i][h].At(percent)
+					responses = append(responses, Response{n, i, h + 1, percent, without, fan[h].At(percent) - without, math.NaN()})
 				}
 			}
 		}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/sysrisk/sysrisk/internal/models/autoreg"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
@@ -44,6 +45,7 @@ type Structure struct {
 // Effects are those of shocks of one standard deviation on one variable.
 type Effects struct {
 	Name string
+	Mean float64 // over the sample
 	// Responses are by shock, then horizon.
 	Responses [][]float64
 	// Lower and Upper hold the middle 90% of the accepted rotations' responses.
@@ -127,7 +129,7 @@ func follow(y sample.Column, factors []sample.Column, paths [][][]float64, spec 
 		return Effects{}, err
 	}
 	loadings, persistence := fit.Coefficients[1:1+len(common)], fit.Coefficients[1+len(common):]
-	e := Effects{Name: y.Name, Own: make([]float64, spec.Horizons+1)}
+	e := Effects{Name: y.Name, Mean: stat.Mean(y.Observed(), nil), Own: make([]float64, spec.Horizons+1)}
 	e.Own[0] = math.Sqrt(fit.SumSquares / float64(fit.Rows-len(fit.Coefficients)))
 	propagate(e.Own, persistence)
 	for _, path := range paths {
