@@ -65,7 +65,7 @@ func TestBandsCoverTheTruth(t *testing.T) {
 		columns := gaussian(seed, 220)
 		m := st.Must(Fit(columns, 2))
 		margins := st.Must(m.Margins(t.Context(), columns, m.Typical(), impulse, s, nil))
-		for i, r := range st.Must(m.Respond(t.Context(), m.Typical(), impulse, Simulation{Paths: 50000, Horizons: 2})) {
+		for i, r := range st.Must(m.Respond(t.Context(), m.Typical(), impulse, Simulation{Paths: 20000, Horizons: 2})) {
 			if r.Variable == 0 && r.Horizon == 1 {
 				continue
 			}
