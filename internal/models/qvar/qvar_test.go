@@ -64,12 +64,13 @@ func TestBandsCoverTheTruth(t *testing.T) {
 	for seed := range uint64(50) {
 		columns := gaussian(seed, 220)
 		m := st.Must(Fit(columns, 2))
-		margins := st.Must(m.Margins(t.Context(), columns, m.Typical(), impulse, s, nil))
+		bands := st.Must(m.Bands(t.Context(), columns, m.Typical(), impulse, s, nil))
 		for i, r := range st.Must(m.Respond(t.Context(), m.Typical(), impulse, Simulation{Paths: 20000, Horizons: 2})) {
 			if r.Variable == 0 && r.Horizon == 1 {
 				continue
 			}
-			if cases++; math.Abs(r.Value-truth[r.Horizon-1][r.Variable]) <= margins[i] {
+			cases++
+			if miss := truth[r.Horizon-1][r.Variable] - r.Value; bands[i].Lower <= miss && miss <= bands[i].Upper {
 				covered++
 			}
 		}
@@ -137,13 +138,13 @@ func TestScenarioFollowsTheEquations(t *testing.T) {
 func TestSameOnAnyNumberOfCores(t *testing.T) {
 	columns := gaussian(3, 200)
 	m, s := st.Must(Fit(columns, 2)), Simulation{Paths: 5000, Horizons: 9, Seed: 7}
-	run := func(cores int, s Simulation) (*Fan, []float64) {
+	run := func(cores int, s Simulation) (*Fan, []Band) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		return st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)),
-			st.Must(m.Margins(t.Context(), columns, m.Typical(), []Impulse{{1, 1}}, Subsampling{s, 6, 0.9}, nil))
+			st.Must(m.Bands(t.Context(), columns, m.Typical(), []Impulse{{1, 1}}, Subsampling{s, 6, 0.9}, nil))
 	}
-	fan, margins := run(1, s)
-	if otherFan, otherMargins := run(7, s); !reflect.DeepEqual(fan, otherFan) || !slices.Equal(margins, otherMargins) {
+	fan, bands := run(1, s)
+	if otherFan, otherBands := run(7, s); !reflect.DeepEqual(fan, otherFan) || !slices.Equal(bands, otherBands) {
 		t.Error("the result depends on the cores")
 	}
 	s.Seed++

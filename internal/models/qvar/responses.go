@@ -22,9 +22,11 @@ type Response struct {
 	Impulse, Variable, Horizon, Percent int
 	// Baseline is the percentile without the impulse, and Value is its change.
 	Baseline, Value float64
-	// Margin is half the width of the band, or NaN without one.
-	Margin float64
+	Band Band // NaN until it is set from [Model.Bands]
 }
+
+// Band holds the distances from a response to the ends of its band.
+type Band struct{ Lower, Upper float64 }
 
 // ResponsePercents returns the percentiles that have responses.
 func ResponsePercents() []int { return []int{5, 10, 25, 50, 75, 90, 95} }
@@ -57,7 +59,7 @@ func (m *Model) Respond(ctx context.Context, start State, impulses []Impulse, s 
 			for _, percent := range ResponsePercents() {
 				for h := range fan {
 					without := baseline.Percentiles[i][h].At(percent)
-					responses = append(responses, Response{n, i, h + 1, percent, without, fan[h].At(percent) - without, math.NaN()})
+					responses = append(responses, Response{n, i, h + 1, percent, without, fan[h].At(percent) - without, Band{math.NaN(), math.NaN()}})
 				}
 			}
 		}
@@ -72,14 +74,14 @@ type Subsampling struct {
 	Level      float64
 }
 
-// Margins returns half the width of a symmetric band for each response of
-// [Model.Respond], from the variables that the model was fitted to.
+// Bands returns a percentile band for each response of [Model.Respond], from the
+// variables that the model was fitted to. It is NaN where a subsample overflows.
 //
 // Each subsample is half of the periods, drawn without replacement in short runs
 // that keep their serial dependence. An estimate from b of n periods strays from
 // that of all n by sqrt((n-b)/b) times as much as the latter does from the truth.
 // A sample too short to halve gives a [*sample.TooFewRowsError].
-func (m *Model) Margins(ctx context.Context, variables []sample.Column, start State, impulses []Impulse, s Subsampling, progress parallel.Progress) ([]float64, error) {
+func (m *Model) Bands(ctx context.Context, variables []sample.Column, start State, impulses []Impulse, s Subsampling, progress parallel.Progress) ([]Band, error) {
 	if need := 2 * MinRows(len(variables), m.Lags); len(m.Rows) < need {
 		return nil, &sample.TooFewRowsError{Have: len(m.Rows), Need: need, Column: sample.Shortest(variables)}
 	}
@@ -97,23 +99,24 @@ func (m *Model) Margins(ctx context.Context, variables []sample.Column, start St
 		responses, err := half.Respond(ctx, start, impulses, s.Simulation)
 		scale := math.Sqrt(float64(len(half.Rows)) / float64(len(m.Rows)-len(half.Rows)))
 		for r, response := range responses {
-			distance := scale * math.Abs(response.Value-centre[r].Value)
-			if math.IsNaN(distance) {
-				distance = math.Inf(1)
-			}
-			distances[r*s.Subsamples+d] = distance
+			distances[r*s.Subsamples+d] = scale * (response.Value - centre[r].Value)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	margins := make([]float64, 0, len(centre))
+	bands := make([]Band, 0, len(centre))
+	outside := max(0, int((1-s.Level)/2*float64(s.Subsamples+1)+1e-9)-1)
 	for own := range slices.Chunk(distances, s.Subsamples) {
 		slices.Sort(own)
-		margins = append(margins, own[min(len(own)-1, int(s.Level*float64(len(own))))])
+		band := Band{own[outside], own[len(own)-1-outside]}
+		if math.IsNaN(own[0]) {
+			band = Band{math.NaN(), math.NaN()}
+		}
+		bands = append(bands, band)
 	}
-	return margins, nil
+	return bands, nil
 }
 
 // redraws is how often a subsample is drawn again while its regressors are

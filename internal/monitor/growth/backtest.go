@@ -9,6 +9,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/backtest"
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/forecast"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -87,7 +88,7 @@ func (u *update) inSample(ctx context.Context, f frame) {
 	inSampleDocument.Publish(u.run, t)
 }
 
-func (u *update) outOfSample(ctx context.Context, f frame, s *stage) error {
+func (u *update) outOfSample(ctx context.Context, f frame, s *forecast.Stage) error {
 	o := u.origins(f)
 	if o.From <= o.Through {
 		f = u.seenBy(f, o.Through)
@@ -96,11 +97,11 @@ func (u *update) outOfSample(ctx context.Context, f frame, s *stage) error {
 	if err != nil {
 		return err
 	}
-	o.Window, o.KnownAt, o.Progress = u.Backtest.Window, v.source(), backtesting.progress(u.run)
+	o.Window, o.KnownAt, o.Progress = u.Backtest.Window, v.source(), backtesting.Progress(u.run)
 	if u.Correction != nil {
 		o.CorrectionRate = cmp.Or(u.Correction.Rate, backtest.DefaultCorrectionRate)
 	}
-	return s.refresh(u.run, f.fingerprint(v.edition), func() ([]string, error) {
+	return s.Refresh(u.run, f.fingerprint(v.edition), func() ([]string, error) {
 		t, result := u.try(ctx, f, o, v)
 		outOfSampleDocument.Publish(u.run, t)
 		if u.Correction != nil {

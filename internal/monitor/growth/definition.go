@@ -11,8 +11,8 @@ import (
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	model "github.com/sysrisk/sysrisk/internal/models/growth"
-	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/forecast"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -22,42 +22,35 @@ func Kind() monitor.Kind {
 		Name:      "growth_at_risk",
 		New:       func() monitor.Definition { return &Definition{Horizons: 4} },
 		Estimates: true,
-		Views:     slices.Concat(forecastViews(), densityViews(), modelViews(), backtestViews()),
+		Views:     slices.Concat(forecastViews(), densityViews(), modelViews(), backtestViews(), replayViews(), structuralViews()),
 	}
 }
 
 // Definition declares a growth at risk monitor.
 type Definition struct {
 	monitor.Common
-	Frequency   series.Frequency `json:"frequency" enum:"weekly,monthly,quarterly,semiannual,annual"`
-	Target      monitor.Input    `json:"target" doc:"What is forecast."`
-	TargetLags  Count            `json:"target_lags,omitempty" doc:"How many of the target's newest values are regressors, or auto. The default is 0."`
-	TargetDelay int              `json:"target_delay,omitempty" minimum:"0" maximum:"60" doc:"How many periods after the predictors the target arrives. Its lags start that far back."`
-	Predictors  []monitor.Input  `json:"predictors,omitempty" maxItems:"100"`
-	Panel       *Panel           `json:"panel,omitempty" doc:"Series whose principal components are regressors."`
-	Horizons    int              `json:"horizons,omitempty" minimum:"1" maximum:"120" default:"4" doc:"Forecasts are for 1 to this many periods ahead."`
-	Cumulative  bool             `json:"cumulative,omitempty" doc:"Forecasts the target's mean up to each horizon, instead of its value then."`
-	Projection  string           `json:"projection,omitempty" enum:"direct,iterated" doc:"A regression for each horizon (the default), or one that is iterated through a VAR."`
-	Shortfall   string           `json:"shortfall,omitempty" enum:"mean,polynomial" doc:"Expected shortfall from the mean of the percentiles (the default), or from the polynomial."`
-	Bootstrap   Resampling       `json:"bootstrap,omitempty" doc:"The block bootstrap of the coefficients."`
-	Backtest    *Backtest        `json:"backtest,omitempty"`
-	Correction  *Correction      `json:"correction,omitempty" doc:"Corrects each quantile's level from its misses in the backtest."`
-	HorseRace   *HorseRace       `json:"horse_race,omitempty"`
+	Frequency   series.Frequency    `json:"frequency" enum:"weekly,monthly,quarterly,semiannual,annual"`
+	Target      monitor.Input       `json:"target" doc:"What is forecast."`
+	TargetLags  forecast.Count      `json:"target_lags,omitempty" doc:"How many of the target's newest values are regressors, or auto. The default is 0."`
+	TargetDelay int                 `json:"target_delay,omitempty" minimum:"0" maximum:"60" doc:"How many periods after the predictors the target arrives. Its lags start that far back."`
+	Predictors  []monitor.Input     `json:"predictors,omitempty" maxItems:"100"`
+	Panel       *Panel              `json:"panel,omitempty" doc:"Series whose principal components are regressors."`
+	Horizons    int                 `json:"horizons,omitempty" minimum:"1" maximum:"120" default:"4" doc:"Forecasts are for 1 to this many periods ahead."`
+	Cumulative  bool                `json:"cumulative,omitempty" doc:"Forecasts the target's mean up to each horizon, instead of its value then."`
+	Projection  string              `json:"projection,omitempty" enum:"direct,iterated" doc:"A regression for each horizon (the default), or one that is iterated through a VAR."`
+	Shortfall   string              `json:"shortfall,omitempty" enum:"mean,polynomial" doc:"Expected shortfall from the mean of the percentiles (the default), or from the polynomial."`
+	Bootstrap   forecast.Resampling `json:"bootstrap,omitempty" doc:"The block bootstrap of the coefficients."`
+	Backtest    *Backtest           `json:"backtest,omitempty"`
+	Correction  *Correction         `json:"correction,omitempty" doc:"Corrects each quantile's level from its misses in the backtest."`
+	HorseRace   *HorseRace          `json:"horse_race,omitempty"`
+	StressTests StressTests         `json:"stress_tests,omitempty"`
 }
 
 // Panel declares the factors.
 type Panel struct {
 	Inputs  []monitor.Input `json:"inputs" minItems:"1" maxItems:"2000" nullable:"false"`
-	Factors *Count          `json:"factors,omitempty" doc:"The number of factors, or auto, which is the default."`
-	Lags    *Count          `json:"lags,omitempty" doc:"How many of each factor's newest values are regressors, or auto. The default is 1."`
-}
-
-// Resampling declares the bootstrap.
-type Resampling struct {
-	Draws *int    `json:"draws,omitempty" minimum:"0" maximum:"20000" doc:"The default is 500, and 0 leaves the bootstrap out."`
-	Block int     `json:"block,omitempty" minimum:"1" maximum:"1000" doc:"Rows drawn together. The default is the cube root of the rows, plus the horizon less 1."`
-	Level float64 `json:"level,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" doc:"Of the bands. The default is 0.95."`
-	Seed  uint32  `json:"seed,omitempty"`
+	Factors *forecast.Count `json:"factors,omitempty" doc:"The number of factors, or auto, which is the default."`
+	Lags    *forecast.Count `json:"lags,omitempty" doc:"How many of each factor's newest values are regressors, or auto. The default is 1."`
 }
 
 // Backtest declares the origins from which past forecasts are scored.
@@ -114,10 +107,7 @@ func (d *Definition) inputs() inputs {
 
 // Reads implements monitor.Definition.
 func (d *Definition) Reads() []monitor.Input {
-	if d.HorseRace == nil {
-		return d.inputs().all()
-	}
-	return append(d.inputs().all(), d.HorseRace.Rivals...)
+	return slices.Concat(d.inputs().all(), valueOr(d.HorseRace, HorseRace{}).Rivals, valueOr(d.StressTests.Structural, Structural{}).Variables)
 }
 
 // Check implements monitor.Definition.
@@ -130,7 +120,7 @@ func (d *Definition) Check() error {
 		// The target's name is then no term, and a predictor may have it.
 		delete(names, d.Target.Label())
 	}
-	if err := cmp.Or(d.TargetLags.check("target_lags", 0), checkInputs("predictors", d.Predictors, names), d.Panel.check(), d.checkTests(), d.Bootstrap.check()); err != nil {
+	if err := cmp.Or(d.TargetLags.Check("target_lags", 0), checkInputs("predictors", d.Predictors, names), d.Panel.check(), d.checkTests(), d.Bootstrap.Check(), d.checkStressTests()); err != nil {
 		return err
 	}
 	if err := d.spec().Check(d.Panel != nil); err != nil {
@@ -158,8 +148,8 @@ func (p *Panel) check() error {
 		return nil
 	}
 	return cmp.Or(
-		valueOr(p.Factors, 1).check("panel.factors", 1),
-		valueOr(p.Lags, 1).check("panel.lags", 1),
+		valueOr(p.Factors, 1).Check("panel.factors", 1),
+		valueOr(p.Lags, 1).Check("panel.lags", 1),
 		checkInputs("panel.inputs", p.Inputs, monitor.Names{}),
 	)
 }
@@ -175,16 +165,9 @@ func (d *Definition) checkTests() error {
 		return nil
 	}
 	for i, quantile := range d.HorseRace.Quantiles {
-		if _, err := percentOf(fmt.Sprintf("horse_race.quantiles[%d]", i), quantile); err != nil {
+		if _, err := forecast.Percent(fmt.Sprintf("horse_race.quantiles[%d]", i), quantile); err != nil {
 			return err
 		}
 	}
 	return checkInputs("horse_race.rivals", d.HorseRace.Rivals, monitor.Names{model.Intercept: true})
-}
-
-func (r Resampling) check() error {
-	if draws := valueOr(r.Draws, 0); draws > 0 && draws < quantreg.MinDraws {
-		return fault.Invalidf("bootstrap.draws", "%d are too few: give at least %d, or 0 for no bootstrap", draws, quantreg.MinDraws)
-	}
-	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
-	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -41,27 +40,6 @@ func horizonsOf(q monitor.Query, last int) ([]int, error) {
 		return nil, fault.Invalidf("horizon", "%q is not a horizon here: give a whole number from 1 to %d", q.Get("horizon"), last)
 	}
 	return []int{int(h)}, nil
-}
-
-// percentsOf returns that of the quantile that a request names, or else fallback.
-func percentsOf(q monitor.Query, fallback ...int) ([]int, error) {
-	if q.Get("quantile") == "" {
-		return fallback, nil
-	}
-	quantile, err := q.Number("quantile", 0)
-	if err != nil {
-		return nil, err
-	}
-	percent, err := percentOf("quantile", quantile)
-	return []int{percent}, err
-}
-
-func percentOf(field string, quantile float64) (int, error) {
-	percent := math.Round(100 * quantile)
-	if percent < 1 || percent > density.Count || math.Abs(100*quantile-percent) > 1e-9 {
-		return 0, fault.Invalidf(field, "%g is not a quantile of the model: give 0.01, 0.02 and so on up to 0.99", quantile)
-	}
-	return int(percent), nil
 }
 
 // choice returns a parameter that must be one of the options. The first is the default.

@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	model "github.com/sysrisk/sysrisk/internal/models/growth"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/forecast"
 	"github.com/sysrisk/sysrisk/internal/rows"
 )
 
@@ -26,12 +27,12 @@ type race struct {
 	Data      string
 }
 
-func (u *update) race(ctx context.Context, s *stage) error {
+func (u *update) race(ctx context.Context, s *forecast.Stage) error {
 	f, err := inputs{frequency: u.Frequency, target: u.Target, predictors: u.HorseRace.Rivals}.load(ctx, u.run.Data)
 	if waiting, ok := errors.AsType[*monitor.WaitingError](err); ok {
 		// A rival that has yet to arrive must not hold up the forecasts.
 		refused := race{Refusal: waiting.Reason}
-		*s = stage{}
+		*s = forecast.Stage{}
 		raceDocument.Publish(u.run, &races{refused, refused})
 		u.run.Warnf("there is no horse race: %s", waiting.Reason)
 		return nil
@@ -43,7 +44,7 @@ func (u *update) race(ctx context.Context, s *stage) error {
 	if err != nil {
 		return err
 	}
-	return s.refresh(u.run, f.fingerprint(v.edition), func() (warnings []string, _ error) {
+	return s.Refresh(u.run, f.fingerprint(v.edition), func() (warnings []string, _ error) {
 		all := u.runRaces(ctx, f, v)
 		raceDocument.Publish(u.run, &all)
 		if refusal := all.InSample.Refusal; refusal != "" {
@@ -59,7 +60,7 @@ func (u *update) runRaces(ctx context.Context, f frame, v *vintages) races {
 	spec := model.Spec{Horizons: u.Horizons, Cumulative: u.Cumulative, TargetLags: max(1, int(u.TargetLags)), TargetDelay: u.TargetDelay}
 	var percents []int
 	for _, quantile := range u.HorseRace.Quantiles {
-		percent, _ := percentOf("", quantile)
+		percent, _ := forecast.Percent("", quantile)
 		percents = append(percents, percent)
 	}
 	run := func(o backtest.Options) race {
@@ -69,7 +70,7 @@ func (u *update) runRaces(ctx context.Context, f frame, v *vintages) races {
 		}
 		return race{Standings: standings, Data: v.usedAt(slices.Collect(maps.Keys(v.used))...)}
 	}
-	progress := racing.progress(u.run)
+	progress := racing.Progress(u.run)
 	all := races{InSample: run(backtest.Options{InSample: true, Through: f.periods(), Progress: progress.Part(0, 2)})}
 	o := u.origins(f)
 	if u.Backtest == nil {

@@ -20,6 +20,8 @@ type update struct {
 	run *monitor.Run
 	// fitted is as last published, until a step replaces a part of it.
 	fitted fitted
+	// remodelled says that the coefficients or the correction are new.
+	remodelled bool
 }
 
 // Update implements monitor.Definition.
@@ -38,7 +40,13 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	}
 	u.fitted.publishVariables(run, f.columns[0].ProvisionalFrom)
 	u.fitted.warn(run)
-	return &monitor.Result{From: series.MinDate, Rows: u.fitted.rows(), ProvisionalFrom: live.provisionalFrom(u.fitted.model.Spec)}, ctx.Err()
+	rows := u.fitted.rows()
+	if d.StressTests.ReducedForm != nil {
+		if err := u.addDeviations(ctx, rows); err != nil {
+			return nil, err
+		}
+	}
+	return &monitor.Result{From: series.MinDate, Rows: rows, ProvisionalFrom: live.provisionalFrom(u.fitted.model.Spec)}, ctx.Err()
 }
 
 func waitingIfShort(err error) error {
@@ -55,7 +63,7 @@ func (u *update) estimate(ctx context.Context, f frame) error {
 		return err
 	}
 	done := before
-	if err := done.Fit.refresh(u.run, f.fingerprint(store.Edition{}), func() ([]string, error) { return u.fit(ctx, f) }); err != nil {
+	if err := done.Fit.Refresh(u.run, f.fingerprint(store.Edition{}), func() ([]string, error) { return u.fit(ctx, f) }); err != nil {
 		return err
 	}
 	if u.Backtest != nil {
@@ -68,6 +76,12 @@ func (u *update) estimate(ctx context.Context, f frame) error {
 			return err
 		}
 	}
+	if u.StressTests.Structural != nil {
+		if err := u.structural(ctx, f, &done.Structural); err != nil {
+			return err
+		}
+	}
+	u.remodelled = done.Fit.Key != before.Fit.Key || done.OutOfSample.Key != before.OutOfSample.Key
 	if !reflect.DeepEqual(done, before) {
 		stagesPart.Save(u.run, series.MinDate, &done)
 	}
@@ -91,7 +105,7 @@ func (u *update) resume(ctx context.Context) (stages, error) {
 // fit estimates the model, and all else that rests on the whole sample.
 func (u *update) fit(ctx context.Context, f frame) (warnings []string, err error) {
 	data := f.data()
-	m, err := model.Fit(ctx, data, u.spec(), model.Options{Earlier: u.fitted.model, Progress: fitting.progress(u.run)})
+	m, err := model.Fit(ctx, data, u.spec(), model.Options{Earlier: u.fitted.model, Progress: fitting.Progress(u.run)})
 	if err != nil {
 		return nil, err
 	}
@@ -99,9 +113,8 @@ func (u *update) fit(ctx context.Context, f frame) (warnings []string, err error
 	modelDocument.Publish(u.run, m)
 
 	var bands []quantreg.Uncertainty
-	if draws := valueOr(u.Bootstrap.Draws, quantreg.DefaultDraws); draws > 0 {
-		r := quantreg.Resampling{Draws: draws, Block: u.Bootstrap.Block, Level: u.Bootstrap.Level, Seed: uint64(u.Bootstrap.Seed)}
-		if bands, err = m.Bootstrap(ctx, data, r, bootstrapping.progress(u.run)); err != nil {
+	if r := u.Bootstrap.Model(); r.Draws > 0 {
+		if bands, err = m.Bootstrap(ctx, data, r, bootstrapping.Progress(u.run)); err != nil {
 			warnings = append(warnings, fmt.Sprintf("the estimates have no standard errors: %v", err))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/forecast"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -40,11 +41,11 @@ type point struct {
 
 // table lays out points with their first percentiles: all of them, or none.
 func (d *Definition) table(points []point, percentiles int, rest ...string) *rows.Table {
-	columns := slices.Concat([]string{"horizon", "date"}, numbered("q%02d", percentiles), riskNames, rest)
+	columns := slices.Concat([]string{"horizon", "date"}, numbered("q%02d", percentiles), forecast.RiskNames(), rest)
 	return &rows.Table{Columns: columns, Rows: rows.Each(len(points), len(columns), func(i int, row []rows.Cell) {
 		p := points[i]
 		row[0], row[1] = rows.Number(float64(p.horizon)), rows.Date(p.date)
-		for j, value := range slices.Concat(p.percentiles[:percentiles], d.risks(p.percentiles)) {
+		for j, value := range slices.Concat(p.percentiles[:percentiles], forecast.Risks(p.percentiles, d.tail())) {
 			row[2+j] = rows.Number(value)
 		}
 		copy(row[len(row)-len(rest):], p.rest)
@@ -133,11 +134,11 @@ type contributionRow struct {
 func (f *fitted) contributions(_ context.Context, q monitor.Query) (*rows.Table, error) {
 	origin, originErr := f.origin(q)
 	horizons, horizonErr := horizonsOf(q, f.model.Spec.Horizons)
-	percents, err := percentsOf(q, 5)
+	percents, err := forecast.Percents(q, 5)
 	if err := cmp.Or(originErr, horizonErr, err); err != nil {
 		return nil, err
 	}
-	percent, forecast := percents[0], f.forecast(origin)
+	percent, fan := percents[0], f.forecast(origin)
 	var parts []contributionRow
 	for _, h := range horizons {
 		b, err := f.Explain(origin, h, percent)
@@ -145,14 +146,14 @@ func (f *fitted) contributions(_ context.Context, q monitor.Query) (*rows.Table,
 			return nil, err
 		}
 		add := func(term string, effect float64, value, mean, coefficient *float64) {
-			parts = append(parts, contributionRow{h, density.Level(percent), term, effect, value, mean, coefficient, forecast[h-1].At(percent), density.Level(b.Regression)})
+			parts = append(parts, contributionRow{h, density.Level(percent), term, effect, value, mean, coefficient, fan[h-1].At(percent), density.Level(b.Regression)})
 		}
 		add("baseline", b.Baseline, nil, nil, nil)
 		for _, c := range b.Contributions {
 			add(c.Term, c.Effect, &c.Value, &c.Mean, &c.Coefficient)
 		}
 		if f.levels != nil {
-			add("correction", forecast[h-1].At(percent)-b.Value, nil, nil, nil)
+			add("correction", fan[h-1].At(percent)-b.Value, nil, nil, nil)
 		}
 	}
 	table := rows.Of(parts)

@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/forecast"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -70,7 +71,7 @@ func estimates(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 	}
 	stored, bandsErr := bandsDocument.Read(ctx, p)
 	horizons, horizonErr := horizonsOf(q, len(f.model.Equations))
-	percents, err := percentsOf(q, upTo(density.Count)...)
+	percents, err := forecast.Percents(q, upTo(density.Count)...)
 	if err := cmp.Or(bandsErr, horizonErr, err); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,44 @@
+package forecast
+
+import (
+	"crypto/sha256"
+
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+// Fingerprint identifies the data of a costly step.
+type Fingerprint [sha256.Size]byte
+
+// Stage remembers what a costly step last ran on, so that it runs again only
+// when that changes. Its documents stand meanwhile. It is a stored format.
+type Stage struct {
+	Key      Fingerprint
+	Warnings []string
+}
+
+// Refresh runs work unless it has run on the same data, and repeats its warnings.
+func (s *Stage) Refresh(run *monitor.Run, key Fingerprint, work func() (warnings []string, err error)) error {
+	if s.Key != key {
+		warnings, err := work()
+		if err != nil {
+			return err
+		}
+		*s = Stage{key, warnings}
+	}
+	for _, warning := range s.Warnings {
+		run.Warnf("%s", warning)
+	}
+	return nil
+}
+
+// Step is a costly step's stretch of an update's progress.
+type Step struct {
+	From, To float64
+	Note     string
+}
+
+// Progress reports the step's work as part of the run's.
+func (s Step) Progress(run *monitor.Run) parallel.Progress {
+	return func(done, total int) { run.Progress(s.From+(s.To-s.From)*float64(done)/float64(total), s.Note) }
+}

@@ -1,0 +1,65 @@
+package forecast
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/density"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+// RiskNames returns the names of the numbers that [Risks] returns.
+func RiskNames() []string {
+	return []string{"es05", "es10", "es20", "var05", "var10", "var20", "median"}
+}
+
+// Risks returns the shortfalls, the values at risk and the median.
+func Risks(p *density.Percentiles, tail density.Tail) []float64 {
+	at5, at10, at20 := p.Risk(5, tail), p.Risk(10, tail), p.Risk(20, tail)
+	return []float64{at5.Shortfall, at10.Shortfall, at20.Shortfall, at5.ValueAtRisk, at10.ValueAtRisk, at20.ValueAtRisk, p.At(50)}
+}
+
+// Percents returns that of the quantile that a request names, or else fallback.
+func Percents(q monitor.Query, fallback ...int) ([]int, error) {
+	if q.Get("quantile") == "" {
+		return fallback, nil
+	}
+	quantile, err := q.Number("quantile", 0)
+	if err != nil {
+		return nil, err
+	}
+	percent, err := Percent("quantile", quantile)
+	return []int{percent}, err
+}
+
+// Percent returns the percentile that a quantile is, or a fault about field.
+func Percent(field string, quantile float64) (int, error) {
+	percent := math.Round(100 * quantile)
+	if percent < 1 || percent > density.Count || math.Abs(100*quantile-percent) > 1e-9 {
+		return 0, fault.Invalidf(field, "%g is not a quantile of the model: give 0.01, 0.02 and so on up to 0.99", quantile)
+	}
+	return int(percent), nil
+}
+
+// Find returns the position of a name, or a fault about field.
+func Find(field, name string, names []string) (int, error) {
+	at := slices.Index(names, name)
+	if at < 0 {
+		return 0, fault.Invalidf(field, "%q is unknown: use one of %s", name, monitor.List(names))
+	}
+	return at, nil
+}
+
+// Pick returns the position of the name that a parameter gives, or else all.
+func Pick(q monitor.Query, param string, names []string) ([]int, error) {
+	if q.Get(param) != "" {
+		at, err := Find(param, q.Get(param), names)
+		return []int{at}, err
+	}
+	all := make([]int, len(names))
+	for i := range all {
+		all[i] = i
+	}
+	return all, nil
+}
