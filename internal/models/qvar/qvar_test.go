@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strconv"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -202,24 +201,4 @@ func TestFanMatchesNumPy(t *testing.T) {
 		// The two draw other numbers: a percentile's standard error is about 0.01.
 		st.Near(t, "percentiles 5 to 95 at horizon 6", fan[5][4:95], want[(i*6+5)*99:][4:95], 0.05)
 	}
-}
-
-// BenchmarkAgainstNumPy compares best runs, NumPy's over four ways to write it.
-// Megabytes are all that a run allocates, and NumPy's peak resident size.
-func BenchmarkAgainstNumPy(b *testing.B) {
-	m, s := st.Must(Fit(gaussian(5, 220), 2)), Simulation{Paths: 100000, Horizons: 24}
-	peer, best := numpy(b, m, s, 3), math.Inf(1)
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	for b.Loop() {
-		start := time.Now()
-		st.Must(m.Simulate(b.Context(), m.Typical(), nil, s))
-		best = min(best, time.Since(start).Seconds())
-	}
-	runtime.ReadMemStats(&after)
-	b.ReportMetric(1000*best, "best-ms")
-	b.ReportMetric(1000*slices.Min(peer["seconds"]), "numpy-best-ms")
-	b.ReportMetric(slices.Min(peer["seconds"])/best, "times-numpy")
-	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(b.N)/1e6, "allocated-MB")
-	b.ReportMetric(peer["megabytes"][0], "numpy-MB")
 }

@@ -22,7 +22,7 @@ type Response struct {
 	Impulse, Variable, Horizon, Percent int
 	// Baseline is the percentile without the impulse, and Value is its change.
 	Baseline, Value float64
-	Band Band // NaN until it is set from [Model.Bands]
+	Band            Band // NaN until it is set from [Model.Bands]
 }
 
 // Band holds the distances from a response to the ends of its band.

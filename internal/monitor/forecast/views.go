@@ -6,6 +6,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/density"
+	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
@@ -62,4 +63,35 @@ func Pick(q monitor.Query, param string, names []string) ([]int, error) {
 		all[i] = i
 	}
 	return all, nil
+}
+
+// Coefficient is the columns that a quantile regression gives the route estimates.
+type Coefficient struct {
+	Quantile    float64 `json:"quantile"`
+	Term        string  `json:"term"`
+	Estimate    float64 `json:"estimate"`
+	StdError    float64 `json:"std_error"`
+	Lower       float64 `json:"lower"`
+	Upper       float64 `json:"upper"`
+	OLS         float64 `json:"ols_estimate"`
+	OLSStdError float64 `json:"ols_std_error"`
+	OLSLower    float64 `json:"ols_lower"`
+	OLSUpper    float64 `json:"ols_upper"`
+	TickLoss    float64 `json:"tick_loss"`
+	Tied        bool    `json:"tied"`
+}
+
+// Coefficients lays out fit k of an equation beside its least squares line.
+// Without a bootstrap, u is nil.
+func Coefficients(terms []string, fits []quantreg.Fit, k int, line []float64, u *quantreg.Uncertainty) []Coefficient {
+	fit, list := fits[k], make([]Coefficient, len(terms))
+	for j, term := range terms {
+		b := quantreg.Band{StdError: math.NaN(), Lower: math.NaN(), Upper: math.NaN()}
+		mean := b
+		if u != nil {
+			b, mean = u.Quantiles[k][j], u.Mean[j]
+		}
+		list[j] = Coefficient{fit.Quantile, term, fit.Coefficients[j], b.StdError, b.Lower, b.Upper, line[j], mean.StdError, mean.Lower, mean.Upper, fit.Loss, fit.Tied}
+	}
+	return list
 }

@@ -3,7 +3,6 @@ package growth
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
@@ -27,22 +26,11 @@ func modelViews() []monitor.View {
 }
 
 type estimateRow struct {
-	Horizon     int         `json:"horizon"`
-	Quantile    float64     `json:"quantile"`
-	Term        string      `json:"term"`
-	Estimate    float64     `json:"estimate"`
-	StdError    float64     `json:"std_error"`
-	Lower       float64     `json:"lower"`
-	Upper       float64     `json:"upper"`
-	OLS         float64     `json:"ols_estimate"`
-	OLSStdError float64     `json:"ols_std_error"`
-	OLSLower    float64     `json:"ols_lower"`
-	OLSUpper    float64     `json:"ols_upper"`
-	TickLoss    float64     `json:"tick_loss"`
-	Tied        bool        `json:"tied"`
-	Rows        int         `json:"observations"`
-	First       series.Date `json:"first_origin"`
-	Last        series.Date `json:"last_origin"`
+	Horizon int `json:"horizon"`
+	forecast.Coefficient
+	Rows  int         `json:"observations"`
+	First series.Date `json:"first_origin"`
+	Last  series.Date `json:"last_origin"`
 }
 
 // estimation is the facts beside the estimates. A quantile regression has no
@@ -79,18 +67,13 @@ func estimates(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 	var list []estimateRow
 	for _, h := range horizons {
 		e := f.model.Equations[h-1]
+		var own *quantreg.Uncertainty
+		if len(bands) > 0 {
+			own = &bands[h-1]
+		}
 		for _, percent := range percents {
-			fit := e.Quantiles[percent-1]
-			for j, term := range f.model.Terms {
-				b := quantreg.Band{StdError: math.NaN(), Lower: math.NaN(), Upper: math.NaN()}
-				mean := b
-				if len(bands) > 0 {
-					b, mean = bands[h-1].Quantiles[percent-1][j], bands[h-1].Mean[j]
-				}
-				list = append(list, estimateRow{
-					h, fit.Quantile, term, fit.Coefficients[j], b.StdError, b.Lower, b.Upper,
-					e.Mean.Coefficients[j], mean.StdError, mean.Lower, mean.Upper, fit.Loss, fit.Tied, e.Rows, f.date(e.First), f.date(e.Last),
-				})
+			for _, c := range forecast.Coefficients(f.model.Terms, e.Quantiles, percent-1, e.Mean.Coefficients, own) {
+				list = append(list, estimateRow{h, c, e.Rows, f.date(e.First), f.date(e.Last)})
 			}
 		}
 	}

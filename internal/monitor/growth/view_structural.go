@@ -32,6 +32,16 @@ func readStructures(ctx context.Context, p *monitor.Published) (*structures, err
 	return all, nil
 }
 
+// readWhole returns the test on the whole sample, and the variables that a request names.
+func readWhole(ctx context.Context, p *monitor.Published, q monitor.Query) (structure, []int, error) {
+	all, err := readStructures(ctx, p)
+	if err != nil {
+		return structure{}, nil, err
+	}
+	variables, err := all.Whole.pick(q)
+	return all.Whole, variables, err
+}
+
 // pick returns the variables that a request names, unless the test was refused.
 func (s structure) pick(q monitor.Query) ([]int, error) {
 	if s.Refusal != "" {
@@ -70,12 +80,7 @@ type responseRow struct {
 }
 
 func responses(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-	all, err := readStructures(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	s := all.Whole
-	variables, err := s.pick(q)
+	s, variables, err := readWhole(ctx, p, q)
 	if err != nil {
 		return nil, err
 	}
@@ -112,12 +117,7 @@ type shareRow struct {
 }
 
 func varianceShares(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-	all, err := readStructures(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	s := all.Whole
-	variables, err := s.pick(q)
+	s, variables, err := readWhole(ctx, p, q)
 	if err != nil {
 		return nil, err
 	}

@@ -101,12 +101,16 @@ func (f *fitted) sample() ([]sample.Column, forecast.Fingerprint) {
 // answer leaves the others standing.
 func (f *fitted) answerAll(ctx context.Context, run *monitor.Run, done stages) error {
 	for i, s := range f.questions() {
-		q, refusal := f.pose(s)
+		q, err := f.pose(s)
+		var refusal string
+		if err != nil {
+			refusal = err.Error()
+		}
 		key := sha256.Sum256(fmt.Appendln(nil, done.Fit.Key, q, refusal))
-		err := done.Answers[i].Refresh(run, key, func() ([]string, error) {
-			if refusal != nil {
-				answerDocument(i).Publish(run, &answer{Refusal: refusal.Error()})
-				return about(s, refusal.Error()), nil
+		err = done.Answers[i].Refresh(run, key, func() ([]string, error) {
+			if refusal != "" {
+				answerDocument(i).Publish(run, &answer{Refusal: refusal})
+				return about(s, refusal), nil
 			}
 			a, err := f.answer(ctx, q, f.simulation())
 			if err != nil {

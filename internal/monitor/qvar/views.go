@@ -106,20 +106,9 @@ func (r *reader) about(a *answer, s Scenario) []rows.Field {
 }
 
 type estimateRow struct {
-	Equation    string  `json:"equation"`
-	Quantile    float64 `json:"quantile"`
-	Term        string  `json:"term"`
-	Estimate    float64 `json:"estimate"`
-	StdError    float64 `json:"std_error"`
-	Lower       float64 `json:"lower"`
-	Upper       float64 `json:"upper"`
-	OLS         float64 `json:"ols_estimate"`
-	OLSStdError float64 `json:"ols_std_error"`
-	OLSLower    float64 `json:"ols_lower"`
-	OLSUpper    float64 `json:"ols_upper"`
-	TickLoss    float64 `json:"tick_loss"`
-	Tied        bool    `json:"tied"`
-	Rows        int     `json:"observations"`
+	Equation string `json:"equation"`
+	forecast.Coefficient
+	Rows int `json:"observations"`
 }
 
 // estimation is the facts beside the estimates. A quantile regression has no
@@ -149,20 +138,16 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 	var list []estimateRow
 	for _, i := range equations {
 		e := m.Equations[i]
-		for k, line := range e.Quantiles {
+		var bands *quantreg.Uncertainty
+		if fit.Bands != nil {
+			bands = &fit.Bands[i]
+		}
+		for k := range e.Quantiles {
 			if !math.IsNaN(quantile) && k != model.OnGrid(quantile) {
 				continue
 			}
-			for j, term := range e.Terms {
-				b := quantreg.Band{StdError: math.NaN(), Lower: math.NaN(), Upper: math.NaN()}
-				mean := b
-				if fit.Bands != nil {
-					b, mean = fit.Bands[i].Quantiles[k][j], fit.Bands[i].Mean[j]
-				}
-				list = append(list, estimateRow{
-					e.Name, line.Quantile, term, line.Coefficients[j], b.StdError, b.Lower, b.Upper,
-					fit.Means[i][j], mean.StdError, mean.Lower, mean.Upper, line.Loss, line.Tied, len(m.Rows),
-				})
+			for _, c := range forecast.Coefficients(e.Terms, e.Quantiles, k, fit.Means[i], bands) {
+				list = append(list, estimateRow{e.Name, c, len(m.Rows)})
 			}
 		}
 	}

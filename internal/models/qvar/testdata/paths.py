@@ -52,7 +52,8 @@ print("fan", *simulate(by_term, by_sort).ravel())
 for equation in by_term, by_row:
     for percentiles in by_sort, by_quantile:
         for _ in range(runs):
-            start = time.perf_counter()
+            start, cpu = time.perf_counter(), time.process_time()
             simulate(equation, percentiles)
             print("seconds", time.perf_counter() - start)
+            print("cpu", time.process_time() - cpu)
 print("megabytes", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
