@@ -9,6 +9,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/monitor/growth"
 	"github.com/sysrisk/sysrisk/internal/monitor/hurdle"
 	"github.com/sysrisk/sysrisk/internal/monitor/interpolation"
+	"github.com/sysrisk/sysrisk/internal/monitor/qvar"
 	"github.com/sysrisk/sysrisk/internal/monitor/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 )
@@ -23,6 +24,7 @@ func All() []monitor.Kind {
 		stress.Kind(),
 		defaultfactors.Kind(),
 		hurdle.Kind(),
+		qvar.Kind(),
 		tracker.Kind(),
 	}
 }
