@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 )
 
@@ -32,6 +33,10 @@ func TestDemoStartsAndFindsItsDataAgain(t *testing.T) {
 	if calm, crisis := year("2000"), year("2005"); calm > 0.1 || crisis < 0.5 {
 		t.Errorf("the CISS averages %v in a calm year and %v in a crisis", calm, crisis)
 	}
+
+	// The manual's pages share this server, as the demo is slow to load.
+	t.Run("README", func(t *testing.T) { followReadme(t, apitest.Client{TB: t, URL: p.URL}) })
+	t.Run("walkthrough", func(t *testing.T) { followWalkthrough(t, apitest.Client{TB: t, URL: p.URL}) })
 
 	// The revision is acknowledged, and the server dies before its monitors are done.
 	p.Text("POST", "/v1/observations", "date,demo.banks\n1999-03-01,1\n")
