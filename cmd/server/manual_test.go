@@ -98,8 +98,8 @@ func followReadme(t *testing.T, server apitest.Client) {
 
 // outlook is what the walkthrough says will move.
 type outlook struct {
-	day                     string
-	ciss, shortfall, growth float64
+	day             string
+	ciss, shortfall float64
 }
 
 func readOutlook(server apitest.Client) outlook {
@@ -107,7 +107,6 @@ func readOutlook(server apitest.Client) outlook {
 	return outlook{
 		day: index.Text("date"), ciss: index.Number("ciss"),
 		shortfall: server.Rows("/v1/monitors/demo-growth/fan-chart")[0].Number("es05"),
-		growth:    server.Rows("/v1/monitors/demo-nowcast/indicators?order=desc&limit=1")[0].Number("nowcast_gdp"),
 	}
 }
 
@@ -119,10 +118,13 @@ func followWalkthrough(t *testing.T, server apitest.Client) {
 	output := follow(t, server, dir, readProjectFile(t, "docs/walkthrough.md"), prelude)
 
 	after := readOutlook(server)
-	if after.day <= before.day || after.ciss == before.ciss || after.shortfall == before.shortfall || after.growth >= before.growth {
+	if after.day <= before.day || after.ciss == before.ciss || after.shortfall == before.shortfall {
 		t.Errorf("the bad day took %+v to %+v", before, after)
 	}
-	mustShow(t, output, `"inserted":8`, "release,production,", `"breached":["plunge"]`,
+	if news := server.Get("/v1/monitors/demo-nowcast/news?series=gdp"); news.Number("after") >= news.Number("before") {
+		t.Errorf("the nowcast did not fall: %v", news)
+	}
+	mustShow(t, output, `"inserted":9`, "release,sentiment,", `"breached":["plunge"]`,
 		`sysrisk_threshold_breached{monitor="banks",threshold="plunge"} 1`,
 		fmt.Sprintf(`{"data":[{"date":%q,"ciss":%s`, before.day, inFull(before.ciss)))
 	morning, err := os.ReadFile(filepath.Join(dir, "morning.csv"))
