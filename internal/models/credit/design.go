@@ -1,0 +1,259 @@
+package credit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	// mostPersistence keeps a factor stationary.
+	mostPersistence = 0.999
+	// leastNoise is the floor of a noise variance, as a share of the series' own.
+	leastNoise = 1e-3
+	// mostParameters keeps the dense curvature within seconds and megabytes.
+	mostParameters = 2000
+)
+
+// form says how a free parameter x gives its coefficients. The two that are
+// bounded reach their bounds at a finite x, where the search can come to rest.
+type form int
+
+const (
+	additive    form = iota // x is added to each
+	persistence             // φ = mostPersistence·sin x, with the shock variance 1 - φ²
+	noise                   // the variance is floor + x²
+)
+
+// parameter is one element of the paper's ψ.
+type parameter struct {
+	equation, name string
+	form           form
+	coefs          []int
+	floor          float64
+}
+
+// design ties a model's coefficients to the free parameters.
+type design struct {
+	data    []Series
+	shape   *Model
+	offsets []int
+	params  []parameter
+	// weights are, by coefficient, the information that the data would hold if
+	// the factors were known. information is the same for the parameters.
+	weights     []float64
+	information mat.Cholesky
+	// scale is, by parameter, the standard error that this information gives.
+	scale []float64
+}
+
+func newDesign(spec Spec, data []Series) (*design, error) {
+	if err := spec.check(data); err != nil {
+		return nil, err
+	}
+	d := &design{data: data, shape: shapeOf(spec, data)}
+	offsets, total := d.shape.offsets()
+	d.offsets, d.weights = offsets, make([]float64, total)
+	d.addEffects("defaults", "log_odds", Cohort, spec.Effects.Intercept, func(*Equation) int { return interceptAt })
+	d.addLoadings("defaults", "", Cohort, spec.Effects)
+	for j, f := range d.shape.Factors {
+		if !slices.ContainsFunc(d.shape.Equations, func(e Equation) bool { return slices.Contains(e.Factors, j) }) {
+			return nil, fmt.Errorf("no usable series loads on the factor %s: send data for %q, or leave it out", f.Name, f.Group)
+		}
+		d.params = append(d.params, parameter{equation: "factors", name: f.Name + "_persistence", form: persistence, coefs: []int{persistenceAt(j), shockAt(j)}})
+		d.weights[persistenceAt(j)] = float64(len(data[0].Values))
+	}
+	d.addLoadings("firms", "firm_", Firm, spec.Effects)
+	for i := range data {
+		d.addSeries(i)
+	}
+	if len(d.params) > mostParameters {
+		return nil, fmt.Errorf("the model has %d parameters, and the limit is %d: use fewer series, factors or effects", len(d.params), mostParameters)
+	}
+	return d, d.inform()
+}
+
+// shapeOf returns a model without loadings, in which each series has its own
+// mean and variance.
+func shapeOf(spec Spec, data []Series) *Model {
+	m := &Model{Factors: spec.Factors()}
+	for i := range data {
+		s := &data[i]
+		e := Equation{Name: s.Name, Kind: s.Kind, Scale: 1}
+		switch s.Kind {
+		case Cohort:
+			e.Intercept = empiricalLogOdds(s.totals())
+		case Macro:
+			e.Center, e.Scale = stat.MeanStdDev(s.observed(), nil)
+			e.Variance = 1
+		case Firm:
+			e.Intercept, e.Variance = stat.MeanVariance(s.observed(), nil)
+		}
+		for j, f := range m.Factors {
+			if f.moves(s) {
+				e.Factors, e.Loadings = append(e.Factors, j), append(e.Loadings, 0)
+			}
+		}
+		m.Equations = append(m.Equations, e)
+	}
+	return m
+}
+
+func empiricalLogOdds(defaults, exposures float64) float64 {
+	return math.Log((defaults + 0.5) / (exposures - defaults + 0.5))
+}
+
+func (d *design) addLoadings(equation, prefix string, kind Measurement, effects Effects) {
+	add := func(name string, groupings []Grouping, is func(Factor) bool) {
+		d.addEffects(equation, prefix+name+"_loading", kind, groupings, func(e *Equation) int {
+			if k := slices.IndexFunc(e.Factors, func(j int) bool { return is(d.shape.Factors[j]) }); k >= 0 {
+				return loadingsAt + k
+			}
+			return -1
+		})
+	}
+	for _, macro := range d.shape.Factors {
+		if macro.Source == MacroFactor {
+			add(macro.Name, effects.Macro, func(f Factor) bool { return f == macro })
+		}
+	}
+	add("frailty", effects.Frailty, func(f Factor) bool { return f.Source == Frailty })
+	add("industry", effects.Industry, func(f Factor) bool { return f.Source == IndustryFactor })
+}
+
+// addEffects adds the parameters of one coefficient. position finds it in an
+// equation, or is negative if the equation lacks it.
+func (d *design) addEffects(equation, name string, kind Measurement, groupings []Grouping, position func(*Equation) int) {
+	chosen := slices.DeleteFunc(ofKind(d.data, kind), func(i int) bool { return position(&d.shape.Equations[i]) < 0 })
+	for _, e := range identified(effectsOf(name, d.data, chosen, groupings), len(chosen)) {
+		p := parameter{equation: equation, name: e.name}
+		for _, member := range e.members {
+			i := chosen[member]
+			p.coefs = append(p.coefs, d.offsets[i]+position(&d.shape.Equations[i]))
+		}
+		d.params = append(d.params, p)
+	}
+}
+
+// addSeries adds the parameters that a series has to itself, and its weights.
+func (d *design) addSeries(i int) {
+	s, e, at := &d.data[i], &d.shape.Equations[i], d.offsets[i]
+	weights := d.weights[at:][:loadingsAt+len(e.Factors)]
+	// The factors are taken to explain two thirds of a Gaussian series.
+	weight := 3 * float64(len(s.observed())) / e.Variance
+	if s.Kind == Cohort {
+		_, exposures := s.totals()
+		weight = exposures * logistic(e.Intercept) * logistic(-e.Intercept)
+	}
+	for k := range weights {
+		weights[k] = weight
+	}
+	if s.Kind == Cohort {
+		return
+	}
+	weights[varianceAt] *= 2
+	equation, prefix := "firms", "firm_"
+	if s.Kind == Macro {
+		equation, prefix = "macro", "macro_"
+		for k, j := range e.Factors {
+			name := fmt.Sprintf("macro_series_%s_loading_%s", d.shape.Factors[j].Name, s.Name)
+			d.params = append(d.params, parameter{equation: equation, name: name, coefs: []int{at + loadingsAt + k}})
+		}
+	}
+	d.params = append(d.params,
+		parameter{equation: equation, name: prefix + "mean_" + s.Name, coefs: []int{at + interceptAt}},
+		parameter{equation: equation, name: prefix + "noise_" + s.Name, form: noise, coefs: []int{at + varianceAt}, floor: leastNoise * e.Variance})
+}
+
+func (d *design) inform() error {
+	n := len(d.params)
+	users := make([][]int, len(d.weights))
+	for k, p := range d.params {
+		for _, c := range p.coefs {
+			users[c] = append(users[c], k)
+		}
+	}
+	sum := mat.NewSymDense(n, nil)
+	for c, params := range users {
+		for i, a := range params {
+			for _, b := range params[i:] {
+				sum.SetSym(a, b, sum.At(a, b)+d.weights[c])
+			}
+		}
+	}
+	for k := range n {
+		d.scale = append(d.scale, 1/math.Sqrt(sum.At(k, k)))
+	}
+	if !d.information.Factorize(sum) {
+		return errors.New("the series differ too much in size to be estimated together: check their units")
+	}
+	return nil
+}
+
+// expand sets the coefficients from the parameters.
+func (d *design) expand(coefs, x []float64) {
+	clear(coefs)
+	for k, p := range d.params {
+		switch p.form {
+		case persistence:
+			phi := mostPersistence * math.Sin(x[k])
+			coefs[p.coefs[0]], coefs[p.coefs[1]] = phi, 1-phi*phi
+		case noise:
+			coefs[p.coefs[0]] = p.floor + x[k]*x[k]
+		case additive:
+			for _, c := range p.coefs {
+				coefs[c] += x[k]
+			}
+		}
+	}
+}
+
+// chain turns derivatives in the coefficients into those in the parameters.
+func (d *design) chain(slopes, x []float64) []float64 {
+	gradient := make([]float64, len(x))
+	for k, p := range d.params {
+		switch p.form {
+		case persistence:
+			phi := mostPersistence * math.Sin(x[k])
+			gradient[k] = (slopes[p.coefs[0]] - 2*phi*slopes[p.coefs[1]]) * mostPersistence * math.Cos(x[k])
+		case noise:
+			gradient[k] = 2 * x[k] * slopes[p.coefs[0]]
+		case additive:
+			for _, c := range p.coefs {
+				gradient[k] += slopes[c]
+			}
+		}
+	}
+	return gradient
+}
+
+// project returns the parameters whose coefficients are closest to the given ones.
+func (d *design) project(coefs []float64) []float64 {
+	x := mat.NewVecDense(len(d.params), nil)
+	for k, p := range d.params {
+		for _, c := range p.coefs {
+			x.SetVec(k, x.AtVec(k)+d.weights[c]*coefs[c])
+		}
+	}
+	// The only error is a poor condition, which unequal weights cause harmlessly.
+	_ = d.information.SolveVecTo(x, x)
+	for k, p := range d.params {
+		switch value := coefs[p.coefs[0]]; p.form {
+		case persistence:
+			x.SetVec(k, math.Asin(max(-1, min(value/mostPersistence, 1))))
+		case noise:
+			x.SetVec(k, math.Sqrt(max(value-p.floor, 0)))
+		}
+	}
+	return x.RawVector().Data
+}
+
+func (d *design) model(x []float64) *Model {
+	coefs := make([]float64, len(d.weights))
+	d.expand(coefs, x)
+	return d.shape.with(coefs)
+}
