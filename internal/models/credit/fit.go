@@ -74,12 +74,13 @@ func Fit(ctx context.Context, spec Spec, data []Series, options Options) (*Estim
 	}
 	f := &fitter{design: d, sim: options.Simulation, progress: rising(options.Progress)}
 	if warm := d.warmStart(cold, options.Start); warm != nil {
-		// Ranking the factors anew could swap two of them under their users.
-		if estimate, err := f.from(ctx, warm, d.orient); err == nil && estimate.Stop == Converged {
+		// Macro factors keep their order and signs, on which their users rely.
+		keep := func(x []float64) []float64 { return d.orient(x, Frailty, IndustryFactor) }
+		if estimate, err := f.from(ctx, warm, keep); err == nil && estimate.Stop == Converged {
 			return estimate, nil
 		}
 	}
-	return f.from(ctx, cold, func(x []float64) []float64 { return d.orient(d.rank(x)) })
+	return f.from(ctx, cold, func(x []float64) []float64 { return d.orient(d.rank(x), MacroFactor, Frailty, IndustryFactor) })
 }
 
 type fitter struct {
@@ -104,7 +105,7 @@ func (f *fitter) from(ctx context.Context, x []float64, arrange func([]float64) 
 	if err != nil || stop != Converged {
 		return &Estimate{Stop: stop, Iterations: s.iterations}, err
 	}
-	x = f.orient(s.here.x)
+	x = arrange(s.here.x)
 	c, err := newCurvature(ctx, f.design, x, f.progress.Part(measuring, stages))
 	if err != nil {
 		return nil, err

@@ -94,7 +94,7 @@ func TestHigherFactorsMeanMoreDefaults(t *testing.T) {
 			}
 		}
 	}
-	sampletest.Near(t, "oriented", d.orient(d.project(turned.coefficients())), d.project(p.truth.coefficients()), 1e-9)
+	sampletest.Near(t, "oriented", d.orient(d.project(turned.coefficients()), MacroFactor, Frailty, IndustryFactor), d.project(p.truth.coefficients()), 1e-9)
 }
 
 func TestNestedGroupingsAreIdentified(t *testing.T) {

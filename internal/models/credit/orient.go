@@ -6,10 +6,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// orient turns each factor so that a higher value means more defaults. Factors
-// that share a loading can only turn together. The likelihood stays as it is.
-func (d *design) orient(x []float64) []float64 {
-	for _, source := range []Source{MacroFactor, Frailty, IndustryFactor} {
+// orient turns the factors of some sources so that a higher value means more
+// defaults. Factors that share a loading can only turn together. The likelihood
+// stays as it is.
+func (d *design) orient(x []float64, sources ...Source) []float64 {
+	for _, source := range sources {
 		var all []int
 		for j, f := range d.shape.Factors {
 			if f.Source == source {

@@ -1,0 +1,63 @@
+package credit
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	model "github.com/sysrisk/sysrisk/internal/models/credit"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+// fitDocument holds only estimates that converged.
+const fitDocument monitor.Document[monitor.Fitted[model.Estimate]] = "credit fit"
+
+// currentFit returns the saved estimates, or new ones if those are due.
+func (d *Definition) currentFit(ctx context.Context, run *monitor.Run, p *panel) (*model.Estimate, error) {
+	return monitor.Estimator[model.Estimate]{Document: fitDocument, Rule: d.Refitting, Fit: func(last *model.Estimate) (*model.Estimate, error) {
+		options := model.Options{Simulation: d.simulation(), Progress: progress(run, 0, fitShare, "estimating")}
+		if last != nil {
+			options.Start = &last.Model
+		}
+		return onlyConverged(model.Fit(ctx, d.spec(), p.data, options))
+	}}.Current(ctx, run, p.columns)
+}
+
+func onlyConverged(estimate *model.Estimate, err error) (*model.Estimate, error) {
+	if err == nil && estimate.Stop != model.Converged {
+		return nil, fmt.Errorf("the estimation has %s, at iteration %d. To cure it, use fewer factors or effects, raise draws, or check that the macro series have no trend",
+			estimate.Stop, estimate.Iterations)
+	}
+	return estimate, err
+}
+
+// fitShare is roughly the share of an update that a fit takes.
+const fitShare = 0.8
+
+func progress(run *monitor.Run, from, to float64, note string) parallel.Progress {
+	return func(done, total int) { run.Progress(from+(to-from)*float64(done)/float64(total), note) }
+}
+
+// fewDraws is the effective sample size below which simulation error shows.
+const fewDraws = 20
+
+func warnOfEstimates(run *monitor.Run, estimate *model.Estimate, effective float64) {
+	var bound, undetermined []string
+	for _, term := range estimate.Terms {
+		if term.OnBound {
+			bound = append(bound, term.Name)
+		} else if math.IsNaN(term.StdError) {
+			undetermined = append(undetermined, term.Name)
+		}
+	}
+	if bound != nil {
+		run.Warnf("these terms are on their bounds, as happens when a series has a trend or a factor copies one series: %s", monitor.List(bound))
+	}
+	if undetermined != nil {
+		run.Warnf("the data do not determine these terms, so use fewer factors or effects: %s", monitor.List(undetermined))
+	}
+	if effective = min(effective, estimate.Effective); effective < fewDraws {
+		run.Warnf("the %d draws count as only %.0f, so the results carry simulation error: raise draws", estimate.Draws, effective)
+	}
+}

@@ -1,0 +1,58 @@
+package credit
+
+import (
+	"math"
+	"slices"
+
+	model "github.com/sysrisk/sysrisk/internal/models/credit"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+const (
+	failureRate = "failure_rate"
+	bubble      = "credit_bubble"
+	// filtered marks the real-time form of an indicator.
+	filtered = "_filtered"
+)
+
+// Layout implements monitor.Definition.
+func (d *Definition) Layout() monitor.Layout {
+	names, spec := slices.Concat(d.names(""), d.names(filtered)), d.spec()
+	for _, region := range spec.Regions {
+		names = append(names, spec.InRegion("observed_rate", region))
+	}
+	return monitor.Layout{Frequency: d.Frequency, Indicators: names}
+}
+
+// names are those of what indicators returns.
+func (d *Definition) names(suffix string) (names []string) {
+	spec := d.spec()
+	banded := func(name string) { names = append(names, name+suffix, name+suffix+"_lower", name+suffix+"_upper") }
+	for _, region := range spec.Regions {
+		banded(spec.InRegion(failureRate, region))
+		for _, name := range []string{"joint_failure", "systemic_risk", "banking_stability", bubble, "credit_deviation"} {
+			names = append(names, spec.InRegion(name, region)+suffix)
+		}
+	}
+	for _, f := range spec.Factors() {
+		banded(f.Name)
+	}
+	return names
+}
+
+// indicators takes the sector's firms at risk by region and equation.
+func (d *Definition) indicators(m *model.Model, atRisk [][]float64, f model.Moments) (numbers []float64) {
+	for _, firms := range atRisk {
+		s := m.Sector(firms)
+		rate, deviation := s.FailureRate(f.Mean), s.Deviation(f.Mean)
+		lower, upper := s.FailureBand(f)
+		numbers = append(numbers, rate, lower, upper,
+			model.AtLeast(d.JointFailures, d.JointFirms, rate), s.SystemicRisk(f.Mean),
+			model.Stability(d.StabilityFirms, rate, float64(d.periodsPerYear())), math.Abs(deviation), deviation)
+	}
+	for j, mean := range f.Mean {
+		width := model.Exceptional * f.StdError(j)
+		numbers = append(numbers, mean, mean-width, mean+width)
+	}
+	return numbers
+}

@@ -1,0 +1,109 @@
+package credit
+
+import (
+	"context"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"slices"
+
+	model "github.com/sysrisk/sysrisk/internal/models/credit"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+const (
+	filteredPart   monitor.Part[filteredPath] = "filtered"
+	latestDocument monitor.Document[standing] = "credit standing"
+)
+
+// filteredPath is the filtered factors, each period with a digest of all that it
+// was computed from. It is a stored format.
+type filteredPath struct {
+	Digests []uint64
+	Path    []model.Moments
+}
+
+// standing is what forecasts and variance shares need. It is a stored format.
+type standing struct {
+	Date    series.Date
+	Factors model.Moments
+	// Newest and Mean are the sector's firms at risk, by region and equation.
+	Newest, Mean [][]float64
+}
+
+// Update implements monitor.Definition.
+func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
+	p, err := d.read(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	estimate, err := d.currentFit(ctx, run, p)
+	if err != nil {
+		return nil, err
+	}
+	m := &estimate.Model
+	smoothed, effective, err := m.Smooth(ctx, p.data, d.simulation())
+	if err != nil {
+		return nil, err
+	}
+	path, err := d.filter(ctx, run, m, p)
+	if err != nil {
+		return nil, err
+	}
+	warnOfEstimates(run, estimate, effective)
+	if p.Len-1-p.counted > d.periodsPerYear() {
+		run.Warnf("the default counts end with %s, so later rows rest on the other inputs alone: send more, or set through", p.Date(p.counted))
+	}
+
+	result := &monitor.Result{From: series.MinDate, ProvisionalFrom: p.provisionalFrom()}
+	now := &standing{Date: p.Date(p.Len - 1), Factors: path[p.Len-1]}
+	sectors := d.sectors(p)
+	for t := range p.Len {
+		now.Newest = nil
+		var observed []float64
+		for _, s := range sectors {
+			now.Newest, observed = append(now.Newest, s.atRisk(t)), append(observed, s.observedRate(t))
+		}
+		numbers := slices.Concat(d.indicators(m, now.Newest, smoothed[t]), d.indicators(m, now.Newest, path[t]), observed)
+		result.Rows = append(result.Rows, monitor.Row{Date: p.Date(t), Numbers: numbers})
+	}
+	for _, s := range sectors {
+		now.Mean = append(now.Mean, s.meanAtRisk())
+	}
+	latestDocument.Publish(run, now)
+	return result, nil
+}
+
+// filter computes the filtered factors from the first period that has changed.
+func (d *Definition) filter(ctx context.Context, run *monitor.Run, m *model.Model, p *panel) ([]model.Moments, error) {
+	saved, err := filteredPart.Last(ctx, run, series.MaxDate)
+	if err != nil {
+		return nil, err
+	}
+	next := &filteredPath{Digests: digests(m, p)}
+	for t := 0; saved != nil && t < min(len(saved.Path), p.Len) && saved.Digests[t] == next.Digests[t]; t++ {
+		next.Path = saved.Path[:t+1]
+	}
+	if next.Path, err = m.Filter(ctx, p.data, d.simulation(), next.Path, progress(run, fitShare, 1, "filtering")); err != nil {
+		return nil, err
+	}
+	filteredPart.Save(run, series.MinDate, next)
+	return next.Path, nil
+}
+
+func digests(m *model.Model, p *panel) []uint64 {
+	hash, sums := fnv.New64a(), make([]uint64, p.Len)
+	fmt.Fprint(hash, *m)
+	for t := range sums {
+		for _, s := range p.data {
+			exposures := math.NaN()
+			if s.Kind == model.Cohort {
+				exposures = s.Exposures[t]
+			}
+			fmt.Fprintln(hash, s.Values[t], exposures)
+		}
+		sums[t] = hash.Sum64()
+	}
+	return sums
+}
