@@ -20,9 +20,10 @@ const (
 	mostRounds = 4
 )
 
-// The stages of a fit, which take about equally long.
+// The stages of a fit, in the order of its progress.
 const (
-	approximating = iota
+	scouting = iota
+	approximating
 	bending
 	simulating
 	measuring
@@ -34,7 +35,9 @@ type Options struct {
 	Simulation
 	// Start is an earlier model to start from. If the search from there does
 	// not converge, it starts again from the data.
-	Start    *Model
+	Start *Model
+	// Starts is the number of searches from the data. The least is one.
+	Starts   int
 	Progress parallel.Progress
 }
 
@@ -47,8 +50,8 @@ type Term struct {
 	OnBound            bool
 }
 
-// Estimate is the outcome of a fit. Unless Stop is Converged it has only Stop
-// and Iterations.
+// Estimate is the outcome of a fit. Unless Stop is Converged it has no model
+// and no terms.
 type Estimate struct {
 	Model
 	Terms []Term
@@ -59,6 +62,9 @@ type Estimate struct {
 	Draws      int
 	Iterations int
 	Stop       Stop
+	// Agreeing is how many of the Starts reached this maximum. Both are zero
+	// after a search from an earlier model.
+	Starts, Agreeing int
 }
 
 // Fit estimates a model by simulated maximum likelihood. It climbs Laplace's
@@ -80,7 +86,17 @@ func Fit(ctx context.Context, spec Spec, data []Series, options Options) (*Estim
 			return estimate, nil
 		}
 	}
-	return f.from(ctx, cold, func(x []float64) []float64 { return d.orient(d.rank(x), MacroFactor, Frailty, IndustryFactor) })
+	starts := max(options.Starts, 1)
+	best, agreeing, err := f.scout(ctx, cold, starts)
+	if err != nil {
+		return nil, err
+	}
+	estimate, err := f.from(ctx, best, func(x []float64) []float64 { return d.orient(d.rank(x), MacroFactor, Frailty, IndustryFactor) })
+	if err != nil {
+		return nil, err
+	}
+	estimate.Starts, estimate.Agreeing = starts, agreeing
+	return estimate, nil
 }
 
 type fitter struct {
@@ -89,14 +105,21 @@ type fitter struct {
 	progress parallel.Progress
 }
 
+// newSearch returns a search of Laplace's approximation, whose first step is
+// like one of the EM algorithm.
+func (d *design) newSearch(tolerance float64) (*search, error) {
+	l, err := newLikelihood(d)
+	s := &search{likelihood: l, tolerance: tolerance, slack: laplaceSlack, inverse: &mat.SymDense{}}
+	// The only error is a poor condition, which unequal weights cause harmlessly.
+	_ = d.information.InverseTo(s.inverse)
+	return s, err
+}
+
 func (f *fitter) from(ctx context.Context, x []float64, arrange func([]float64) []float64) (*Estimate, error) {
-	l, err := newLikelihood(f.design)
+	s, err := f.newSearch(laplaceTolerance)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{likelihood: l, tolerance: laplaceTolerance, slack: laplaceSlack, inverse: &mat.SymDense{}}
-	// The only error is a poor condition, which unequal weights cause harmlessly.
-	_ = f.information.InverseTo(s.inverse)
 	stop, err := f.approximate(ctx, s, x, arrange)
 	if err == nil && stop == Converged {
 		s.sim, s.tolerance, s.slack = f.sim, simulatedTolerance, simulatedSlack

@@ -44,20 +44,29 @@ func TestRecoversAKnownModel(t *testing.T) {
 
 	warm := converged(t, p.spec, p.data, Options{Simulation: quick, Start: &estimate.Model})
 	sampletest.Near(t, "a warm start", warm.coefficients(), estimate.coefficients(), 0.01)
-	if warm.Iterations >= estimate.Iterations {
-		t.Errorf("a warm start took %d iterations, and a cold one %d", warm.Iterations, estimate.Iterations)
+	if warm.Starts != 0 {
+		t.Error("a warm start fell back on the data")
+	}
+}
+
+func TestFurtherStartsFindAHigherMaximum(t *testing.T) {
+	p := size{regions: 2, industries: 1, ratings: 2, macro: 4, macroFactors: 2, firms: 2, periods: 31}.draw(33)
+	one, many := converged(t, p.spec, p.data, Options{Simulation: quick}), converged(t, p.spec, p.data, Options{Simulation: quick, Starts: 8})
+	if many.LogLikelihood < one.LogLikelihood+1 || many.Agreeing == many.Starts {
+		t.Errorf("one start reached %.2f, and %d of 8 reached %.2f", one.LogLikelihood, many.Agreeing, many.LogLikelihood)
 	}
 }
 
 func TestNeitherCoresNorUnitsMatter(t *testing.T) {
 	p := sparse(1)
-	want := converged(t, p.spec, p.data, Options{Simulation: quick})
+	options := Options{Simulation: quick, Starts: 3}
+	want := converged(t, p.spec, p.data, options)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	if got := converged(t, p.spec, p.data, Options{Simulation: quick}); !reflect.DeepEqual(got.Model, want.Model) {
+	if got := converged(t, p.spec, p.data, options); !reflect.DeepEqual(got.Model, want.Model) {
 		t.Error("one core gives other estimates")
 	}
 	floats.Scale(1e9, p.data[2].Values)
-	got := converged(t, p.spec, p.data, Options{Simulation: quick})
+	got := converged(t, p.spec, p.data, options)
 	sampletest.Near(t, "in other units", append(got.coefficients(), got.LogLikelihood), append(want.coefficients(), want.LogLikelihood), 1e-4)
 }
 

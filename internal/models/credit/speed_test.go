@@ -16,7 +16,7 @@ func BenchmarkRecovery(b *testing.B) {
 			p, sim := paperSize.draw(seed+1), Simulation{Draws: 1000}
 			var estimate *Estimate
 			for b.Loop() {
-				estimate = converged(b, p.spec, p.data, Options{Simulation: sim})
+				estimate = converged(b, p.spec, p.data, Options{Simulation: sim, Starts: 8})
 			}
 			r := p.recovered(b, estimate, sim)
 			fromTruth := converged(b, p.spec, p.data, Options{Simulation: sim, Start: p.truth})

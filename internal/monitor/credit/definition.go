@@ -18,7 +18,7 @@ func Kind() monitor.Kind {
 		Name: "credit_risk",
 		New: func() monitor.Definition {
 			return &Definition{
-				Frequency: series.Quarterly, Draws: 1000, JointFailures: 10, JointFirms: 1000, StabilityFirms: 100,
+				Frequency: series.Quarterly, Draws: 1000, Starts: 8, JointFailures: 10, JointFirms: 1000, StabilityFirms: 100,
 				Effects: Effects{
 					Intercept: []model.Grouping{model.ByRating, model.ByIndustry, model.ByRegion},
 					Frailty:   []model.Grouping{model.ByRegion},
@@ -48,6 +48,7 @@ type Definition struct {
 	JointFirms      int              `json:"joint_firms,omitempty" minimum:"1" maximum:"1000000" default:"1000"`
 	StabilityFirms  int              `json:"stability_firms,omitempty" minimum:"1" maximum:"1000000" default:"100" doc:"Firms at risk in the banking stability index."`
 	Draws           int              `json:"draws,omitempty" minimum:"100" maximum:"100000" default:"1000" doc:"Simulated paths of the factors, in antithetic pairs."`
+	Starts          int              `json:"starts,omitempty" minimum:"1" maximum:"200" default:"8" doc:"Searches in a fit from scratch."`
 	Seed            uint32           `json:"seed,omitempty"`
 }
 

@@ -16,7 +16,7 @@ const fitDocument monitor.Document[monitor.Fitted[model.Estimate]] = "credit fit
 // currentFit returns the saved estimates, or new ones if those are due.
 func (d *Definition) currentFit(ctx context.Context, run *monitor.Run, p *panel) (*model.Estimate, error) {
 	return monitor.Estimator[model.Estimate]{Document: fitDocument, Rule: d.Refitting, Fit: func(last *model.Estimate) (*model.Estimate, error) {
-		options := model.Options{Simulation: d.simulation(), Progress: progress(run, 0, fitShare, "estimating")}
+		options := model.Options{Simulation: d.simulation(), Starts: d.Starts, Progress: progress(run, 0, fitShare, "estimating")}
 		if last != nil {
 			options.Start = &last.Model
 		}
@@ -56,6 +56,9 @@ func warnOfEstimates(run *monitor.Run, estimate *model.Estimate, effective float
 	}
 	if undetermined != nil {
 		run.Warnf("the data do not determine these terms, so use fewer factors or effects: %s", monitor.List(undetermined))
+	}
+	if estimate.Starts > 1 && estimate.Agreeing == 1 {
+		run.Warnf("only one of %d searches reached this maximum of the likelihood, so there may be a higher one: raise starts, or use fewer factors", estimate.Starts)
 	}
 	if effective = min(effective, estimate.Effective); effective < fewDraws {
 		run.Warnf("the %d draws count as only %.0f, so the results carry simulation error: raise draws", estimate.Draws, effective)
