@@ -53,7 +53,11 @@ func BenchmarkCollapse(b *testing.B) {
 			return a.laplace(), err
 		}},
 		// The two use their random numbers differently, so they agree only within the noise.
-		{"draws", 0.5, func(a *approximation) (float64, error) {
+		{"simulated", 0.5, func(a *approximation) (float64, error) {
+			a.forget()
+			if err := a.findMode(ctx); err != nil {
+				return 0, err
+			}
 			w, err := a.simulate(ctx, Simulation{Draws: 1000})
 			return a.laplace() + w.correction(), err
 		}},

@@ -82,7 +82,7 @@ func NewFilter(model *Model) (*Filter, error) {
 		dates:     make([]filtered, len(model.Dates)),
 		work:      make([]float64, widest),
 		predicted: make([]float64, widest*widest),
-		pool:      newPool(model.Collapse),
+		pool:      newPool(model),
 	}, nil
 }
 
@@ -99,6 +99,7 @@ func Run(ctx context.Context, model *Model) (*Filter, error) {
 func (f *Filter) Run(ctx context.Context) error {
 	f.floats.reset()
 	f.entries.reset()
+	f.pool.forget()
 	f.updates, f.pooled = f.updates[:0], f.pooled[:0]
 	if err := f.begin(); err != nil {
 		return err
@@ -215,6 +216,7 @@ func (f *Filter) observe(s *State, index int, o *Observation) bool {
 		return math.Abs(u.v) <= math.Sqrt(exactTolerance)*size
 	default:
 		s.update(&u)
+		s.LogLikelihood -= (log2Pi + math.Log(u.F) + u.v*u.v/u.F) / 2
 	}
 	u.rows = f.keepRows(s.Cov, m, o.Terms)
 	if s.Rank > 0 {
@@ -243,7 +245,6 @@ func (s *State) update(u *update) {
 		u.K[i] *= scale
 		s.Mean[i] += u.K[i] * u.v
 	}
-	s.LogLikelihood -= (log2Pi + math.Log(u.F) + u.v*u.v/u.F) / 2
 }
 
 func (f *Filter) keepRows(P []float64, m int, terms []Term) []float64 {

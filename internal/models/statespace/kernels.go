@@ -94,21 +94,34 @@ func (z sparse) deflate(N, w []float64, d float64) {
 type sparseMatrix struct {
 	rows    []sparse
 	entries sparse
+	// single says that each row has one entry, as with independent factors.
+	single bool
 }
 
 // load sets T to the matrix of a transition.
 func (T *sparseMatrix) load(tr *Transition, params []float64) {
-	T.rows, T.entries = T.rows[:0], T.entries[:0]
+	T.rows, T.entries, T.single = T.rows[:0], T.entries[:0], true
 	for i := range tr.Rows {
 		from := len(T.entries)
 		T.entries = resolve(T.entries, tr.Rows[i].Terms, params)
 		T.rows = append(T.rows, T.entries[from:])
+		T.single = T.single && len(T.entries) == from+1
 	}
 }
 
 // sandwich sets dst to T P T′, for a symmetric P of order len(work).
 func (T *sparseMatrix) sandwich(dst, P, work []float64) {
 	m := len(T.rows)
+	if T.single {
+		for i, a := range T.entries {
+			from := row(P, a.at, len(work))
+			for j, b := range T.entries[:i+1] {
+				v := b.value * (a.value * from[b.at])
+				dst[i*m+j], dst[j*m+i] = v, v
+			}
+		}
+		return
+	}
 	for i, z := range T.rows {
 		z.combine(work, P)
 		for j, other := range T.rows[:i+1] {

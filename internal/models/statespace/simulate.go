@@ -21,6 +21,7 @@ type Sampler struct {
 	start       []float64
 	path        [][]float64
 	z           sparse
+	noise       []float64 // of the collapsed observations, by pivot
 }
 
 // Sampler returns a simulation smoother for the last run.
@@ -34,7 +35,7 @@ func (f *Filter) Sampler() (*Sampler, error) {
 	}
 	s := &Sampler{
 		filter: f, weights: newWeights(f.widest), root: root,
-		start: make([]float64, len(f.start.Mean)), path: make([][]float64, len(f.dates)),
+		start: make([]float64, len(f.start.Mean)), path: make([][]float64, len(f.dates)), noise: make([]float64, f.model.Collapse),
 	}
 	s.random = rand.New(&s.source)
 	for t := range s.path {
@@ -73,7 +74,7 @@ func (s *Sampler) Mean() [][]float64 {
 			s.innovations = append(s.innovations, date.updates[i].v)
 		}
 	}
-	return s.smooth(1)
+	return s.smooth(1, nil)
 }
 
 // Deviation returns, by date, a draw of the states given all data, less their
@@ -92,40 +93,63 @@ func (s *Sampler) Deviation(seed, draw uint64) [][]float64 {
 	for t, date := range s.filter.dates {
 		s.advance(s.path[t], x, s.filter.model.Dates[t].Transition)
 		x = s.path[t]
+		// Rounding decides whether a pivot near zero gets an update. Each has its
+		// random number either way, so that draws move smoothly with the parameters.
+		for j := 0; j < len(s.noise) && len(date.pooled) > 0; j++ {
+			s.noise[j] = s.random.NormFloat64()
+		}
 		for i := range date.updates {
 			u := &date.updates[i]
-			v := u.z.dot(x) + math.Sqrt(u.h)*s.random.NormFloat64()
+			v := u.z.dot(x) + s.noiseOf(u)
 			addScaled(x, -v, u.K)
 			s.innovations = append(s.innovations, v)
 		}
 	}
-	return s.smooth(-1)
+	return s.smooth(-1, nil)
+}
+
+func (s *Sampler) noiseOf(u *update) float64 {
+	if u.index == collapsed {
+		return s.noise[u.z[0].at]
+	}
+	return math.Sqrt(u.h) * s.random.NormFloat64()
 }
 
 // advance sets dst to Tx + Rη for a new draw of η.
 func (s *Sampler) advance(dst, x []float64, tr *Transition) {
-	if tr == nil {
-		copy(dst, x)
+	if s.carry(dst, x, tr); tr == nil {
 		return
 	}
 	params := s.filter.model.Params
-	s.T.load(tr, params)
-	for i, z := range s.T.rows {
-		dst[i] = z.dot(x)
-	}
 	for _, shock := range tr.Shocks {
 		s.z = resolve(s.z[:0], shock.Terms, params)
 		s.z.addTo(dst, math.Sqrt(shock.Variance.At(params))*s.random.NormFloat64())
 	}
 }
 
+// carry sets dst to Tx.
+func (s *Sampler) carry(dst, x []float64, tr *Transition) {
+	if tr == nil {
+		copy(dst, x)
+		return
+	}
+	s.T.load(tr, s.filter.model.Params)
+	for i, z := range s.T.rows {
+		dst[i] = z.dot(x)
+	}
+}
+
 // smooth adds sign times the smoother's correction for the innovations to path.
-func (s *Sampler) smooth(sign float64) [][]float64 {
+// tilt is nil except in Tilt.
+func (s *Sampler) smooth(sign float64, tilt [][]float64) [][]float64 {
 	f, next := s.filter, len(s.innovations)
 	s.reset(len(f.state(len(f.dates) - 1).Mean))
 	for t := len(f.dates) - 1; t >= 0; t-- {
 		date, before := &f.dates[t], f.state(t-1)
 		s.correct(s.path[t], sign, &date.State)
+		if tilt != nil {
+			addScaled(s.r, 1, tilt[t])
+		}
 		for i := range slices.Backward(date.updates) {
 			next--
 			s.absorb(&date.updates[i], s.innovations[next], before.Rank > 0)
