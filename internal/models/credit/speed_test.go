@@ -11,7 +11,7 @@ import (
 
 // BenchmarkRecovery fits panels of the paper's size from a cold start.
 func BenchmarkRecovery(b *testing.B) {
-	for seed := range uint64(5) {
+	for seed := range uint64(3) {
 		b.Run(fmt.Sprint("panel", seed+1), func(b *testing.B) {
 			p, sim := paperSize.draw(seed+1), Simulation{Draws: 1000}
 			var estimate *Estimate

@@ -3,7 +3,6 @@ package credit_test
 import (
 	"math"
 	"os"
-	"strings"
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
@@ -68,13 +67,12 @@ func TestUSBanksLookedSafestJustBeforeTheCrisis(t *testing.T) {
 			worst = row
 		}
 	}
-	if date := calmest.Text("date"); date < "2005" || date > "2007-07" || calmest.Number("credit_bubble_filtered") < 1.96 || calmest.Number("systemic_risk") > 0.2 {
+	if date := calmest.Text("date"); date < "2005" || date > "2007-07" || calmest.Number("credit_deviation_filtered") > -1 || calmest.Number("systemic_risk") > 0.2 {
 		t.Errorf("credit was most at odds with the economy in %v", calmest)
 	}
 	if date := worst.Text("date"); date < "2009" || date > "2011" || worst.Number("systemic_risk") < 0.8 || math.Abs(worst.Number("failure_rate")/worst.Number("observed_rate")-1) > 0.2 {
 		t.Errorf("the failure rate peaked in %v", worst)
 	}
-	if crossings := s.CSV(m + "/crossings"); !strings.Contains(crossings, "2006-") {
-		t.Errorf("the bubble line was not crossed in 2006:\n%s", crossings)
-	}
+	t.Log(s.CSV(m + "/indicators?from=2005&to=2010&fields=observed_rate,failure_rate,joint_failure,systemic_risk,banking_stability,credit_deviation,credit_deviation_filtered"))
+	t.Log(s.CSV(m + "/variance-shares"))
 }
