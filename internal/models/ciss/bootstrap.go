@@ -6,10 +6,9 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 )
 
 // Bootstrap declares a critical value of algorithm 1.
@@ -31,41 +30,38 @@ var ErrNoCalmDays = errors.New("no day of the calm period has an index")
 // from firstDay, the first of the calendar, on. Each day has its own random
 // stream, so the result does not depend on the number of cores.
 func (m *Model) CriticalValue(ctx context.Context, b Bootstrap, firstDay int, ranks [][]float64) (float64, error) {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
 	h := NewCovariance(len(m.Components))
-	quantiles := make([]float64, len(ranks))
-	calmDays := 0
-	for t, z := range ranks {
-		day := firstDay + t
-		if day > b.Through {
-			break
+	var quantiles []float64
+	// Days go in batches, since the cells of all would be too many to hold.
+	const batch = 256
+	for t, end := 0, min(len(ranks), b.Through-firstDay+1); t < end; {
+		var days []int
+		var cells [][]float64
+		for ; t < end && len(days) < batch; t++ {
+			if h.Update(ranks[t], m.CorrelationDecay); firstDay+t < b.From {
+				continue
+			}
+			if c := m.cells(ranks[t], &h); c != nil {
+				days, cells = append(days, firstDay+t), append(cells, c)
+			}
 		}
-		h.Update(z, m.CorrelationDecay)
-		if day < b.From {
-			continue
+		drawn := make([]float64, len(days))
+		if err := parallel.Each(ctx, len(days), nil, func(i int) error {
+			drawn[i] = resampledQuantile(cells[i], b, rand.NewPCG(b.Seed, uint64(days[i])))
+			return nil
+		}); err != nil {
+			return 0, err
 		}
-		if cells := m.cells(z, &h); cells != nil {
-			calmDays++
-			group.Go(func() error {
-				if ctx.Err() == nil {
-					quantiles[t] = resampledQuantile(cells, b, rand.NewPCG(b.Seed, uint64(day)))
-				}
-				return ctx.Err()
-			})
-		}
+		quantiles = append(quantiles, drawn...)
 	}
-	if err := group.Wait(); err != nil {
-		return 0, err
-	}
-	if calmDays == 0 {
+	if len(quantiles) == 0 {
 		return 0, ErrNoCalmDays
 	}
 	var sum float64
 	for _, q := range quantiles {
 		sum += q
 	}
-	return sum / float64(calmDays), nil
+	return sum / float64(len(quantiles)), nil
 }
 
 // cells returns the N² terms of equation 7, which sum to the index, or nil on

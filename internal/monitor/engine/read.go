@@ -2,7 +2,10 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -27,6 +30,9 @@ func (e *Engine) Published(ctx context.Context, m *store.Monitor, asOf time.Time
 		return nil, err
 	}
 	d, err := e.definition(ctx, e.db.Reader, m.Key, revision.Version)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, fault.NotFoundf("monitor %q has just been deleted", m.ID)
+	}
 	return &monitor.Published{Revision: revision, Definition: d, Reader: e.db.Reader}, err
 }
 
