@@ -33,7 +33,7 @@ type simulated struct {
 func simulate(through series.Date) []simulated {
 	stress := stressPath(through)
 	activity := cycle(stress)
-	return slices.Concat(markets(stress), macro(activity, through), banks(stress, activity))
+	return slices.Concat(markets(stress), macro(activity, through), banks(stress, activity), credit(stress, activity))
 }
 
 // Load adds what the database lacks of the demo, up to the day before now, and
