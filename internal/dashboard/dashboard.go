@@ -1,0 +1,51 @@
+// Package dashboard holds the web pages: plain ES modules that read the public
+// API, embedded so that the binary is the whole program.
+package dashboard
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"net/http"
+	"path"
+	"time"
+)
+
+//go:embed web
+var files embed.FS
+
+// policy allows no inline script or style, no other host, and no way to turn a
+// string into markup.
+const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+
+// contentTypes are stated because the system's own table can be wrong, and a
+// browser refuses a module of the wrong type.
+var contentTypes = map[string]string{
+	".html": "text/html; charset=utf-8",
+	".js":   "text/javascript; charset=utf-8",
+	".css":  "text/css; charset=utf-8",
+	".svg":  "image/svg+xml",
+	"":      "text/plain; charset=utf-8",
+}
+
+// Page is the file that shows every view.
+const Page = "index.html"
+
+// Serve replies with the named file, and reports whether there is one.
+func Serve(w http.ResponseWriter, r *http.Request, name string) bool {
+	content, err := files.ReadFile("web/" + name)
+	contentType, served := contentTypes[path.Ext(name)]
+	if err != nil || !served {
+		return false
+	}
+	header, sum := w.Header(), sha256.Sum256(content)
+	header.Set("Content-Type", contentType)
+	header.Set("Content-Security-Policy", policy)
+	header.Set("Referrer-Policy", "no-referrer")
+	header.Set("Cache-Control", "no-cache")
+	header.Set("ETag", fmt.Sprintf(`W/"%x"`, sum[:12]))
+	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
+	return true
+}

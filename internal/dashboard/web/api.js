@@ -1,0 +1,70 @@
+// Every request goes through here, so that each carries the token.
+import { param, query } from "./address.js";
+/** @import { Params } from "./address.js" */
+
+const tokenKey = "sysrisk.token";
+
+/** A refusal by the service. Status 0 means that there was no reply. */
+export class Problem extends Error {
+  /** @param {number} status @param {string} detail */
+  constructor(status, detail) {
+    super(detail);
+    this.status = status;
+  }
+}
+
+export const hasToken = () => sessionStorage.getItem(tokenKey) !== null;
+
+/** @param {string} token Empty to sign out. */
+export function setToken(token) {
+  if (token) sessionStorage.setItem(tokenKey, token);
+  else sessionStorage.removeItem(tokenKey);
+}
+
+/** A relative path, which also works behind a proxy's prefix. @param {string[]} parts */
+export const v1 = (...parts) => `v1/${parts.map(encodeURIComponent).join("/")}`;
+
+/** Adds the as_of of the address. @param {Params} [params] @returns {Params} */
+export const known = (params) => ({ as_of: param("as_of"), ...params });
+
+/** @param {string} path @param {Params} params @param {RequestInit} [init] */
+async function request(path, params, init) {
+  const headers = new Headers(init?.headers);
+  if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(tokenKey)}`);
+  const reply = await fetch(path + query(params), { ...init, headers }).catch(() => {
+    throw new Problem(0, "The service can't be reached. Check that it is running, then try again.");
+  });
+  if (reply.ok) return reply;
+  if (reply.status === 401) dispatchEvent(new Event("unauthorized"));
+  /** @type {{detail?: string}} */
+  const problem = await reply.json().catch(() => ({}));
+  throw new Problem(reply.status, problem.detail ?? `The service replied with status ${reply.status}.`);
+}
+
+/** @template T @param {string} path @param {Params} [params] @returns {Promise<T>} */
+export const get = async (path, params = {}) => (await request(path, params)).json();
+
+/** @template T @param {string} path @param {Params} [params] @returns {Promise<T[]>} */
+export const rows = async (path, params = {}) => (await (await request(path, params)).json()).data;
+
+/**
+ * @template T
+ * @param {string} method @param {string} path @param {Params} [params] @param {BodyInit} [body]
+ * @returns {Promise<T>}
+ */
+export const send = async (method, path, params = {}, body) => (await request(path, params, { method, body })).json();
+
+/** Turns "not found" into null, for catch. @param {unknown} error */
+export function absent(error) {
+  if (error instanceof Problem && error.status === 404) return null;
+  throw error;
+}
+
+/** Saves a reply as a file. A plain link would lack the token. @param {string} name @param {string} path @param {Params} params */
+export async function download(name, path, params) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await (await request(path, params)).blob());
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

@@ -1,0 +1,101 @@
+// A factor model: its factors with bands, a nowcast with the news behind it, and the loadings.
+import { param, remember } from "../address.js";
+import { get, known, rows, v1 } from "../api.js";
+import { barsFor } from "../chart/bars.js";
+import { chart, column, dated, zeroLine } from "../chart/chart.js";
+import { nth } from "../chart/colours.js";
+import { viewParams } from "../chart/timeline.js";
+import { capital, number, period } from "../format.js";
+import { choice, field } from "../ui/controls.js";
+import { el, fill } from "../ui/dom.js";
+import { panel, shared } from "../ui/panel.js";
+import { table } from "../ui/table.js";
+import { historyChart, indicatorRows } from "./indicators.js";
+import { newsPanel } from "./news.js";
+/** @import { Frequency, Row } from "../types.js" */
+/** @import { Standing } from "../views/standing.js" */
+
+/** @typedef {{series: string, factor: string, loading: number}} Loading */
+
+/** @type {import("./kinds.js").Kind} */
+export const factorModel = {
+  headline: (indicators, thresholds) => thresholds[0]?.indicator ?? indicators.find((name) => name.startsWith("nowcast_")),
+  explore: (indicators) => factorsAmong(indicators).slice(0, 8),
+  panels(standing) {
+    /** @type {() => Promise<Loading[]>} */
+    const loadings = shared(() => rows(v1("monitors", standing.monitor.id, "loadings"), known()));
+    const news = newsPanel(standing);
+    return [factors(standing), nowcast(standing, loadings, news.reload), news, loadingsPanel(standing, loadings)];
+  },
+};
+
+/** @param {string[]} indicators */
+const factorsAmong = (indicators) => indicators.filter((name) => indicators.includes(`${name}_smoothed_upper`));
+
+/** @param {Standing} standing */
+function factors(standing) {
+  const { id } = standing.monitor;
+  const factor = choice("factor", factorsAmong(standing.indicators));
+  const estimate = choice("estimate", ["smoothed", "filtered"]);
+  const name = () => factor.value + (estimate.value === "smoothed" ? "_smoothed" : "");
+  const fields = () => [name(), `${name()}_lower`, `${name()}_upper`];
+  /** @param {string} format */
+  const params = (format) => ({ ...viewParams(format), ...(format === "csv" ? { fields: [...fields(), "provisional"] } : { factor: name() }) });
+  return panel({
+    title: "Factors", controls: [field("Factor", factor), field("Estimate", estimate)],
+    about: "Filtered values use only the observations up to each date. Smoothed values use all of them.",
+    downloads: { name: `${id}-factor`, csv: v1("monitors", id, "indicators"), image: v1("charts", "factor", id), params },
+  }, async () => {
+    const [mean, lower, upper] = fields();
+    const list = await indicatorRows(standing, fields());
+    const bands = [{ label: "95% band", lower: column(list, lower), upper: column(list, upper), colour: nth(0), opacity: 0.22 }];
+    return historyChart(standing, list, [mean], { bands, levels: [zeroLine] });
+  });
+}
+
+/** The normal quantile of a 95% band. */
+const z95 = 1.959964;
+
+/** @param {Standing} standing @param {() => Promise<Loading[]>} loadings @param {() => void} onTarget */
+function nowcast({ monitor: { id } }, loadings, onTarget) {
+  const target = el("select", { id: "series", onchange: () => (remember({ series: target.value }), onTarget()) });
+  const downloads = { name: `${id}-nowcast`, csv: v1("monitors", id, "nowcast"), params: () => ({ series: param("series") }) };
+  return panel({ title: "Nowcast", half: true, controls: [field("Series", target)], downloads }, async () => {
+    /** @type {[{data: Row[], series: string, frequency: Frequency, detrended: boolean}, Loading[]]} */
+    const [{ data, series, frequency, detrended }, inputs] = await Promise.all([get(downloads.csv, known(downloads.params())), loadings()]);
+    fill(target, [...new Set(inputs.map((input) => input.series))].map((value) => el("option", { value, selected: value === series }, value)));
+    const ahead = data.slice(data.findLastIndex(({ type }) => type === "observed") + 1);
+    const list = data.slice(-(ahead.length + 20));
+    // The estimates are joined to the last observation, which has no error.
+    /** @param {number} errors */
+    const estimated = (errors) => list.map(({ type, value, std_error }, i) =>
+      type !== "observed" ? Number(value) + errors * Number(std_error) : list[i + 1] && list[i + 1].type !== "observed" ? Number(value) : null);
+    return [
+      chart({
+        name: `Nowcast of ${series}`, ...dated(list), frequency, height: 260, levels: [zeroLine], resting: list.length - Math.max(ahead.length, 1),
+        yLabel: `${series}, in the model's transformed units${detrended ? ", detrended" : ""}`,
+        bands: [{ label: "95% band", lower: estimated(-z95), upper: estimated(z95), colour: nth(0), opacity: 0.22 }],
+        lines: [
+          { label: "estimate", values: estimated(0), colour: nth(0), width: 2, dashed: true },
+          { label: "observed", values: list.map(({ type, value }) => (type === "observed" ? Number(value) : null)), colour: "ink", width: 1.75 },
+        ],
+      }),
+      table(ahead, [
+        ["Period", ({ date }) => period(date, frequency)],
+        ["Type", ({ type }) => capital(String(type))],
+        ["Value", ({ value }) => number(value), "number"],
+        ["Standard error", ({ std_error }) => number(std_error), "number"],
+      ], 6),
+    ];
+  });
+}
+
+/** @param {Standing} standing @param {() => Promise<Loading[]>} loadings */
+function loadingsPanel({ monitor: { id }, indicators }, loadings) {
+  const factor = choice("loadings", factorsAmong(indicators));
+  return panel({ title: "Loadings", controls: [field("Factor", factor)], downloads: { name: `${id}-loadings`, csv: v1("monitors", id, "loadings") } }, async () => {
+    const list = (await loadings()).filter((row) => row.factor === factor.value).sort((a, b) => Math.abs(b.loading) - Math.abs(a.loading));
+    const bar = barsFor(list.map(({ loading }) => loading));
+    return table(list, [["Standardised input", ({ series }) => series], ["Loading", ({ loading }) => number(loading), "number"], ["", ({ loading }) => bar(loading)]], 15);
+  });
+}

@@ -1,0 +1,67 @@
+// Growth at risk: the fan chart, one forecast's density, past shortfalls and the backtest.
+import { param, remember } from "../address.js";
+import { get, known, rows, v1 } from "../api.js";
+import { chart, column, zeroLine } from "../chart/chart.js";
+import { nth } from "../chart/colours.js";
+import { percent, period } from "../format.js";
+import { choice, dateInput, field } from "../ui/controls.js";
+import { box, el, note } from "../ui/dom.js";
+import { badge } from "../ui/notices.js";
+import { panel } from "../ui/panel.js";
+import { backtestPanels } from "./backtest.js";
+import { fanChartPanel } from "./fan-chart.js";
+import { indicatorChart, indicatorDownloads } from "./indicators.js";
+/** @import { Row } from "../types.js" */
+/** @import { Standing } from "../views/standing.js" */
+/** @import { Forecast } from "./fan-chart.js" */
+
+/** @type {import("./kinds.js").Kind} */
+export const growthAtRisk = {
+  headline: (_, thresholds) => thresholds[0]?.indicator ?? "es05_h1",
+  explore: () => ["median_h1"],
+  panels(standing) {
+    const horizons = standing.indicators.filter((name) => name.startsWith("es05_h")).map((name) => name.slice("es05_h".length));
+    const usual = standing.headline.split("_h")[1];
+    /** @param {string} name */
+    const horizon = (name) => choice(name, horizons, usual);
+    const origin = dateInput("origin", param("origin") || standing.date, (date) => {
+      remember({ origin: date });
+      for (const one of fromOrigin) one.reload();
+    });
+    const fromOrigin = [fanChartPanel(standing, [field("Forecast from", origin)]), density(standing, horizon("density"))];
+    return [...fromOrigin, shortfalls(standing, horizon("shortfall")), ...backtestPanels(standing, horizon)];
+  },
+};
+
+/** @param {Standing} standing @param {HTMLSelectElement} horizon */
+function density({ monitor: { id }, frequency }, horizon) {
+  const params = () => ({ horizon: horizon.value, origin: param("origin") });
+  const downloads = { name: `${id}-density`, csv: v1("monitors", id, "density"), params };
+  return panel({ title: "Forecast density", half: true, controls: [field("Horizon", horizon)], downloads }, async () => {
+    /** @type {[Forecast & {date: string}, Row[]]} */
+    const [curve, [below]] = await Promise.all([get(downloads.csv, known(params())), rows(v1("monitors", id, "probability"), known(params()))]);
+    const [x, skewT] = [curve.data.map(({ value }) => Number(value)), column(curve.data, "skew_t_density")];
+    const xLabel = `${curve.target}, ${curve.cumulative ? "average up to " : ""}${period(curve.date, frequency)}`;
+    return [
+      chart({
+        name: "Forecast density", x, xLabel, height: 290, levels: [zeroLine], resting: skewT.indexOf(Math.max(...skewT.map(Number))),
+        lines: [
+          { label: "", values: skewT.map((value, i) => (x[i] <= 0 ? value : null)), colour: nth(3), shape: "area", opacity: 0.3 },
+          { label: "skew-t", values: skewT, colour: nth(0), width: 2 },
+          { label: "polynomial", values: column(curve.data, "polynomial_density"), colour: nth(1), dashed: true },
+        ],
+      }),
+      box("controls", el("span", {}, "Probability below zero: ", el("b", {}, percent(below.skew_t_probability, 1)), ` by the skew-t, ${percent(below.polynomial_probability, 1)} by the polynomial.`),
+        curve.provisional && badge("Provisional", "warn")),
+    ];
+  });
+}
+
+/** @param {Standing} standing @param {HTMLSelectElement} horizon */
+function shortfalls(standing, horizon) {
+  const fields = () => ["es05", "es10", "es20"].map((name) => `${name}_h${horizon.value}`);
+  return panel({ title: "Expected shortfall", half: true, controls: [field("Horizon", horizon)], downloads: indicatorDownloads(standing, fields) }, async () => [
+    await indicatorChart(standing, fields(), { levels: [zeroLine], height: 290 }),
+    note("The expected loss in the worst 5, 10 and 20% of outcomes, so higher is worse. Dated by the forecast's origin, with today's coefficients."),
+  ]);
+}

@@ -1,0 +1,46 @@
+// The replies that several views read. /openapi.json describes each field.
+
+/** @typedef {Record<string, string | number | boolean | null>} Row */
+/** @typedef {"daily" | "weekly" | "monthly" | "quarterly" | "semiannual" | "annual"} Frequency */
+
+/**
+ * @typedef {object} Monitor
+ * @property {string} id
+ * @property {string} kind
+ * @property {string} title
+ * @property {"waiting" | "running" | "ready" | "failed"} status
+ * @property {string} reason
+ * @property {number | null} progress
+ * @property {string[]} warnings
+ * @property {string | null} last_date
+ * @property {string | null} published_at
+ * @property {boolean} results_match_definition
+ * @property {{frequency?: Frequency, through?: string, as_of?: string}} definition
+ */
+
+/** @typedef {{data: Row | null, age_days: number | null, provisional: boolean}} Latest */
+
+/**
+ * @typedef {object} Threshold
+ * @property {string} name
+ * @property {string} indicator
+ * @property {number | null} value
+ * @property {boolean | null} breached
+ * @property {string | null} since
+ * @property {"above" | "below"} direction
+ * @property {string} reason
+ */
+
+/**
+ * @typedef {object} Series
+ * @property {string} id
+ * @property {Frequency} frequency
+ * @property {string | null} first_date
+ * @property {string | null} last_date
+ * @property {number} count
+ * @property {string} title
+ * @property {string} units
+ * @property {string} vintage
+ */
+
+export {};

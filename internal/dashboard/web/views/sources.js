@@ -1,0 +1,33 @@
+// The feeds that keep series current.
+import { addressOf, refresh } from "../address.js";
+import { rows, send, v1 } from "../api.js";
+import { capital, moment, period } from "../format.js";
+import { action } from "../ui/controls.js";
+import { box, el, link, note, poll } from "../ui/dom.js";
+import { badge, empty } from "../ui/notices.js";
+import { table } from "../ui/table.js";
+
+/**
+ * @typedef {{id: string, provider: string, code: string, series: string, status: "running" | "ready" | "failed", last_error: string,
+ *   last_success_at: string | null, newest_observation_date: string | null, next_pull_at: string, warnings: string[]}} Source
+ */
+
+const tones = /** @type {const} */ ({ running: "plain", ready: "good", failed: "bad" });
+
+export async function sources() {
+  /** @type {Source[]} */
+  const all = await rows(v1("sources"));
+  const none = empty(el("p", {}, "There are no sources. A source pulls a series from FRED or the ECB on a schedule."), link("docs#/?route=put-source", "How to declare one"));
+  const view = el("div", {}, el("h1", {}, "Sources"), all.length === 0 ? none : box("panel", table(all, [
+    ["Source", ({ id }) => id],
+    ["From", ({ provider, code }) => `${provider}: ${code}`],
+    ["Series", ({ series, last_success_at }) => (last_success_at ? link(addressOf(["series", series]), series) : series)],
+    ["Status", ({ status, last_error, warnings }) => [badge(capital(status), tones[status]), status === "failed" && note(last_error), ...warnings.map((text) => note(text))]],
+    ["Newest value", (source) => period(source.newest_observation_date), "number"],
+    ["Last success", (source) => moment(source.last_success_at), "number"],
+    ["Next pull", (source) => moment(source.next_pull_at), "number"],
+    ["Action", ({ id }) => box("", Object.assign(action("Pull now", () => send("POST", v1("sources", id, "pull")).then(refresh)), { id: `pull-${id}` })), "number"],
+  ], 200)));
+  poll(view, () => (all.some(({ status }) => status === "running") ? 2000 : 60_000), async () => refresh());
+  return view;
+}

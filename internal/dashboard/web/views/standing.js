@@ -1,0 +1,71 @@
+// How a monitor stands: its headline value, thresholds and freshness.
+import { get, known, rows, v1 } from "../api.js";
+import { age, day, number, period, signed, timeOf, year } from "../format.js";
+import { kindOf } from "../kinds/kinds.js";
+import { box, el } from "../ui/dom.js";
+import { badge } from "../ui/notices.js";
+/** @import { Frequency, Latest, Monitor, Row, Threshold } from "../types.js" */
+
+/** Days after a period's end by which the next value is overdue, as in deploy/prometheus/rules.yml. */
+const staleAfter = { daily: 5, weekly: 17, monthly: 85, quarterly: 170, semiannual: 330, annual: 640 };
+const recentYears = { daily: 1, weekly: 2, monthly: 5, quarterly: 10, semiannual: 20, annual: 30 };
+/** Enough for the recent years at any frequency. */
+const recentRows = "367";
+
+/** For a definition that leaves its frequency to its kind. @param {Row[]} list Newest first. @returns {Frequency} */
+function spacingOf(list) {
+  const gap = Math.min(...list.slice(1).map(({ date }, i) => timeOf(list[i].date) - timeOf(date))) / day;
+  if (gap < 7 || gap === Infinity) return "daily";
+  return gap < 28 ? "weekly" : gap < 89 ? "monthly" : gap < 181 ? "quarterly" : gap < 365 ? "semiannual" : "annual";
+}
+
+/** @typedef {NonNullable<Awaited<ReturnType<typeof standingOf>>>} Standing */
+
+/** Returns null if the monitor has published nothing. @param {Monitor} monitor */
+export async function standingOf(monitor) {
+  /** @type {[Latest, Threshold[]]} */
+  const [latest, thresholds] = await Promise.all([get(v1("monitors", monitor.id, "latest"), known()), rows(v1("monitors", monitor.id, "thresholds"), known())]);
+  if (!latest.data) return null;
+  const indicators = Object.keys(latest.data).filter((name) => name !== "date" && name !== "provisional");
+  const headline = kindOf(monitor).headline?.(indicators, thresholds) ?? thresholds[0]?.indicator ?? indicators[0];
+  const date = String(latest.data.date);
+  /** @type {Row[]} */
+  const newest = await rows(v1("monitors", monitor.id, "indicators"), known({ fields: headline, order: "desc", limit: recentRows }));
+  const frequency = monitor.definition.frequency ?? spacingOf(newest);
+  const years = recentYears[frequency];
+  const recent = newest.filter((row) => timeOf(row.date) >= timeOf(date) - years * year).reverse();
+  return { monitor, latest, thresholds, indicators, headline, date, frequency, recent, years };
+}
+
+/** The newest value of the headline indicator, and its change. @param {Standing} standing */
+export function headlineValue({ headline, recent, frequency, date, latest }) {
+  const [before, last] = [undefined, undefined, ...recent.filter((row) => row[headline] !== null)].slice(-2);
+  const change = before && last && Number(last[headline]) - Number(before[headline]);
+  const arrow = change ? (change > 0 ? "▲ " : "▼ ") : "";
+  return box("headline",
+    box("figure", el("strong", {}, number(last?.[headline])), before && el("span", {}, `${arrow}${signed(change)} from ${period(before.date, frequency)}`)),
+    box("note", `${headline}, ${period(last?.date ?? date, frequency)} `, latest.provisional && (last?.date ?? date) === date && badge("Provisional", "warn")));
+}
+
+/** @param {Standing} standing */
+export function freshness({ monitor: { definition }, latest, frequency }) {
+  if (definition.through || definition.as_of) return badge("Fixed sample");
+  const days = latest.age_days ?? 0;
+  return days > staleAfter[frequency] ? badge(`Stale: ${age(days)}`, "warn") : badge(age(days));
+}
+
+/** @param {Threshold} threshold */
+export function thresholdBadge({ breached }) {
+  if (breached === null) return badge("No level", "warn");
+  return breached ? badge("Breached", "bad") : badge("Clear", "good");
+}
+
+/** @param {Threshold[]} thresholds @param {Frequency} frequency */
+export function thresholdList(thresholds, frequency) {
+  return el("ul", { className: "thresholds" }, thresholds.map((threshold) => {
+    const { name, indicator, direction, value, since, reason } = threshold;
+    const detail = value === null ? reason : `${indicator} ${direction === "above" ? ">" : "<"} ${number(value)}`;
+    const state = since && `; ${threshold.breached ? "breached" : "clear"} since ${period(since, frequency)}`;
+    return el("li", {}, thresholdBadge(threshold), el("span", {}, el("b", {}, name), el("span", { className: "note" }, ` ${detail}`, state)));
+  }));
+}

@@ -1,0 +1,45 @@
+// What a monitor is doing: its progress, or why it has no new results.
+import { refresh } from "../address.js";
+import { get, send, v1 } from "../api.js";
+import { capital, percent } from "../format.js";
+import { action } from "../ui/controls.js";
+import { box, el, fill, poll } from "../ui/dom.js";
+import { failure, notice } from "../ui/notices.js";
+/** @import { Monitor } from "../types.js" */
+
+/**
+ * Follows a monitor, and calls back when it has published anew.
+ * @param {Monitor} monitor @param {() => void} [onPublished]
+ */
+export function liveStatus(monitor, onPublished = refresh) {
+  const element = el("div", { className: "status", role: "status" });
+  // These stay in place between polls, so that the button keeps its focus.
+  const [text, bar] = [el("span", {}), el("progress", { ariaLabel: "Progress" })];
+  const cancel = action("Cancel", async () => show(await send("POST", v1("monitors", monitor.id, "cancel"))));
+  const running = notice("plain", text, bar, cancel);
+  let shown = "";
+
+  /** @param {Monitor} now */
+  function show(now) {
+    const { status, reason, progress, last_date } = now;
+    if (now.published_at !== monitor.published_at) onPublished();
+    monitor = now;
+    text.textContent = `${capital(reason || "updating")}${progress === null ? "" : ` (${percent(progress)})`}`;
+    if (progress === null) bar.removeAttribute("value");
+    else bar.value = progress;
+    const state = status === "running" ? status : status + reason;
+    if (state === shown) return;
+    shown = state;
+    const kept = last_date && status !== "ready" && box("note", "The results shown are the last that it published.");
+    fill(element, status === "running" && running,
+      status === "waiting" && notice("warn", el("span", {}, el("b", {}, "Waiting for data: "), reason, kept)),
+      status === "failed" && notice("bad", el("span", {}, el("b", {}, "Failed: "), reason, kept)));
+  }
+  show(monitor);
+  poll(element, () => (monitor.status === "running" ? 500 : 10_000), () =>
+    /** @type {Promise<Monitor>} */ (get(v1("monitors", monitor.id))).then(show, (error) => {
+      shown = "";
+      fill(element, failure(error));
+    }));
+  return element;
+}
