@@ -134,6 +134,9 @@ func (h *History) keys() (keys []key) {
 	for _, b := range h.bands {
 		keys = append(keys, key{b.label, b.colour, areaSwatch})
 	}
+	for _, level := range h.Levels {
+		keys = append(keys, key{level.text(), red, dashSwatch})
+	}
 	if h.Shading.Len() > 0 {
 		keys = append(keys, key{h.ShadingLabel + " = 1", shade, areaSwatch})
 	}

@@ -16,6 +16,7 @@ type key struct {
 
 var (
 	lineSwatch = vg.Point{X: 11, Y: 1.6}
+	dashSwatch = vg.Point{X: 11}
 	areaSwatch = vg.Point{X: 11, Y: 7}
 	dotSwatch  = vg.Point{X: 4, Y: 4}
 )
@@ -36,7 +37,11 @@ func drawLegend(c draw.Canvas, keys []key) draw.Canvas {
 			}
 			at = vg.Point{X: c.Min.X, Y: at.Y - rowHeight}
 		}
-		fillBox(c, k.colour, box(at.X, at.Y-k.swatch.Y/2, at.X+k.swatch.X, at.Y+k.swatch.Y/2))
+		if k.swatch == dashSwatch {
+			c.StrokeLine2(levelStyle, at.X, at.Y, at.X+k.swatch.X, at.Y)
+		} else {
+			fillBox(c, k.colour, box(at.X, at.Y-k.swatch.Y/2, at.X+k.swatch.X, at.Y+k.swatch.Y/2))
+		}
 		c.FillText(style, vg.Point{X: at.X + k.swatch.X + gap, Y: at.Y}, label)
 		at.X += extent + 3*gap
 	}

@@ -25,6 +25,8 @@ type area struct {
 	x, y  func(float64) vg.Length
 }
 
+var levelStyle = draw.LineStyle{Color: red, Width: 0.7, Dashes: []vg.Length{4, 3}}
+
 // Plot implements plot.Plotter.
 func (p painter) Plot(c draw.Canvas, axes *plot.Plot) {
 	a := area{Canvas: c, dates: p.Dates}
@@ -52,7 +54,7 @@ func (p painter) Plot(c draw.Canvas, axes *plot.Plot) {
 		a.line(l)
 	}
 	for _, level := range p.Levels {
-		a.level(level)
+		a.StrokeLine2(levelStyle, c.Min.X, a.y(level.Value), c.Max.X, a.y(level.Value))
 	}
 }
 
@@ -137,12 +139,4 @@ func (a area) line(l line) {
 			a.DrawGlyphNoClip(draw.GlyphStyle{Color: l.colour, Radius: 2, Shape: draw.CircleGlyph{}}, point)
 		}
 	}
-}
-
-func (a area) level(l Level) {
-	y, style := a.y(l.Value), bold(7.5, red)
-	a.StrokeLine2(draw.LineStyle{Color: red, Width: 0.7, Dashes: []vg.Length{4, 3}}, a.Min.X, y, a.Max.X, y)
-	label := fit(style, a.Size().X/2, l.text())
-	fillBox(a.Canvas, color.NRGBA{0xff, 0xff, 0xff, 0xd8}, box(a.Min.X+1, y+1, a.Min.X+5+style.Width(label), y+11))
-	a.FillText(style, vg.Point{X: a.Min.X + 3, Y: y + 6}, label)
 }

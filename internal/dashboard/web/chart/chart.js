@@ -13,7 +13,7 @@ import { inView, shading, zoom } from "./timeline.js";
 /** @import { Span } from "./timeline.js" */
 
 /** @typedef {(number | null)[]} Values */
-/** @typedef {{label: string, value: number, tone?: string}} Level */
+/** @typedef {{label: string, value: number, tone?: string}} Level One with a label is dashed, and is in the legend. */
 /** @typedef {{label: string, lower: Values, upper: Values, colour: string, opacity: number}} Band */
 
 /**
@@ -107,12 +107,11 @@ function mount(spec, holder, show, signal) {
   const plot = new uPlot({
     width: holder.clientWidth,
     height: holder.clientHeight,
-    padding: [8, 16, 0, 0],
-    tzDate: (time) => uPlot.tzDate(new Date(time * 1000), "Etc/UTC"),
+    padding: [8, 28, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { setScale: false, dist: 6 }, bind: { dblclick: () => () => (zoomTo(null), null) } },
-    scales: { x: { time: !spec.xLabel, min, max, range: (_, from, to) => [from, to] }, y: { range: (_, low, high) => yRange(low, high, levels) } },
-    axes: axes(spec.xLabel),
+    scales: { x: { time: false, min, max, range: (_, from, to) => [from, to] }, y: { range: (_, low, high) => yRange(low, high, levels) } },
+    axes: axes(spec),
     series: [{}, ...bands.flatMap(() => [edge(), edge()]), ...lines.map(seriesOf)],
     bands: bands.map((band, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: () => colour(band.colour, band.opacity) })),
     hooks: {

@@ -12,7 +12,7 @@ function swatch(name, shape, opacity = 1) {
 }
 
 /** @param {Chart} spec */
-export function legend({ x, lines, bands = [], frequency, xLabel, provisionalFrom = -1, history }) {
+export function legend({ x, lines, bands = [], levels = [], frequency, xLabel, provisionalFrom = -1, history }) {
   const position = el("strong", { className: "position" });
   const entries = [
     ...lines.map((line) => ({
@@ -29,14 +29,20 @@ export function legend({ x, lines, bands = [], frequency, xLabel, provisionalFro
     })),
   ].filter(({ label }) => label).map((entry) => ({ ...entry, value: el("b", {}) }));
   const element = box("legend", position, entries.map(({ mark, label, value }) => el("span", {}, mark, label, value)),
+    levels.map(({ label, value, tone = "bad" }) => label && el("span", {}, swatch(tone, "dashed"), `${label} ${number(value)}`)),
     history && shading.label && el("span", {}, swatch("muted", "area", 0.25), `${shading.label} = 1`),
     provisionalFrom >= 0 && el("span", {}, swatch("provisional", "area", 0.5), `Provisional from ${period(isoDate(x[provisionalFrom]), frequency)}`));
 
   /** @param {number} i */
+  const where = (i) => (xLabel ? number(x[i]) : period(isoDate(x[i]), frequency) + (provisionalFrom >= 0 && i >= provisionalFrom ? " (provisional)" : ""));
+  const readouts = [{ value: position, read: where }, ...entries];
+  // Room for the longest text keeps the legend, and the chart beneath it, still under the cursor.
+  const sample = Array.from({ length: 100 }, (_, k) => Math.round((k * (x.length - 1)) / 99));
+  for (const { value, read } of readouts) value.style.minWidth = `${0.9 * Math.max(...sample.map((i) => read(i).length))}ch`;
+
+  /** @param {number} i */
   function show(i) {
-    const provisional = provisionalFrom >= 0 && i >= provisionalFrom ? " (provisional)" : "";
-    position.textContent = xLabel ? number(x[i]) : period(isoDate(x[i]), frequency) + provisional;
-    for (const { value, read } of entries) value.textContent = read(i);
+    for (const { value, read } of readouts) value.textContent = read(i);
   }
   return { element, show };
 }

@@ -1,5 +1,4 @@
 // What a chart draws beside its lines: shaded periods, threshold levels and the provisional end.
-import { number } from "../format.js";
 import { colour } from "./colours.js";
 /** @import uPlot from "uplot" */
 /** @import { Level } from "./chart.js" */
@@ -30,7 +29,7 @@ export function drawSpans(plot, spans, fill) {
 export function drawLevels(plot, levels) {
   const px = devicePixelRatio;
   clipped(plot, (context) => {
-    Object.assign(context, { font: `600 ${12 * px}px system-ui, sans-serif`, textAlign: "left", textBaseline: "middle", lineWidth: px });
+    context.lineWidth = px;
     for (const { label, value, tone = "bad" } of levels) {
       const y = Math.round(plot.valToPos(value, "y", true));
       context.strokeStyle = colour(tone);
@@ -39,13 +38,6 @@ export function drawLevels(plot, levels) {
       context.moveTo(plot.bbox.left, y);
       context.lineTo(plot.bbox.left + plot.bbox.width, y);
       context.stroke();
-      if (!label) continue;
-      const text = `${label} ${number(value)}`;
-      const middle = y + (y - plot.bbox.top < 20 * px ? 11 : -11) * px;
-      context.fillStyle = colour("surface", 0.85);
-      context.fillRect(plot.bbox.left + 2 * px, middle - 8 * px, context.measureText(text).width + 8 * px, 16 * px);
-      context.fillStyle = colour(tone);
-      context.fillText(text, plot.bbox.left + 6 * px, middle);
     }
   });
 }

@@ -46,6 +46,7 @@ function periodEnd(time, frequency) {
 async function loadShading(id) {
   /** @type {{data: {date: string, value: number}[], frequency: Frequency, series: string}} */
   const { data, frequency, series } = await get(v1("series", id, "observations"), known());
+  if (data.length === 0) throw new Error(`"${series}" had no values then, so nothing is shaded.`);
   if (data.some(({ value }) => value !== 0 && value !== 1)) {
     throw new Error(`"${series}" can't shade the charts: choose a series of 0 and 1, such as a recession indicator.`);
   }

@@ -47,7 +47,7 @@ function histogram(standing, horizon) {
   const about = "Well calibrated forecasts give bars of equal height. A tall first bar means that bad outcomes came too often.";
   return panel({ title: "Backtest: calibration", about, ...view }, async () => {
     const bins = await view.load();
-    const levels = bins.length ? [{ label: "95% band up to", value: Number(bins[0].upper) }, { label: "95% band from", value: Number(bins[0].lower) }] : [];
+    const levels = bins.length ? [{ label: "95% band: from", value: Number(bins[0].lower) }, { label: "to", value: Number(bins[0].upper) }] : [];
     return chart({
       name: "Histogram of the PITs", x: bins.map(({ from, to }) => (Number(from) + Number(to)) / 2), height: 280, resting: 0,
       xLabel: "Forecast probability of a value below the outcome (PIT)", levels: [zeroLine, ...levels],
@@ -55,6 +55,9 @@ function histogram(standing, horizon) {
     });
   });
 }
+
+/** @type {Record<string, string>} */
+const dataUsed = { latest: "today's revised data", vintage: "the vintages known at each origin", mixed: "a mix of vintages and revised data" };
 
 /** @param {Standing} standing */
 function scores({ monitor: { id } }) {
@@ -72,6 +75,6 @@ function scores({ monitor: { id } }) {
       ["Pearson Q at 20%", (row) => number(row.pearson_q), "number"],
       ["p-value", ({ p_value: p }) => (typeof p === "number" && p < 0.05 ? badge(number(p), "warn") : number(p)), "number"],
       ["Gain at 10%", ({ gain_q10: gain }) => (typeof gain === "number" ? minus(`${gain.toFixed(1)}%`) : "–"), "number"],
-    ], 12), note(`Out of sample, from ${count(origins, "origin")} (${skipped} skipped)${corrected ? ", corrected" : ""}; data used: ${data_used}. The gain is in tick loss, over a quantile autoregression.`)];
+    ], 12), note(`Out of sample, from ${count(origins, "origin")} (${skipped} skipped)${corrected ? ", corrected" : ""}, on ${dataUsed[data_used] ?? data_used}. The gain is in tick loss, over a quantile autoregression.`)];
   });
 }

@@ -6,13 +6,14 @@ import { timeOf, year } from "../format.js";
 import { panel, shared } from "../ui/panel.js";
 import { heatMapPanel } from "./ciss-heat-map.js";
 import { historyChart, indicatorDownloads, indicatorRows } from "./indicators.js";
-/** @import { Line } from "../chart/chart.js" */
+/** @import { Line, Values } from "../chart/chart.js" */
 /** @import { Row } from "../types.js" */
 /** @import { Standing } from "../views/standing.js" */
 
 /** @type {import("./kinds.js").Kind} */
 export const ciss = {
   headline: () => "ciss",
+  describe: () => "CISS",
   explore: () => ["mean_rank", "mean_correlation"],
   panels(standing) {
     const history = shared(() => indicatorRows(standing, ["ciss"]));
@@ -75,10 +76,10 @@ function stacked(list, segments) {
   }).reverse();
 }
 
-/**
- * A day without a segment counts as zero, so that the parts add up. The API's own means leave such days out.
- * @param {Row[]} days @param {string[]} fields
- */
+/** A day without a segment counts as zero, so that the parts add up. The API's own means leave such days out. @param {Values} values */
+const mean = (values) => (values.some((value) => value !== null) ? values.map(Number).reduce((a, b) => a + b) / values.length : null);
+
+/** @param {Row[]} days @param {string[]} fields */
 function monthlyMeans(days, fields) {
   /** @type {Map<string, Row[]>} */
   const months = new Map();
@@ -89,6 +90,6 @@ function monthlyMeans(days, fields) {
   return [...months].map(([date, within]) => ({
     date,
     provisional: within.some(({ provisional }) => provisional),
-    ...Object.fromEntries(fields.map((name) => [name, within.reduce((sum, row) => sum + Number(row[name]), 0) / within.length])),
+    ...Object.fromEntries(fields.map((name) => [name, mean(column(within, name))])),
   }));
 }

@@ -16,6 +16,7 @@ import { newsPanel } from "./news.js";
 /** @import { Standing } from "../views/standing.js" */
 
 /** @typedef {{series: string, factor: string, loading: number}} Loading */
+/** @typedef {{data: Row[], series: string, frequency: Frequency, detrended: boolean}} Nowcast */
 
 /** @type {import("./kinds.js").Kind} */
 export const factorModel = {
@@ -24,8 +25,17 @@ export const factorModel = {
   panels(standing) {
     /** @type {() => Promise<Loading[]>} */
     const loadings = shared(() => rows(v1("monitors", standing.monitor.id, "loadings"), known()));
-    const news = newsPanel(standing);
-    return [factors(standing), nowcast(standing, loadings, news.reload), news, loadingsPanel(standing, loadings)];
+    /** @returns {Promise<Nowcast>} */
+    const read = () => get(v1("monitors", standing.monitor.id, "nowcast"), known({ series: param("series") }));
+    let estimates = shared(read);
+    const news = newsPanel(standing, async () => (await estimates()).frequency);
+    const target = el("select", { id: "series" });
+    target.onchange = () => {
+      remember({ series: target.value });
+      estimates = shared(read);
+      news.reload();
+    };
+    return [factors(standing), nowcast(standing, target, () => Promise.all([estimates(), loadings()])), news, loadingsPanel(standing, loadings)];
   },
 };
 
@@ -56,13 +66,11 @@ function factors(standing) {
 /** The normal quantile of a 95% band. */
 const z95 = 1.959964;
 
-/** @param {Standing} standing @param {() => Promise<Loading[]>} loadings @param {() => void} onTarget */
-function nowcast({ monitor: { id } }, loadings, onTarget) {
-  const target = el("select", { id: "series", onchange: () => (remember({ series: target.value }), onTarget()) });
+/** @param {Standing} standing @param {HTMLSelectElement} target @param {() => Promise<[Nowcast, Loading[]]>} load */
+function nowcast({ monitor: { id } }, target, load) {
   const downloads = { name: `${id}-nowcast`, csv: v1("monitors", id, "nowcast"), params: () => ({ series: param("series") }) };
   return panel({ title: "Nowcast", half: true, controls: [field("Series", target)], downloads }, async () => {
-    /** @type {[{data: Row[], series: string, frequency: Frequency, detrended: boolean}, Loading[]]} */
-    const [{ data, series, frequency, detrended }, inputs] = await Promise.all([get(downloads.csv, known(downloads.params())), loadings()]);
+    const [{ data, series, frequency, detrended }, inputs] = await load();
     fill(target, [...new Set(inputs.map((input) => input.series))].map((value) => el("option", { value, selected: value === series }, value)));
     const ahead = data.slice(data.findLastIndex(({ type }) => type === "observed") + 1);
     const list = data.slice(-(ahead.length + 20));

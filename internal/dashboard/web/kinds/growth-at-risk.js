@@ -18,6 +18,10 @@ import { indicatorChart, indicatorDownloads } from "./indicators.js";
 /** @type {import("./kinds.js").Kind} */
 export const growthAtRisk = {
   headline: (_, thresholds) => thresholds[0]?.indicator ?? "es05_h1",
+  describe(name) {
+    const [, measure, level, horizon] = name.match(/^(es|var)(\d+)_h(\d+)$/) ?? [];
+    return measure && `${measure === "es" ? "Expected shortfall" : "Value at risk"} at ${Number(level)}%, horizon ${horizon}`;
+  },
   explore: () => ["median_h1"],
   panels(standing) {
     const horizons = standing.indicators.filter((name) => name.startsWith("es05_h")).map((name) => name.slice("es05_h".length));
@@ -37,22 +41,22 @@ export const growthAtRisk = {
 function density({ monitor: { id }, frequency }, horizon) {
   const params = () => ({ horizon: horizon.value, origin: param("origin") });
   const downloads = { name: `${id}-density`, csv: v1("monitors", id, "density"), params };
-  return panel({ title: "Forecast density", half: true, controls: [field("Horizon", horizon)], downloads }, async () => {
+  const fit = choice("fit", [["skew_t", "skew-t"], "polynomial"]);
+  return panel({ title: "Density", half: true, controls: [field("Horizon", horizon), field("Fit", fit)], downloads }, async () => {
     /** @type {[Forecast & {date: string}, Row[]]} */
     const [curve, [below]] = await Promise.all([get(downloads.csv, known(params())), rows(v1("monitors", id, "probability"), known(params()))]);
-    const [x, skewT] = [curve.data.map(({ value }) => Number(value)), column(curve.data, "skew_t_density")];
+    const [x, values] = [curve.data.map(({ value }) => Number(value)), column(curve.data, `${fit.value}_density`)];
     const xLabel = `${curve.target}, ${curve.cumulative ? "average up to " : ""}${period(curve.date, frequency)}`;
     return [
       chart({
-        name: "Forecast density", x, xLabel, height: 290, levels: [zeroLine], resting: skewT.indexOf(Math.max(...skewT.map(Number))),
+        name: "Forecast density", x, xLabel, height: 290, levels: [zeroLine], resting: Math.max(values.indexOf(Math.max(...values.map(Number))), 0),
         lines: [
-          { label: "", values: skewT.map((value, i) => (x[i] <= 0 ? value : null)), colour: nth(3), shape: "area", opacity: 0.3 },
-          { label: "skew-t", values: skewT, colour: nth(0), width: 2 },
-          { label: "polynomial", values: column(curve.data, "polynomial_density"), colour: nth(1), dashed: true },
+          { label: "", values, colour: nth(0), shape: "area", opacity: 0.12 },
+          { label: "", values: values.map((value, i) => (x[i] <= 0 ? value : null)), colour: nth(3), shape: "area", opacity: 0.55 },
+          { label: "density", values, colour: nth(0), width: 2 },
         ],
       }),
-      box("controls", el("span", {}, "Probability below zero: ", el("b", {}, percent(below.skew_t_probability, 1)), ` by the skew-t, ${percent(below.polynomial_probability, 1)} by the polynomial.`),
-        curve.provisional && badge("Provisional", "warn")),
+      box("controls", el("span", {}, "Probability below zero: ", el("b", {}, percent(below[`${fit.value}_probability`], 1))), curve.provisional && badge("Provisional", "warn")),
     ];
   });
 }

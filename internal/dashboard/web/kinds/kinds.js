@@ -10,6 +10,7 @@ import { growthAtRisk } from "./growth-at-risk.js";
  * @typedef {object} Kind
  * @property {(standing: Standing) => Child[]} [panels]
  * @property {(indicators: string[], thresholds: Threshold[]) => string | undefined} [headline] The indicator that the overview shows.
+ * @property {(headline: string) => string | undefined} [describe] Puts that indicator in words.
  * @property {(indicators: string[]) => string[]} [explore] The indicators that the general chart starts with.
  */
 

@@ -16,8 +16,8 @@ import { table } from "../ui/table.js";
  *   releases: number, revisions: number, parameters: number}} News
  */
 
-/** @param {Standing} standing */
-export function newsPanel({ monitor: { id } }) {
+/** @param {Standing} standing @param {() => Promise<import("../types.js").Frequency>} frequency That of the series nowcast. */
+export function newsPanel({ monitor: { id } }, frequency) {
   const since = dateInput("since", param("since").slice(0, 10), (date) => (remember({ since: date }), element.reload()));
   const downloads = { name: `${id}-news`, csv: v1("monitors", id, "news"), params: () => ({ series: param("series"), since: param("since") }) };
   const element = panel({ title: "News behind the nowcast", half: true, controls: [field("Since", since)], downloads }, async () => {
@@ -27,7 +27,7 @@ export function newsPanel({ monitor: { id } }) {
     if (impacts.length === 0) return empty(`No data or parameter has changed since ${moment(news.since)}. The next release will show here.`);
     const bar = barsFor(impacts.map(({ impact }) => impact));
     return [
-      box("figure", el("strong", {}, `${number(news.before)} → ${number(news.after)}`), el("span", {}, `${news.series}, the period from ${period(news.date)}`)),
+      box("figure", el("strong", {}, `${number(news.before)} → ${number(news.after)}`), el("span", {}, `${news.series}, ${period(news.date, await frequency())}`)),
       note(`From ${moment(news.since)} to ${moment(news.until)}: releases ${signed(news.releases)}, revisions ${signed(news.revisions)}, parameters ${signed(news.parameters)}.`),
       table(impacts, [
         ["Series", ({ series }) => series ?? "New parameters"],

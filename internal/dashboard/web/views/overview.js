@@ -3,7 +3,7 @@ import { addressOf, param, refresh } from "../address.js";
 import { rows, v1 } from "../api.js";
 import { column } from "../chart/chart.js";
 import { sparkline } from "../chart/sparkline.js";
-import { count } from "../format.js";
+import { count, period } from "../format.js";
 import { simulatedAmong, simulatedBadge } from "../simulated.js";
 import { box, el, link, note, poll } from "../ui/dom.js";
 import { badge, empty, failure } from "../ui/notices.js";
@@ -40,9 +40,9 @@ async function card(monitor, simulated) {
   try {
     const standing = await standingOf(monitor);
     if (standing) {
-      const { recent, headline, thresholds, frequency, years } = standing;
+      const { recent, headline, thresholds, frequency } = standing;
       const levels = thresholds.flatMap(({ indicator, value }) => (indicator === headline && value !== null ? [value] : []));
-      element.append(headlineValue(standing), box("trend", sparkline(column(recent, headline), levels), note(years === 1 ? "Last year" : `Last ${years} years`)), thresholdList(thresholds, frequency));
+      element.append(headlineValue(standing), box("trend", sparkline(column(recent, headline), levels), note(`From ${period(recent[0]?.date, frequency)}`)), thresholdList(thresholds, frequency));
       tags.prepend(freshness(standing));
       breached = thresholds.some((threshold) => threshold.breached);
     } else {

@@ -32,19 +32,18 @@ export async function standingOf(monitor) {
   /** @type {Row[]} */
   const newest = await rows(v1("monitors", monitor.id, "indicators"), known({ fields: headline, order: "desc", limit: recentRows }));
   const frequency = monitor.definition.frequency ?? spacingOf(newest);
-  const years = recentYears[frequency];
-  const recent = newest.filter((row) => timeOf(row.date) >= timeOf(date) - years * year).reverse();
-  return { monitor, latest, thresholds, indicators, headline, date, frequency, recent, years };
+  const recent = newest.filter((row) => timeOf(row.date) >= timeOf(date) - recentYears[frequency] * year).reverse();
+  return { monitor, latest, thresholds, indicators, headline, date, frequency, recent };
 }
 
 /** The newest value of the headline indicator, and its change. @param {Standing} standing */
-export function headlineValue({ headline, recent, frequency, date, latest }) {
+export function headlineValue({ monitor, headline, recent, frequency, date, latest }) {
   const [before, last] = [undefined, undefined, ...recent.filter((row) => row[headline] !== null)].slice(-2);
   const change = before && last && Number(last[headline]) - Number(before[headline]);
-  const arrow = change ? (change > 0 ? "▲ " : "▼ ") : "";
+  const movement = change ? `${change > 0 ? "▲" : "▼"} ${signed(change)}` : "No change";
   return box("headline",
-    box("figure", el("strong", {}, number(last?.[headline])), before && el("span", {}, `${arrow}${signed(change)} from ${period(before.date, frequency)}`)),
-    box("note", `${headline}, ${period(last?.date ?? date, frequency)} `, latest.provisional && (last?.date ?? date) === date && badge("Provisional", "warn")));
+    box("figure", el("strong", {}, number(last?.[headline])), before && el("span", {}, `${movement} from ${period(before.date, frequency)}`)),
+    box("note", `${kindOf(monitor).describe?.(headline) ?? headline} · ${period(last?.date ?? date, frequency)} `, latest.provisional && (last?.date ?? date) === date && badge("Provisional", "warn")));
 }
 
 /** @param {Standing} standing */
@@ -55,7 +54,7 @@ export function freshness({ monitor: { definition }, latest, frequency }) {
 }
 
 /** @param {Threshold} threshold */
-export function thresholdBadge({ breached }) {
+function thresholdBadge({ breached }) {
   if (breached === null) return badge("No level", "warn");
   return breached ? badge("Breached", "bad") : badge("Clear", "good");
 }
@@ -64,8 +63,7 @@ export function thresholdBadge({ breached }) {
 export function thresholdList(thresholds, frequency) {
   return el("ul", { className: "thresholds" }, thresholds.map((threshold) => {
     const { name, indicator, direction, value, since, reason } = threshold;
-    const detail = value === null ? reason : `${indicator} ${direction === "above" ? ">" : "<"} ${number(value)}`;
-    const state = since && `; ${threshold.breached ? "breached" : "clear"} since ${period(since, frequency)}`;
-    return el("li", {}, thresholdBadge(threshold), el("span", {}, el("b", {}, name), el("span", { className: "note" }, ` ${detail}`, state)));
+    const detail = value === null ? reason : `Alerts when ${indicator} is ${direction} ${number(value)}`;
+    return el("li", {}, thresholdBadge(threshold), box("", el("b", {}, name), since && ` since ${period(since, frequency)}`, box("note", detail)));
   }));
 }
