@@ -41,20 +41,19 @@ func (p painter) Plot(c draw.Canvas, axes *plot.Plot) {
 		a.tint(provisional, min(a.x(float64(p.Dates[max(i-1, 0)]+*p.ProvisionalFrom)/2), end-3), end)
 	}
 	for _, tick := range p.grid {
-		style := draw.LineStyle{Color: rule, Width: 0.5}
-		if tick.Value == 0 {
-			style.Color = muted
-		}
-		a.StrokeLine2(style, c.Min.X, a.y(tick.Value), c.Max.X, a.y(tick.Value))
+		a.across(draw.LineStyle{Color: rule, Width: 0.5}, tick.Value)
 	}
 	for _, b := range p.bands {
 		a.band(b)
+	}
+	if axes.Y.Min < 0 && axes.Y.Max > 0 {
+		a.across(draw.LineStyle{Color: muted, Width: 0.5}, 0)
 	}
 	for _, l := range p.lines {
 		a.line(l)
 	}
 	for _, level := range p.Levels {
-		a.StrokeLine2(levelStyle, c.Min.X, a.y(level.Value), c.Max.X, a.y(level.Value))
+		a.across(levelStyle, level.Value)
 	}
 }
 
@@ -72,6 +71,10 @@ func runs(n int, holds func(i int) bool) (all []run) {
 		}
 	}
 	return all
+}
+
+func (a area) across(style draw.LineStyle, value float64) {
+	a.StrokeLine2(style, a.Min.X, a.y(value), a.Max.X, a.y(value))
 }
 
 func (a area) tint(colour color.Color, left, right vg.Length) {

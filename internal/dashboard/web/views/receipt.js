@@ -49,7 +49,7 @@ function reading({ format, unpacked, sheet, encoding, separator, tables, left_ou
       ["Table", `${t.title ? `${t.title}: ` : ""}${t.layout}, rows ${t.first_row} to ${t.last_row}, decimal ${t.decimal}`],
       ["Dates", [t.date_column && `column ${t.date_column}`, t.date_example, t.date_order && `order ${t.date_order}`].filter(Boolean).join("; ")],
       ["Series named by", t.keys?.join(", ")],
-      ["Taken as missing", t.missing?.join("  ")],
+      ["Taken as missing", t.missing?.map((cell) => `"${cell}"`).join(", ")],
     );
   }
   facts.push(["Left out", left_out?.join("; ")]);

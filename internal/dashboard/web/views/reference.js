@@ -22,7 +22,7 @@ export async function reference() {
   /** @type {OpenAPI} */
   const api = await get("openapi.json");
   const all = Object.entries(api.paths).flatMap(([path, methods]) => Object.entries(methods).map(([method, operation]) => ({ path, method, operation })));
-  const tags = [...new Set(all.toSorted((a, b) => Number(b.method === "post") - Number(a.method === "post")).map(({ operation }) => operation.tags?.[0]))];
+  const tags = [...new Set(["Series", "Monitors", ...all.map(({ operation }) => operation.tags?.[0]).sort()])];
   return el("div", {},
     box("heading", box("", el("h1", {}, "API reference"), note(`${api.info.description} Version ${api.info.version}.`)),
       box("controls", action("Download openapi.json", () => download("openapi.json", "openapi.json", {})))),

@@ -1,0 +1,240 @@
+package dashboard_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// markup must appear as it is, wherever a user puts it.
+const markup = `<img src=x onerror=alert(1)> & "q"`
+
+// economy is a file of three series that share a cycle, from 2010 on.
+func economy(frequency series.Frequency, periods int) string {
+	random, cycle := rand.New(rand.NewPCG(1, 2)), 0.0
+	file := []string{"date,a,b,c"}
+	for t := range periods {
+		cycle = 0.8*cycle + random.NormFloat64()
+		file = append(file, fmt.Sprintf("%s,%.3f,%.3f,%.3f", frequency.Add(series.NewDate(2010, 1, 1), t),
+			cycle+random.NormFloat64(), cycle+random.NormFloat64(), cycle+random.NormFloat64()))
+	}
+	return strings.Join(file, "\n")
+}
+
+// threeDigits writes a fraction as the page does.
+func threeDigits(x float64) string {
+	if math.Abs(x) >= 1 {
+		return strings.Replace(fmt.Sprintf("%.2f", x), "-", "−", 1)
+	}
+	return strings.Replace(fmt.Sprintf("%#.3g", x), "-", "−", 1)
+}
+
+func (b *tab) drop(name, content string) {
+	b.tb.Helper()
+	b.until(`!!document.querySelector(".drop")`)
+	eval[chromedp.Void](b, fmt.Sprintf(`{
+		const dataTransfer = new DataTransfer();
+		dataTransfer.items.add(new File([%s], %s));
+		document.querySelector(".drop").dispatchEvent(new DragEvent("drop", {dataTransfer}));
+	}`, quote(content), quote(name)))
+}
+
+func TestFromUploadToChart(t *testing.T) {
+	s := apitest.Start(t)
+	b := newTab(t, s.URL, http.StatusUnprocessableEntity, http.StatusNotFound)
+	b.open("")
+	b.shows(".empty", "no monitors yet")
+	b.press("Upload data")
+	b.drop("unclear.csv", "date,x\n01/02/2020,1\n")
+	b.shows("[role=alert]", "date_order")
+	b.drop("markets.csv", economy(series.Daily, 1500))
+	b.shows("main", "Preview of markets.csv", "4,500 new", "separated by comma")
+	if stored := s.Rows("/v1/series"); len(stored) > 0 {
+		t.Fatalf("the preview stored %v", stored)
+	}
+	b.press("Store 4,500 values")
+	b.shows(".notice", "Stored")
+
+	b.press("New monitor")
+	b.press("Use ciss")
+	b.set("id", "stress")
+	b.set("definition", `{"kind": "ciss"}`)
+	b.press("Create monitor")
+	b.shows("[role=alert]", "components")
+	b.set("definition", `{"kind": "ciss", "title": `+quote(markup)+`, "recursion_start": "2012-06-01", "components": [
+		{"series": "a", "measure": "level", "segment": "money", "name": "<b>a</b>"}, {"series": "b", "measure": "level"}, {"series": "c", "measure": "level"}],
+		"thresholds": [{"name": "any_stress", "indicator": "ciss", "above": 0}]}`)
+	b.press("Create monitor")
+	b.shows(".heat-map", "<b>a</b>")
+	b.shows("h1", markup)
+	b.shows(".headline", threeDigits(s.Get("/v1/monitors/stress/latest").Object("data").Number("ciss")))
+	b.shows(".legend", "correlation discount", "money", "any_stress 0")
+	b.until(`document.querySelectorAll("canvas").length === 3`)
+
+	explore(t, s, b)
+
+	b.press("Overview")
+	b.shows(".card.breached", markup, "Breached any_stress", "Stale")
+	b.set("as_of", "2020-01-01")
+	b.press("Show")
+	b.shows("main", "known as of 2020-01-01", "It had published nothing then")
+	b.open("#/monitors/nothing")
+	b.shows("main", "Not found", "nothing")
+}
+
+// explore uses a CISS's page by keyboard and mouse, and on a small dark screen.
+func explore(t *testing.T, s *apitest.Server, b *tab) {
+	s.Upload("date,slump\n2011-01-01,0\n2011-02-01,1\n2011-03-01,0\n")
+	b.open("#/monitors/stress?shade=a")
+	b.shows("[role=alert]", "series of 0 and 1")
+	b.open("#/monitors/stress?shade=slump&from=2013-03-04&to=2013-03-29")
+	b.shows(".legend", "slump = 1")
+	b.shows(".unit", "Daily values")
+	b.do(chromedp.Focus(chromedp.CSS(".plot")), chromedp.KeyEvent(kb.Home+kb.ArrowRight+kb.Enter))
+	day := s.Rows("/v1/monitors/stress/indicators?from=2013-03-05&to=2013-03-05")[0]
+	b.shows(".chart .legend", "5 Mar 2013 ciss "+threeDigits(day.Number("ciss")))
+	b.shows(".half .legend", "5 Mar 2013")
+	correlation := s.Rows("/v1/monitors/stress/correlations?date=2013-03-05")[1].Number("c_level")
+	for _, title := range []string{
+		"Correlation of b_level and c_level: " + threeDigits(correlation),
+		"Extremeness of c_level and b_level: " + threeDigits(math.Sqrt(day.Number("rank_b_level")*day.Number("rank_c_level"))),
+	} {
+		b.until(`[...document.querySelectorAll("td")].some((cell) => cell.title === ` + quote(title) + `)`)
+	}
+
+	b.press("CSV")
+	if got, want := b.downloaded("stress-indicators.csv"), s.CSV("/v1/monitors/stress/indicators?fields=ciss,provisional&from=2013-03-04&to=2013-03-29"); got != want {
+		t.Errorf("downloaded %s, want %s", got, want)
+	}
+	b.press("SVG")
+	if svg := b.downloaded("stress-indicators.svg"); !strings.Contains(svg, "Data from 4 Mar 2013 to 29 Mar 2013") || !strings.Contains(svg, "slump = 1") {
+		t.Errorf("the image is not of the view: %s", svg)
+	}
+
+	b.do(chromedp.KeyEvent("0"))
+	b.shows(".unit", "Monthly averages")
+	y := eval[float64](b, `document.querySelector(".u-over").getBoundingClientRect().top + 50`)
+	b.do(chromedp.DragAndDropXY(400, y, 600, y))
+	b.until(`/from=2011.*to=201/.test(location.hash) && location.hash.includes("date=2013-03-05")`)
+
+	light := eval[string](b, "getComputedStyle(document.body).backgroundColor")
+	dark := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}
+	if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, dark); err != nil {
+		t.Fatal(err)
+	}
+	b.do(chromedp.EmulateViewport(360, 700))
+	b.until(`getComputedStyle(document.body).backgroundColor !== ` + quote(light))
+	b.until(`document.documentElement.scrollWidth <= 360 && document.querySelector("canvas").clientWidth < 360`)
+}
+
+func TestForecastsFactorsAndSeries(t *testing.T) {
+	s := apitest.Start(t)
+	s.Upload(economy(series.Monthly, 120), "vintage=2020-01-15")
+	s.Put("growth", `{"kind": "growth_at_risk", "frequency": "monthly", "target": {"series": "a"}, "predictors": [{"series": "b"}],
+		"horizons": 2, "bootstrap": {"draws": 0}, "backtest": {"from": "2018-01-01"}}`, "ready")
+	s.Put("factors", `{"kind": "factor_model", "inputs": [{"series": "a"}, {"series": "b"}, {"series": "c"}]}`, "ready")
+	s.Upload("series,date,value\nb,2020-01-01,3\nc,2019-12-01,12.5\n", "vintage=2020-02-15")
+	b := newTab(t, s.URL)
+
+	b.open("#/monitors/growth")
+	fan := s.Rows("/v1/monitors/growth/fan-chart")[0]
+	b.shows(".legend", "median "+threeDigits(fan.Number("q50")), "5–95% "+threeDigits(fan.Number("q05"))+" to "+threeDigits(fan.Number("q95")))
+	b.shows("main", "Probability below zero", "Out of sample")
+	b.set("shortfall", "2")
+	b.shows(".legend", "es05_h2")
+	b.until(`document.querySelectorAll("canvas").length === 6`)
+	b.press("SVG")
+	if svg := b.downloaded("growth-fan-chart.svg"); !strings.Contains(svg, "forecast from Jan 2020") {
+		t.Errorf("the fan chart lacks its origin: %s", svg)
+	}
+
+	b.open("#/monitors/factors")
+	news, factor := s.Get("/v1/monitors/factors/news"), s.Get("/v1/monitors/factors/latest").Object("data")
+	b.shows("main", threeDigits(news.Number("before"))+" → "+threeDigits(news.Number("after")), "release for 2020-01-01", "revision for 2019-12-01")
+	b.shows(".legend", "Jan 2020 (provisional)", "95% band "+threeDigits(factor.Number("factor1_smoothed_lower")))
+	b.press("PNG")
+	if !strings.HasPrefix(b.downloaded("factors-factor.png"), "\x89PNG") {
+		t.Error("the factor's image is not a PNG")
+	}
+
+	b.open("#/series/c")
+	b.shows(".legend", "as first stored", "c 12.50")
+	b.shows("td", "15 Feb 2020 00:00 UTC")
+	b.open("#/series/c?as_of=2020-02-01")
+	b.shows("main", "No value has been revised")
+	b.open("#/sources")
+	b.shows(".empty", "no sources")
+	b.open("docs#/?route=put-monitor")
+	b.shows("main", "/v1/charts/fan-chart/{id}", "CissDefinition")
+}
+
+// endless is a kind that the dashboard does not know, and whose work can last for ever.
+type endless struct{ tracker.Definition }
+
+func (d *endless) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
+	if d.Title == "quick" {
+		return d.Definition.Update(ctx, run)
+	}
+	run.Progress(0.25, "counting sheep")
+	<-ctx.Done()
+	return nil, ctx.Err()
+}
+
+func TestSignInProgressAndUnknownKinds(t *testing.T) {
+	s := apitest.Start(t, monitor.Kind{Name: "endless", Estimates: true, New: func() monitor.Definition { return &endless{} }})
+	const id = "demo.S&P 500/ü?#"
+	s.Upload("date,value\n2020-01-01,1\n2020-02-01,2\n2020-03-01,4\n", "series="+url.QueryEscape(id))
+	s.JSON(http.MethodPatch, "/v1/series/"+url.PathEscape(id), `{"title": "Shares (simulated)"}`)
+	const definition = `{"kind": "endless", "title": %q, "frequency": "monthly", "inputs": [{"series": %q, "name": "x"}]}`
+	s.Put("m", fmt.Sprintf(definition, "quick", id), "ready")
+
+	// The gate also serves the pages under a prefix, as a bank's proxy might.
+	target, _ := url.Parse(s.URL)
+	proxy := httputil.NewSingleHostReverseProxy(target)
+	gate := httptest.NewServer(http.StripPrefix("/risk", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasPrefix(r.URL.Path, "/v1/") && r.Header.Get("Authorization") != "Bearer right" {
+			w.WriteHeader(http.StatusUnauthorized)
+			return
+		}
+		proxy.ServeHTTP(w, r)
+	})))
+	t.Cleanup(gate.Close)
+
+	b := newTab(t, gate.URL+"/risk", http.StatusUnauthorized)
+	b.open("#/series")
+	b.set("token", "wrong")
+	b.press("Sign in")
+	b.shows("[role=alert]", "refused that token")
+	b.set("token", "right")
+	b.press("Sign in")
+	b.press(id)
+	b.shows("main", "Shares (simulated)", "Simulated data")
+	b.press("CSV")
+	if got := b.downloaded("demo.S&P 500_ü_#.csv"); !strings.HasSuffix(got, "2020-03-01,4\n") {
+		t.Errorf("downloaded %q", got)
+	}
+
+	s.JSON(http.MethodPut, "/v1/monitors/m", fmt.Sprintf(definition, "slow", id))
+	b.open("#/monitors/m")
+	b.shows("main", "Counting sheep (25%)", "earlier definition", "Simulated data", "+2 from Feb 2020", "Mar 2020 x 4")
+	b.press("Cancel")
+	b.shows(".status", "Failed", "cancel")
+	b.press("Sign out")
+	b.shows("h1", "Sign in")
+}
