@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
@@ -191,8 +192,9 @@ func (d *endless) Update(ctx context.Context, run *monitor.Run) (*monitor.Result
 	if d.Title == "quick" {
 		return d.Definition.Update(ctx, run)
 	}
-	run.Progress(0.25, "counting sheep")
-	<-ctx.Done()
+	for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
+		run.Progress(0.25, "counting sheep")
+	}
 	return nil, ctx.Err()
 }
 

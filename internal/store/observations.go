@@ -26,15 +26,7 @@ func (r Reader) Observations(ctx context.Context, of []*SeriesInfo, span Span, a
 			SELECT date, value FROM observations
 			WHERE series = $1 AND date BETWEEN $2 AND $3 AND vintage <= $4
 			ORDER BY date, vintage, upload`, info.Key, day(span.From), through(span.Through), asOf,
-		).Query(func(rows pgx.Rows) error {
-			return eachRaw(rows, func(fields [][]byte) {
-				date := rawDate(fields[0])
-				if last := s.Len() - 1; last >= 0 && s.Dates[last] == date {
-					s.Dates, s.Values = s.Dates[:last], s.Values[:last]
-				}
-				s.Append(date, rawFloat(fields[1]))
-			})
-		})
+		).Query(newestInto(s))
 	}
 	return result, r.q.SendBatch(ctx, &batch).Close()
 }

@@ -12,7 +12,8 @@ export const simulatedBadge = () => badge("Simulated data", "simulated");
 export async function simulatedAmong(monitors) {
   /** @type {Series[]} */
   const demo = await rows(v1("series"), { match: "demo.*" });
-  const clues = demo.filter(marked).flatMap(({ id }) => [`"series":"${id}"`, `"minus":"${id}"`, `"match":"demo.`]);
+  const clues = demo.filter(marked).map(({ id }) => JSON.stringify(id.toLowerCase()))
+    .flatMap((id) => [`"series":${id}`, `"minus":${id}`, `"match":"demo.`]);
   /** @type {Set<string>} */
   const found = new Set();
   for (let before = -1; found.size > before; ) {
