@@ -131,7 +131,7 @@ func (s *server) drawIndicators(ctx context.Context, in *drawIndicatorsRequest) 
 	if len(names) == 0 || len(names) > charts.MaxLines {
 		return nil, fault.Invalidf("fields", "name from 1 to %d indicators", charts.MaxLines)
 	}
-	m.figure.Subtitle = strings.Join(names, ", ") + "; " + string(m.Frequency)
+	m.figure.Subtitle = "The " + string(m.Frequency) + " values of " + strings.Join(names, ", ")
 	return s.sendHistory(ctx, in.HistoryImage, m.figure, m.lines(names...))
 }
 
@@ -189,6 +189,6 @@ func (s *server) drawFactor(ctx context.Context, in *drawFactorRequest) (*stream
 	}
 	history := m.lines(name)
 	history.AddBand("95% band", m.column(name+"_lower").Values, m.column(name+"_upper").Values)
-	m.figure.Subtitle = name + " with its 95% band; " + string(m.Frequency)
+	m.figure.Subtitle = "The " + string(m.Frequency) + " values of " + name + ", with their 95% band"
 	return s.sendHistory(ctx, in.HistoryImage, m.figure, history)
 }

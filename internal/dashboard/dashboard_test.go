@@ -18,9 +18,11 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/service"
 )
 
 // markup must appear as it is, wherever a user puts it.
@@ -144,8 +146,9 @@ func explore(t *testing.T, s *apitest.Server, b *tab) {
 	b.until(`document.documentElement.scrollWidth <= 360 && document.querySelector("canvas").clientWidth < 360`)
 }
 
-func TestForecastsFactorsAndSeries(t *testing.T) {
-	s := apitest.Start(t)
+func TestForecastsFactorsSeriesAndSources(t *testing.T) {
+	provider := feedtest.Start(t, 100)
+	s := apitest.StartWith(t, service.Config{Providers: provider.Config("")})
 	s.Upload(economy(series.Monthly, 120), "vintage=2020-01-15")
 	s.Put("growth", `{"kind": "growth_at_risk", "frequency": "monthly", "target": {"series": "a"}, "predictors": [{"series": "b"}],
 		"horizons": 2, "bootstrap": {"draws": 0}, "backtest": {"from": "2018-01-01"}}`, "ready")
@@ -181,6 +184,12 @@ func TestForecastsFactorsAndSeries(t *testing.T) {
 	b.shows("main", "No value has been revised")
 	b.open("#/sources")
 	b.shows(".empty", "no sources")
+	s.JSON(http.MethodPut, "/v1/sources/yield?wait=true", `{"provider": "fred", "code": "DGS10"}`)
+	b.open("#/sources")
+	b.shows("tr", "fred: DGS10", "Failed")
+	provider.Publish("DGS10", "D", series.NewDate(2020, 6, 1), feedtest.Values{"2020-01-06": "1.5", "2020-01-07": "1.6"})
+	b.press("Pull now")
+	b.shows("tr", "Ready 7 Jan 2020")
 	b.open("docs#/?route=put-monitor")
 	b.shows("main", "/v1/charts/fan-chart/{id}", "CissDefinition")
 }

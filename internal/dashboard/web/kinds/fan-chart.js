@@ -42,7 +42,7 @@ export function fanChartPanel({ monitor: { id }, frequency }, controls) {
     if (fan.data.some(({ outcome }) => outcome !== null)) lines.push({ label: "outcome", values: column(list, "outcome"), colour: nth(3), shape: "points" });
     const yLabel = fan.cumulative ? `${fan.target}; forecasts are of its average up to each date` : "";
     return [
-      box("controls", el("span", { className: "note" }, `From ${period(fan.origin, frequency)}`, param("origin") && ", with today's coefficients"), fan.provisional && badge("Provisional: the period is not over", "warn")),
+      box("controls", el("span", { className: "note" }, `From ${period(fan.origin, frequency)}`, param("origin") && ", with today's coefficients"), fan.provisional && badge("Provisional", "warn")),
       chart({ name: "Fan chart", x: list.map(({ date }) => timeOf(date)), frequency, yLabel, lines, bands: fanBands(list), levels: [zeroLine], resting: past.length, height: 340 }),
       table(fan.data, [["Horizon", ({ horizon, date }) => `${horizon}: ${period(date, frequency)}`], ...numbers], 8),
     ];
