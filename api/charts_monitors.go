@@ -54,7 +54,8 @@ func (s *server) history(ctx context.Context, id string, p param.HistoryImage) (
 
 // note says what the figure shows, and where it comes from.
 func (m *subject) note(shows ...string) {
-	m.figure.Notes = append(shows, "Source: sysrisk monitor "+m.id+", published "+m.PublishedAt.UTC().Format("2 Jan 2006 at 15:04 UTC."))
+	source := "Source: sysrisk monitor " + m.id + ", published " + m.PublishedAt.UTC().Format("2 Jan 2006 at 15:04 UTC.")
+	m.figure.Notes = slices.Concat(shows, []string{source})
 }
 
 func (m *subject) dates() []series.Date {

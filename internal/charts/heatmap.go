@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
 )
 
 // HeatMap is one panel of Figure 3 of Chavleishvili and Kremer (2023). NaN
@@ -30,6 +32,9 @@ func (m *HeatMap) cell(i, j int) (value, share float64) {
 func (m *HeatMap) height() vg.Length { return 14 * vg.Centimeter }
 
 func (m *HeatMap) draw(c draw.Canvas) error {
+	if len(m.Names) == 0 {
+		return fault.NotFoundf("there are no components to draw")
+	}
 	const labels, heads, scale = 122, 12, 38
 	drawScale(draw.Crop(c, labels, 0, 0, scale-c.Size().Y))
 	grid, n := draw.Crop(c, labels, 0, scale, -heads), vg.Length(len(m.Names))
