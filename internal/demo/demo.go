@@ -8,6 +8,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,7 +32,8 @@ type simulated struct {
 // past is the same whatever the day.
 func simulate(through series.Date) []simulated {
 	stress := stressPath(through)
-	return append(markets(stress), macro(cycle(stress), through)...)
+	activity := cycle(stress)
+	return slices.Concat(markets(stress), macro(activity, through), banks(stress, activity))
 }
 
 // Load adds what the database lacks of the demo, up to the day before now, and

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 	"reflect"
 	"slices"
 
@@ -42,7 +41,6 @@ func (e *Engine) Put(ctx context.Context, id string, body []byte) (t Ticket, cre
 			if current, err := e.definition(ctx, c.Reader, old.Key, old.Version); err == nil && reflect.DeepEqual(current, d) {
 				return c.cover(ctx, cause, []store.Node{old.Node})
 			}
-			c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: old.Epoch + 1})
 		}
 		edges := edgesOf(d)
 		if err := c.checkEdges(ctx, id, edges); err != nil {
@@ -88,7 +86,7 @@ func (c *Change) checkEdges(ctx context.Context, id string, edges store.Edges) e
 
 // Delete removes a monitor with its history. One that others read takes force.
 func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
-	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+	_, err := e.manage(ctx, "monitor.delete", id, func(c *Change, m *store.Monitor, cause int64) error {
 		readers, err := c.MonitorReaders(ctx, id)
 		if err != nil {
 			return err
@@ -99,7 +97,7 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 		if err := c.DeleteMonitor(ctx, m.Key); err != nil {
 			return err
 		}
-		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: math.MaxInt32})
+		c.notices = append(c.notices, id)
 		return c.touch(ctx, cause, touching(readers, store.Work{From: series.MinDate}))
 	})
 	return err
@@ -107,14 +105,14 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 
 // Recompute has a monitor go through all its data again, and estimate anew.
 func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
-	return e.manage(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+	return e.manage(ctx, "monitor.recompute", id, func(c *Change, m *store.Monitor, cause int64) error {
 		return c.touch(ctx, cause, []store.Touch{{Node: m.Node, Work: store.Work{From: series.MinDate, Refit: true}}})
 	})
 }
 
 // Cancel stops a monitor's update. The changes are owed to the next one.
 func (e *Engine) Cancel(ctx context.Context, id string) error {
-	_, err := e.manage(ctx, id, func(c *Change, m *store.Monitor, _ int64) error {
+	_, err := e.manage(ctx, "monitor.cancel", id, func(c *Change, m *store.Monitor, _ int64) error {
 		changes, err := c.Changes(ctx, m.Key)
 		if err != nil {
 			return err
@@ -125,7 +123,7 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 		m.Epoch++
 		m.Outcome, m.Reason = store.Failed, "the update was cancelled: new data or a recompute starts it again"
 		m.Owed = store.Work{From: min(m.Owed.From, changes.From, series.MaxDate)}
-		c.notices = append(c.notices, store.Notice{Monitor: id, Epoch: m.Epoch})
+		c.notices = append(c.notices, id)
 		if err := c.Settle(ctx, m, changes.IDs); err != nil {
 			return err
 		}
@@ -135,7 +133,7 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 }
 
 // manage runs f on a monitor while nothing else can change it or the graph.
-func (e *Engine) manage(ctx context.Context, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
+func (e *Engine) manage(ctx context.Context, action, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
 	return e.Change(ctx, func(c *Change) error {
 		if err := c.LockGraph(ctx); err != nil {
 			return err
@@ -146,6 +144,9 @@ func (e *Engine) manage(ctx context.Context, id string, f func(c *Change, m *sto
 		}
 		cause, err := c.NextCause(ctx)
 		if err != nil {
+			return err
+		}
+		if err := c.Audit(ctx, action, id, ""); err != nil {
 			return err
 		}
 		return f(c, m, cause)
