@@ -17,12 +17,14 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/sysrisk/sysrisk/internal/access"
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/tracker"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 // markup must appear as it is, wherever a user puts it.
@@ -215,16 +217,21 @@ func TestSignInProgressAndUnknownKinds(t *testing.T) {
 	const definition = `{"kind": "endless", "title": %q, "frequency": "monthly", "inputs": [{"series": %q, "name": "x"}]}`
 	s.Put("m", fmt.Sprintf(definition, "quick", id), "ready")
 
-	// The gate also serves the pages under a prefix, as a bank's proxy might.
+	db, err := store.Open(t.Context(), s.DatabaseURL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	token, err := access.Create(t.Context(), db, "analyst", access.Write)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Restart() // The token is then certain to be in force.
+	s.Token = token
+
+	// The pages are served under a prefix, as a bank's proxy might.
 	target, _ := url.Parse(s.URL)
-	proxy := httputil.NewSingleHostReverseProxy(target)
-	gate := httptest.NewServer(http.StripPrefix("/risk", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if strings.HasPrefix(r.URL.Path, "/v1/") && r.Header.Get("Authorization") != "Bearer right" {
-			w.WriteHeader(http.StatusUnauthorized)
-			return
-		}
-		proxy.ServeHTTP(w, r)
-	})))
+	gate := httptest.NewServer(http.StripPrefix("/risk", httputil.NewSingleHostReverseProxy(target)))
 	t.Cleanup(gate.Close)
 
 	b := newTab(t, gate.URL+"/risk", http.StatusUnauthorized)
@@ -232,7 +239,7 @@ func TestSignInProgressAndUnknownKinds(t *testing.T) {
 	b.set("token", "wrong")
 	b.press("Sign in")
 	b.shows("[role=alert]", "refused that token")
-	b.set("token", "right")
+	b.set("token", token)
 	b.press("Sign in")
 	b.press(id)
 	b.shows("main", "Shares (simulated)", "Simulated data")
