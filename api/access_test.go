@@ -129,7 +129,8 @@ func TestLimitsRefuseQuickly(t *testing.T) {
 
 	limited := apitest.StartWith(t, service.Config{Access: api.Access{RateLimit: 1}})
 	served := 0
-	for ; served < 1000 && limited.Do("GET", "/v1/series", "").Status == 200; served++ {
+	for served < 1000 && limited.Do("GET", "/v1/series", "").Status == 200 {
+		served++
 	}
 	if served < 10 || served == 1000 {
 		t.Errorf("%d requests were served before the limit", served)

@@ -98,6 +98,8 @@ func New(config Config) (http.Handler, error) {
 	s.indicatorRoutes()
 	s.thresholdRoutes()
 	s.viewRoutes()
+	s.chartRoutes()
+	dashboardRoutes(router)
 	s.sourceRoutes()
 	s.auditRoutes()
 	return router, s.templateRoutes()

@@ -4,6 +4,7 @@ package kinds
 import (
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/ciss"
+	"github.com/sysrisk/sysrisk/internal/monitor/credit"
 	"github.com/sysrisk/sysrisk/internal/monitor/defaultfactors"
 	"github.com/sysrisk/sysrisk/internal/monitor/factors"
 	"github.com/sysrisk/sysrisk/internal/monitor/growth"
@@ -18,6 +19,7 @@ import (
 func All() []monitor.Kind {
 	return []monitor.Kind{
 		ciss.Kind(),
+		credit.Kind(),
 		growth.Kind(),
 		factors.Kind(),
 		interpolation.Kind(),
