@@ -36,7 +36,7 @@ for target in "${targets[@]}"; do
   CGO_ENABLED=0 GOOS=$system GOARCH=$arch \
     go build -trimpath -ldflags "-s -w -X main.release=$version" -o "$work/$name/$program" ./cmd/server
   # Tracked files only, so that no secret or stray file is shipped.
-  git archive HEAD README.md docs deploy ':(exclude)*.go' ':(exclude)deploy/release.sh' | tar -x -C "$work/$name"
+  git -c tar.umask=022 archive HEAD README.md docs deploy ':(exclude)*.go' ':(exclude)deploy/release.sh' | tar -x -C "$work/$name"
   if [[ $system == windows ]]; then
     (cd "$work" && zip -qrX "archives/$name.zip" "$name")
   else
