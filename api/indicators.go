@@ -37,15 +37,7 @@ type indicatorsRequest struct {
 }
 
 func (s *server) indicators(ctx context.Context, in *indicatorsRequest) (*stream, error) {
-	span, err := in.Span()
-	if err != nil {
-		return nil, err
-	}
-	_, p, err := s.published(ctx, in.ID, in.Known)
-	if err != nil {
-		return nil, err
-	}
-	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) {
+	return s.readMonitor(ctx, in.ID, &in.History, func(p *monitor.Published, span store.Span) (*rows.Table, error) {
 		if p == nil {
 			return noRows(), nil
 		}

@@ -128,6 +128,8 @@ func TestBadDefinitions(t *testing.T) {
 	} {
 		s.Refused(422, "PUT", "/v1/monitors/m", definition, mentions...)
 	}
+	s.Refused(422, "PUT", "/v1/monitors/m", `{"kind": "ciss", "components": [{"measure": "level", "series": "a"}, {"measure": "cmax", "series": "a"}],
+		"thresholds": [{"name": "t", "indicator": "ciss", "bootstrap": {"alpha": 0.01, "from": "1000-01-01", "through": "2020-01-01", "draws": 100000}}]}`, "lower draws")
 	s.Refused(422, "PUT", "/v1/monitors/a%20b", trackX, "id")
 	equal(t, len(s.Rows("/v1/monitors")), 0)
 	s.Put("notepad", "\ufeff"+trackX, "waiting")

@@ -7,6 +7,7 @@ import (
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/engine"
+	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -23,6 +24,19 @@ func (s *server) published(ctx context.Context, id string, p param.Known) (*stor
 	}
 	published, err := s.engine.Published(ctx, m, asOf)
 	return m, published, err
+}
+
+// readMonitor streams a time series of what a monitor has published, if anything.
+func (s *server) readMonitor(ctx context.Context, id string, in *param.History, build func(*monitor.Published, store.Span) (*rows.Table, error)) (*stream, error) {
+	span, err := in.Span()
+	if err != nil {
+		return nil, err
+	}
+	_, p, err := s.published(ctx, id, in.Known)
+	if err != nil {
+		return nil, err
+	}
+	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) { return build(p, span) })
 }
 
 // versionOf identifies published results, for their ETag.

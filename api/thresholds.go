@@ -8,6 +8,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -75,15 +76,7 @@ type crossingsRequest struct {
 }
 
 func (s *server) crossings(ctx context.Context, in *crossingsRequest) (*stream, error) {
-	span, err := in.Span()
-	if err != nil {
-		return nil, err
-	}
-	_, p, err := s.published(ctx, in.ID, in.Known)
-	if err != nil {
-		return nil, err
-	}
-	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) {
+	return s.readMonitor(ctx, in.ID, &in.History, func(p *monitor.Published, span store.Span) (*rows.Table, error) {
 		var list []crossingRow
 		if p == nil {
 			return rows.Of(list), nil

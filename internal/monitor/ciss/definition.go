@@ -91,7 +91,7 @@ func (d *Definition) Check() error {
 			return fault.Invalidf(field+".weight", "give a weight for every component or for none")
 		}
 	}
-	return nil
+	return d.checkBootstraps()
 }
 
 // Reads implements monitor.Definition.

@@ -1,8 +1,6 @@
 package ciss
 
 import (
-	"context"
-	"errors"
 	"math"
 
 	model "github.com/sysrisk/sysrisk/internal/models/ciss"
@@ -55,31 +53,6 @@ func (d *Definition) rows(m *model.Model, firstDay int, days []model.Day) []moni
 		rows[t] = monitor.Row{Date: series.FromWeekdayIndex(firstDay + t), Withheld: math.IsNaN(day.Index), Numbers: numbers}
 	}
 	return rows
-}
-
-// Bootstrapped implements monitor.Bootstrapper.
-func (d *Definition) Bootstrapped() string { return "ciss" }
-
-// defaultDraws puts 20 draws beyond the 1% quantile of each day.
-const defaultDraws = 2000
-
-// CriticalValue implements monitor.Bootstrapper.
-func (d *Definition) CriticalValue(ctx context.Context, b monitor.Bootstrap, rows []monitor.Row) (float64, error) {
-	if b.Draws == 0 {
-		b.Draws = defaultDraws
-	}
-	var firstDay int
-	ranks := make([][]float64, len(rows))
-	for t, row := range rows {
-		firstDay, ranks[t] = row.Date.WeekdayIndex()-t, row.Numbers[firstRank:firstRank+len(d.Components)]
-	}
-	level, err := d.model().CriticalValue(ctx, model.Bootstrap{
-		Alpha: b.Alpha, From: b.From.WeekdayIndex(), Through: lastWeekday(b.Through), Draws: b.Draws, Seed: uint64(b.Seed),
-	}, firstDay, ranks)
-	if errors.Is(err, model.ErrNoCalmDays) {
-		return 0, monitor.Waitingf("%v", err)
-	}
-	return level, err
 }
 
 // lastWeekday numbers the last weekday on or before a date.
