@@ -13,10 +13,11 @@ import (
 // Data reads a monitor's inputs, from one snapshot and as known at one moment.
 // It is not safe for concurrent use.
 type Data struct {
-	reader store.Reader
-	known  time.Time
-	sample store.Span
-	warn   func(string)
+	reader    store.Reader
+	known     time.Time
+	sample    store.Span
+	warn      func(string)
+	wholeSums bool
 }
 
 // KnownAt returns the inputs as they were known at an earlier moment. It adds
@@ -26,6 +27,13 @@ func (d Data) KnownAt(moment time.Time) Data {
 		d.known = moment
 	}
 	d.warn = func(string) {}
+	return d
+}
+
+// WholeSums returns the inputs as a model needs them: without the sum of a first
+// or last period that the data covers in part, which would pass for the whole.
+func (d Data) WholeSums() Data {
+	d.wholeSums = true
 	return d
 }
 

@@ -3,15 +3,14 @@ package monitor
 import (
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/rows"
 )
 
-// Estimate is one row of the route estimates. Equation, Horizon and Quantile
-// are zero where they don't apply, and StdError is NaN where there is none.
+// Estimate is one row of the route estimates. Equation is empty in a model
+// that has only one, and StdError is NaN where there is none.
 type Estimate struct {
 	Equation           string
-	Horizon            int
-	Quantile           float64
 	Term               string
 	Estimate, StdError float64
 }
@@ -22,7 +21,7 @@ type Estimates struct {
 	// LogLikelihood is NaN for a method that has none.
 	LogLikelihood float64
 	// Stop says why the estimation stopped.
-	Stop string
+	Stop convergence.Stop
 }
 
 // EstimatesSummary describes the route for every kind that serves it.
@@ -31,20 +30,15 @@ const EstimatesSummary = "The estimates of a model, and why its estimation stopp
 // Table lays out the estimates, with only the columns that apply to some term.
 func (e Estimates) Table(beside ...rows.Field) *rows.Table {
 	table := &rows.Table{Beside: append([]rows.Field{
-		{Name: "log_likelihood", Value: rows.Number(e.LogLikelihood)}, {Name: "stop", Value: rows.Text(e.Stop)},
+		{Name: "log_likelihood", Value: rows.Number(e.LogLikelihood)}, {Name: "stop", Value: rows.Text(string(e.Stop))},
 	}, beside...)}
 	var cells []func(Estimate) rows.Cell
 	column := func(name string, cell func(Estimate) rows.Cell) {
 		table.Columns, cells = append(table.Columns, name), append(cells, cell)
 	}
-	optional := func(name string, cell func(Estimate) rows.Cell) {
-		if slices.ContainsFunc(e.Terms, func(t Estimate) bool { return cell(t) != cell(Estimate{}) }) {
-			column(name, cell)
-		}
+	if slices.ContainsFunc(e.Terms, func(t Estimate) bool { return t.Equation != "" }) {
+		column("equation", func(t Estimate) rows.Cell { return rows.Text(t.Equation) })
 	}
-	optional("equation", func(t Estimate) rows.Cell { return rows.Text(t.Equation) })
-	optional("horizon", func(t Estimate) rows.Cell { return rows.Number(float64(t.Horizon)) })
-	optional("quantile", func(t Estimate) rows.Cell { return rows.Number(t.Quantile) })
 	column("term", func(t Estimate) rows.Cell { return rows.Text(t.Term) })
 	column("estimate", func(t Estimate) rows.Cell { return rows.Number(t.Estimate) })
 	column("std_error", func(t Estimate) rows.Cell { return rows.Number(t.StdError) })

@@ -80,12 +80,3 @@ func (g Grid) Place(name string, s series.Series) dfm.Series {
 	}
 	return placed
 }
-
-// Complete drops the newest values of a column that sums days or weeks, if their
-// period is still open: a model would take the part for the whole.
-func (in Input) Complete(c Column) Column {
-	if in.Aggregate == series.Sum {
-		c.Series = c.Between(series.MinDate, c.ProvisionalFrom-1)
-	}
-	return c
-}

@@ -78,6 +78,7 @@ func (d Data) derive(in Input, legs []Column, frequency series.Frequency) (Colum
 		}
 	}
 	result := Column{Name: in.Label(), ProvisionalFrom: series.Never}
+	whole := d.wholeSums && in.Aggregate == series.Sum
 	for i, leg := range legs {
 		transform := in.Transform
 		if transform == auto {
@@ -86,7 +87,11 @@ func (d Data) derive(in Input, legs []Column, frequency series.Frequency) (Colum
 				return result, fmt.Errorf("series %q has no transform code for auto to use: name a transform, or set the series' transform_code", leg.Name)
 			}
 		}
-		values, outside := leg.Aggregate(frequency, in.Aggregate).Transform(transform)
+		aggregated := leg.Aggregate(frequency, in.Aggregate)
+		if whole && leg.Len() > 0 {
+			aggregated = aggregated.Between(leg.Frequency.FirstWhole(leg.Dates[0], frequency), series.MaxDate)
+		}
+		values, outside := aggregated.Transform(transform)
 		if len(outside) > 0 {
 			d.Warnf("%q has %d values that %s can't take, the first on %s; they count as missing", leg.Name, len(outside), transform, outside[0])
 		}
@@ -108,6 +113,9 @@ func (d Data) derive(in Input, legs []Column, frequency series.Frequency) (Colum
 	}
 	if n := result.Len(); n == 0 || result.ProvisionalFrom > result.Dates[n-1] {
 		result.ProvisionalFrom = series.Never
+	}
+	if whole {
+		result.Series = result.Between(series.MinDate, result.ProvisionalFrom-1)
 	}
 	return result, nil
 }

@@ -1,9 +1,11 @@
 package monitor
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"net/url"
+	"slices"
 	"strconv"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
@@ -69,3 +71,28 @@ func (q Query) Number(name string, fallback float64) (float64, error) {
 	}
 	return value, nil
 }
+
+// Whole returns a parameter that must be a whole number from least to most, or
+// fallback without it.
+func (q Query) Whole(name string, fallback, least, most int) (int, error) {
+	if q.Get(name) == "" {
+		return fallback, nil
+	}
+	value, err := q.Number(name, 0)
+	if err != nil || value != math.Trunc(value) || value < float64(least) || value > float64(most) {
+		return 0, fault.Invalidf(name, "%q does not fit here: give a whole number from %d to %d", q.Get(name), least, most)
+	}
+	return int(value), nil
+}
+
+// Choice returns a parameter that must be one of the options. The first is the default.
+func (q Query) Choice(name string, options ...string) (string, error) {
+	value := cmp.Or(q.Get(name), options[0])
+	if !slices.Contains(options, value) {
+		return "", fault.Invalidf(name, "%q is not a choice here: use one of %s", value, List(options))
+	}
+	return value, nil
+}
+
+// Covers reports whether a date lies within from and to.
+func (q Query) Covers(date series.Date) bool { return q.Span.From <= date && date <= q.Span.Through }

@@ -62,3 +62,13 @@ func (f Frequency) Provisional(last, from Date, to Frequency) Date {
 	}
 	return f.Within(min(next, from), to)
 }
+
+// FirstWhole returns the first period of to that a series of frequency f covers
+// from its beginning, if the series' first value is dated first. A period begins
+// with its first weekday.
+func (f Frequency) FirstWhole(first Date, to Frequency) Date {
+	if to == f {
+		return first
+	}
+	return to.Add(f.Within(f.Shift(first, -1), to), 1)
+}

@@ -72,6 +72,24 @@ func TestAggregate(t *testing.T) {
 	}
 }
 
+func TestFirstWhole(t *testing.T) {
+	for _, c := range []struct {
+		f           Frequency
+		first, want Date
+	}{
+		{Daily, NewDate(2020, 2, 1), NewDate(2020, 2, 1)}, // a Saturday
+		{Daily, NewDate(2020, 2, 3), NewDate(2020, 2, 1)},
+		{Daily, NewDate(2020, 2, 4), NewDate(2020, 3, 1)},
+		{Weekly, NewDate(2020, 3, 30), NewDate(2020, 4, 1)},
+		{Weekly, NewDate(2020, 4, 6), NewDate(2020, 5, 1)},
+		{Monthly, NewDate(2020, 4, 1), NewDate(2020, 4, 1)},
+	} {
+		if got := c.f.FirstWhole(c.first, Monthly); got != c.want {
+			t.Errorf("%s from %s: the first whole month is %s, want %s", c.f, c.first, got, c.want)
+		}
+	}
+}
+
 func TestTransforms(t *testing.T) {
 	s := parse(t, Quarterly, "2019-01-01=1 2019-04-01=2 2019-07-01=8 2020-01-01=4")
 	for transform, want := range map[Transform]string{

@@ -4,6 +4,8 @@
 package sharedtest
 
 import (
+	"bytes"
+	"encoding/csv"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -29,6 +31,30 @@ func Read(tb testing.TB, name string) []byte {
 		tb.Fatal(err)
 	}
 	return content
+}
+
+// Text is Read as a string, such as the body of a request.
+func Text(tb testing.TB, name string) string {
+	tb.Helper()
+	return string(Read(tb, name))
+}
+
+// Records returns the lines of the CSV file that Path names, the header first.
+func Records(tb testing.TB, name string) [][]string {
+	tb.Helper()
+	records, err := csv.NewReader(bytes.NewReader(Read(tb, name))).ReadAll()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return records
+}
+
+// Long skips a test under -short, with which the race detector is run.
+func Long(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("takes too long for -short")
+	}
 }
 
 // Root returns the top folder of the repository.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/models/growth"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // These repeat the exercise of De Nicolò and Lucchetta: data from 1980Q1 to
@@ -39,6 +40,7 @@ func runPaper(t *testing.T, name string, data growth.Data, spec growth.Spec) *Re
 }
 
 func TestUSRealRisk(t *testing.T) {
+	sharedtest.Long(t)
 	data, iterated, chosen := realRisk(t), paperSpec, paperSpec
 	iterated.Iterated = true
 	chosen.TargetLags, chosen.Factors, chosen.FactorLags = growth.Auto, growth.Auto, growth.Auto

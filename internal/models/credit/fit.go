@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
 )
 
@@ -61,7 +62,7 @@ type Estimate struct {
 	Effective  float64
 	Draws      int
 	Iterations int
-	Stop       Stop
+	Stop       convergence.Stop
 	// Agreeing is how many of the Starts reached this maximum. Both are zero
 	// after a search from an earlier model.
 	Starts, Agreeing int
@@ -82,7 +83,7 @@ func Fit(ctx context.Context, spec Spec, data []Series, options Options) (*Estim
 	if warm := d.warmStart(cold, options.Start); warm != nil {
 		// Macro factors keep their order and signs, on which their users rely.
 		keep := func(x []float64) []float64 { return d.orient(x, Frailty, IndustryFactor) }
-		if estimate, err := f.from(ctx, warm, keep); err == nil && estimate.Stop == Converged {
+		if estimate, err := f.from(ctx, warm, keep); err == nil && estimate.Stop == convergence.Converged {
 			return estimate, nil
 		}
 	}
@@ -121,11 +122,11 @@ func (f *fitter) from(ctx context.Context, x []float64, arrange func([]float64) 
 		return nil, err
 	}
 	stop, err := f.approximate(ctx, s, x, arrange)
-	if err == nil && stop == Converged {
+	if err == nil && stop == convergence.Converged {
 		s.sim, s.tolerance, s.slack = f.sim, simulatedTolerance, simulatedSlack
 		stop, err = s.climb(ctx, s.here.x, simulatedLimit, f.reporter(simulating, s.tolerance))
 	}
-	if err != nil || stop != Converged {
+	if err != nil || stop != convergence.Converged {
 		return &Estimate{Stop: stop, Iterations: s.iterations}, err
 	}
 	x = arrange(s.here.x)
@@ -141,7 +142,7 @@ func (f *fitter) from(ctx context.Context, x []float64, arrange func([]float64) 
 
 // approximate climbs Laplace's approximation until its true curvature confirms
 // a maximum, and leaves the search there with that curvature.
-func (f *fitter) approximate(ctx context.Context, s *search, x []float64, arrange func([]float64) []float64) (stop Stop, err error) {
+func (f *fitter) approximate(ctx context.Context, s *search, x []float64, arrange func([]float64) []float64) (stop convergence.Stop, err error) {
 	for range mostRounds {
 		if stop, err = s.climb(ctx, x, laplaceLimit, f.reporter(approximating, s.tolerance)); err != nil {
 			return "", err
@@ -158,11 +159,11 @@ func (f *fitter) approximate(ctx context.Context, s *search, x []float64, arrang
 		if c.saddle() {
 			floats.AddScaled(x, 0.1, mat.Col(nil, 0, &c.vectors))
 		} else if _, gain := s.aim(); gain < 10*simulatedTolerance {
-			return Converged, nil
+			return convergence.Converged, nil
 		}
 	}
-	if stop == Converged {
-		stop = Stalled
+	if stop == convergence.Converged {
+		stop = convergence.Stalled
 	}
 	return stop, nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 )
@@ -21,7 +22,7 @@ var quick = Simulation{Draws: 100}
 func converged(tb testing.TB, spec Spec, data []Series, options Options) *Estimate {
 	tb.Helper()
 	estimate, err := Fit(tb.Context(), spec, data, options)
-	if err != nil || estimate.Stop != Converged {
+	if err != nil || estimate.Stop != convergence.Converged {
 		tb.Fatalf("the fit gave %+v, %v", estimate, err)
 	}
 	return estimate

@@ -5,16 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-)
 
-// Stop says why an estimation ended.
-type Stop string
-
-// Only Converged estimates are a maximum of the likelihood.
-const (
-	Converged      Stop = "converged"
-	IterationLimit Stop = "not converged: reached the limit on iterations"
-	Stalled        Stop = "not converged: no step raises the likelihood"
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 )
 
 // The Wolfe conditions, with the usual constants.
@@ -40,24 +32,24 @@ type search struct {
 
 // climb iterates from x until it has a reason to stop. It tells report the rise
 // that each iteration promises.
-func (s *search) climb(ctx context.Context, x []float64, limit int, report func(gain float64)) (stop Stop, err error) {
+func (s *search) climb(ctx context.Context, x []float64, limit int, report func(gain float64)) (stop convergence.Stop, err error) {
 	if s.here, err = s.evaluate(ctx, x, s.sim); err != nil {
 		return "", err
 	}
 	for range limit {
 		direction, gain := s.aim()
 		if report(gain); gain < s.tolerance {
-			return Converged, nil
+			return convergence.Converged, nil
 		}
 		next := s.along(ctx, direction)
 		if next == nil {
-			return Stalled, ctx.Err()
+			return convergence.Stalled, ctx.Err()
 		}
 		s.learn(next)
 		s.here = next
 		s.iterations++
 	}
-	return IterationLimit, nil
+	return convergence.IterationLimit, nil
 }
 
 func (s *search) aim() (direction []float64, gain float64) {

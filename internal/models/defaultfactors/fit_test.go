@@ -124,6 +124,7 @@ func TestAgreesWithStatsmodels(t *testing.T) {
 }
 
 func TestRecoversThePapersPanel(t *testing.T) {
+	sharedtest.Long(t)
 	var z []float64
 	var covered, values float64
 	worst := 1.0

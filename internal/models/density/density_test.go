@@ -3,6 +3,8 @@ package density
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -42,13 +44,31 @@ func TestPolynomialIsRecovered(t *testing.T) {
 	st.Near(t, "range", []float64{q.Probability(-4), q.Density(-4), q.Probability(3)}, []float64{0, 0, 1}, 0)
 }
 
+type smooth interface {
+	Density(x float64) float64
+	Probability(x float64) float64
+	Quantile(level float64) float64
+}
+
+// Quantile returns the inverse of Probability.
+func (q Polynomial) Quantile(level float64) float64 {
+	if q.Rising() {
+		return evaluate(q.Coefficients, level)
+	}
+	extremes := stretches(q.Coefficients)
+	for i, end := range extremes {
+		extremes[i] = evaluate(q.Coefficients, end)
+	}
+	return bisect(slices.Min(extremes), slices.Max(extremes), func(x float64) float64 { return q.Probability(x) - level })
+}
+
 func TestSmoothDistributionsAreConsistent(t *testing.T) {
 	turning := FitPolynomial(percentilesOf(func(u float64) float64 { return math.Tan(math.Pi * (u - 0.5)) }))
 	rising := FitPolynomial(percentilesOf(distuv.UnitNormal.Quantile))
 	if turning.Rising() || !rising.Rising() {
 		t.Fatal("the polynomial must turn for Cauchy's distribution and not for the normal")
 	}
-	for _, d := range []Smooth{turning, rising, SkewT{1, 2, -30, 1.3}, SkewT{0, 1, 0, 7.5}, SkewT{0, 1, 30, 100}} {
+	for _, d := range []smooth{turning, rising, SkewT{1, 2, -30, 1.3}, SkewT{0, 1, 0, 7.5}, SkewT{0, 1, 30, 100}} {
 		for _, level := range []float64{0.01, 0.1, 0.43, 0.8, 0.99} {
 			x := d.Quantile(level)
 			slope := (d.Probability(x+1e-5) - d.Probability(x-1e-5)) / 2e-5
@@ -100,5 +120,11 @@ func TestSkewTFitIsTheBestForOtherShapes(t *testing.T) {
 	}
 	if _, err := FitSkewT(&Percentiles{}); err == nil {
 		t.Error("a point was given a density")
+	}
+}
+
+func TestAPanicInTheLossIsAnError(t *testing.T) {
+	if _, err := minimise(func([]float64) float64 { panic("broken") }, []float64{0, 0}); err == nil || !strings.Contains(err.Error(), "broken") {
+		t.Errorf("got %v", err)
 	}
 }

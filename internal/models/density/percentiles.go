@@ -93,14 +93,6 @@ func (p *Percentiles) Risk(percent int, tail Tail) Risk {
 	return risk
 }
 
-// Smooth is a continuous distribution fitted to percentiles.
-type Smooth interface {
-	Density(x float64) float64
-	// Probability is that of falling below x.
-	Probability(x float64) float64
-	Quantile(level float64) float64
-}
-
 // bisect returns where a rising function passes zero between low and high, or
 // the nearer end if it does not.
 func bisect(low, high float64, rising func(float64) float64) float64 {

@@ -80,18 +80,6 @@ func (q Polynomial) Density(x float64) float64 {
 	return total
 }
 
-// Quantile returns the inverse of Probability.
-func (q Polynomial) Quantile(level float64) float64 {
-	if q.Rising() {
-		return evaluate(q.Coefficients, level)
-	}
-	extremes := stretches(q.Coefficients)
-	for i, end := range extremes {
-		extremes[i] = evaluate(q.Coefficients, end)
-	}
-	return bisect(slices.Min(extremes), slices.Max(extremes), func(x float64) float64 { return q.Probability(x) - level })
-}
-
 // stretches returns 0, the levels at which a polynomial turns, and 1. It turns at
 // most once while its derivative only rises or only falls.
 func stretches(coefficients []float64) []float64 {

@@ -1,6 +1,7 @@
 package density
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
@@ -46,20 +48,35 @@ func FitSkewT(p *Percentiles) (SkewTFit, error) {
 		misfit := place(shape(angles), targets).Misfit
 		return misfit * misfit
 	}
+	angles, err := minimise(loss, bestOnGrid(loss))
+	if err != nil {
+		return SkewTFit{}, fmt.Errorf("the skew-t fit did not converge: %w", err)
+	}
+	fit := place(shape(angles), targets)
+	fit.Location, fit.Scale = low+span*fit.Location, span*fit.Scale
+	return fit, nil
+}
+
+// minimise makes an error of a panic in loss. Gonum calls loss on a goroutine of
+// its own, where a panic would end the whole program.
+func minimise(loss func([]float64) float64, start []float64) ([]float64, error) {
+	var failure error
+	contained := func(x []float64) (value float64) {
+		failure = cmp.Or(failure, parallel.Contain(func() error {
+			value = loss(x)
+			return nil
+		}))
+		return value
+	}
 	settings := &optimize.Settings{
 		Converger:       &optimize.FunctionConverge{Absolute: 1e-20, Relative: 1e-12, Iterations: 30},
 		FuncEvaluations: 3000,
 	}
-	result, err := optimize.Minimize(optimize.Problem{Func: loss}, bestOnGrid(loss), settings, &optimize.NelderMead{SimplexSize: 0.2})
-	if err == nil {
-		err = result.Status.Err()
+	result, err := optimize.Minimize(optimize.Problem{Func: contained}, start, settings, &optimize.NelderMead{SimplexSize: 0.2})
+	if err := cmp.Or(failure, err); err != nil {
+		return nil, err
 	}
-	if err != nil {
-		return SkewTFit{}, fmt.Errorf("the skew-t fit did not converge: %w", err)
-	}
-	fit := place(shape(result.X), targets)
-	fit.Location, fit.Scale = low+span*fit.Location, span*fit.Scale
-	return fit, nil
+	return result.X, result.Status.Err()
 }
 
 // shape maps two angles onto the bounded slant and freedom. Sines, unlike a

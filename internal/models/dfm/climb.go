@@ -6,16 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-)
 
-// Stop says why an estimation ended.
-type Stop string
-
-// Only Converged estimates are a maximum of the likelihood.
-const (
-	Converged      Stop = "converged"
-	IterationLimit Stop = "not converged: reached the limit on iterations"
-	Stalled        Stop = "not converged: no step raises the likelihood"
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 )
 
 const (
@@ -68,7 +60,7 @@ func newClimber(l *likelihood, x []float64) *climber {
 
 // climb iterates until it has a reason to stop. It tells report the rise that
 // each iteration promises.
-func (c *climber) climb(ctx context.Context, limit int, report func(gain float64)) (Stop, error) {
+func (c *climber) climb(ctx context.Context, limit int, report func(gain float64)) (convergence.Stop, error) {
 	if err := c.restart(ctx); err != nil {
 		return "", err
 	}
@@ -80,13 +72,13 @@ func (c *climber) climb(ctx context.Context, limit int, report func(gain float64
 			return stop, err
 		}
 	}
-	return IterationLimit, nil
+	return convergence.IterationLimit, nil
 }
 
-func (c *climber) iterate(ctx context.Context, gain float64) (Stop, error) {
+func (c *climber) iterate(ctx context.Context, gain float64) (convergence.Stop, error) {
 	if gain < gainTolerance {
 		if !c.leaveFloors() {
-			return Converged, nil
+			return convergence.Converged, nil
 		}
 		return "", c.restart(ctx)
 	}
@@ -95,7 +87,7 @@ func (c *climber) iterate(ctx context.Context, gain float64) (Stop, error) {
 	case err != nil:
 		return "", err
 	case !moved && len(c.history) == 0:
-		return Stalled, nil
+		return convergence.Stalled, nil
 	case !moved:
 		return "", c.restart(ctx)
 	case c.iterations < 3 || c.iterations%refreshEvery == 0:

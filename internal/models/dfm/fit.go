@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
@@ -46,7 +47,7 @@ type Estimate struct {
 	Params Params
 	// LogLikelihood is that of the standardised data, less the screened values.
 	LogLikelihood float64
-	Stop          Stop
+	Stop          convergence.Stop
 	Iterations    int
 	// Warnings are sentences for the user, on bounds and on rival maxima.
 	Warnings []string
@@ -64,7 +65,7 @@ func Fit(ctx context.Context, spec Spec, data Data, options Options) (*Estimate,
 	}
 	f := fitter{s, blank, blank.standardise(data, true), cmp.Or(options.MaxIterations, DefaultIterations)}
 	if p := f.fresh(); s.startFrom(ctx, p, options.Start) {
-		if estimate, err := f.search(ctx, p, options.Progress); err == nil && estimate.Stop == Converged {
+		if estimate, err := f.search(ctx, p, options.Progress); err == nil && estimate.Stop == convergence.Converged {
 			return estimate, nil
 		}
 	}
@@ -114,7 +115,7 @@ func (f fitter) fromScratch(ctx context.Context, starts int, progress parallel.P
 func best(found []*Estimate) *Estimate {
 	winner := found[0]
 	for _, e := range found {
-		if e.Stop == Converged && (winner.Stop != Converged || e.LogLikelihood > winner.LogLikelihood+sameMaximum) {
+		if e.Stop == convergence.Converged && (winner.Stop != convergence.Converged || e.LogLikelihood > winner.LogLikelihood+sameMaximum) {
 			winner = e
 		}
 	}
@@ -124,7 +125,7 @@ func best(found []*Estimate) *Estimate {
 			agreeing++
 		}
 	}
-	if agreeing < len(found) && winner.Stop == Converged {
+	if agreeing < len(found) && winner.Stop == convergence.Converged {
 		const text = "the likelihood has several maxima: %d of %d searches reached this one, and more starts may find a higher"
 		winner.Warnings = append(winner.Warnings, fmt.Sprintf(text, agreeing, len(found)))
 	}

@@ -13,9 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // expressedAs returns the true parameters in a fit's standardisation and
@@ -34,6 +36,7 @@ func expressedAs(t *testing.T, truth, fitted *Params) []Term {
 }
 
 func TestRecoversParametersWithinTheirStandardErrors(t *testing.T) {
+	sharedtest.Long(t)
 	forEachKind(t, func(t *testing.T, errors Errors) {
 		truth, data := example(errors, 1200)
 		factors := simulate(truth, data, 5)
@@ -218,7 +221,7 @@ func TestBadInputsGetAMessageThatNamesThem(t *testing.T) {
 
 func TestAFitSaysHowFarItGot(t *testing.T) {
 	data, spec := simulated(White, 90), oneBlock(1, 1, White)
-	if fit := sampletest.Must(Fit(t.Context(), spec, data, Options{MaxIterations: 2})); fit.Stop != IterationLimit {
+	if fit := sampletest.Must(Fit(t.Context(), spec, data, Options{MaxIterations: 2})); fit.Stop != convergence.IterationLimit {
 		t.Errorf("after two iterations: %s", fit.Stop)
 	}
 	var steps []int

@@ -1,14 +1,11 @@
 package dfm
 
 import (
-	"bytes"
-	"encoding/csv"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/sysrisk/sysrisk/internal/models/hpfilter"
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
@@ -29,7 +26,7 @@ func quarterly(c sample.Column, link Link, n int) Series {
 
 // euroPanel returns the "small" or "medium" panel, January 1980 to September 2009.
 func euroPanel(tb testing.TB, size string) (data Data) {
-	legend := sampletest.Must(csv.NewReader(bytes.NewReader(sharedtest.Read(tb, "data/euro_panel_legend.csv"))).ReadAll())
+	legend := sharedtest.Records(tb, "data/euro_panel_legend.csv")
 	months, quarters := sampletest.Read(tb, "data/euro_panel_monthly.csv"), sampletest.Read(tb, "data/euro_panel_quarterly.csv")
 	for _, row := range legend[1:] {
 		field := func(name string) string { return row[slices.Index(legend[0], name)] }
@@ -48,26 +45,6 @@ func euroPanel(tb testing.TB, size string) (data Data) {
 		}
 	}
 	return data
-}
-
-// regionsPanel returns the four regions from January 1990, detrended as in the
-// paper, with prices and equity as rates of change.
-func regionsPanel(tb testing.TB) (data Data, regions []Block) {
-	months := sampletest.Read(tb, "data/regions_monthly.csv")
-	for _, c := range months.Columns {
-		if strings.HasSuffix(c.Name, "prices") || strings.HasSuffix(c.Name, "equity") {
-			c = sampletest.Diff(c)
-		}
-		data.Series = append(data.Series, sampletest.Must(Series{Name: c.Name, Values: c.Values}.Detrend(hpfilter.Lambda(12), false)))
-	}
-	for _, c := range sampletest.Read(tb, "data/regions_quarterly.csv").Columns {
-		data.Series = append(data.Series, sampletest.Must(quarterly(c, Sum, len(months.Labels)).Detrend(hpfilter.Lambda(4), false)))
-	}
-	for _, name := range []string{"us", "eu", "au", "cn"} {
-		members := slices.DeleteFunc(data.names(), func(s string) bool { return !strings.HasPrefix(s, name) })
-		regions = append(regions, Block{Name: name, Series: members, Anchor: name + "_growth"})
-	}
-	return data, regions
 }
 
 // fredPanel returns a vintage of FRED-MD from January 1959, on a grid of n months.
@@ -105,7 +82,7 @@ func mustFit(tb testing.TB, spec Spec, data Data, options Options) *Estimate {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	if estimate.Stop != Converged {
+	if estimate.Stop != convergence.Converged {
 		tb.Fatalf("%s, after %d iterations at %f", estimate.Stop, estimate.Iterations, estimate.LogLikelihood)
 	}
 	return estimate

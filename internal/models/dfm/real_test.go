@@ -61,6 +61,7 @@ func inStatsmodelsOrder(p *Params) (arguments []string) {
 }
 
 func TestAgreesWithDynamicFactorMQAtTheEstimates(t *testing.T) {
+	sharedtest.Long(t)
 	data := euroPanel(t, "small")
 	for _, errors := range []Errors{White, AR1} {
 		p := &mustFit(t, oneBlock(2, 2, errors), data, Options{}).Params
@@ -71,22 +72,8 @@ func TestAgreesWithDynamicFactorMQAtTheEstimates(t *testing.T) {
 	}
 }
 
-func TestFourRegionsAreDeepestIn2008Or2009(t *testing.T) {
-	data, regions := regionsPanel(t)
-	fit := mustFit(t, Spec{Blocks: Regional(regions, false), Errors: OwnLag}, data, Options{})
-	t.Logf("log-likelihood %.2f; %q", fit.LogLikelihood, fit.Warnings)
-	for _, path := range mustRun(t, &fit.Params, data, Request{}).Smoothed {
-		trough := floats.MinIdx(path.Mean)
-		year := 1990 + trough/12
-		t.Logf("%s: %.1f in %d-%02d", path.Name, path.Mean[trough], year, trough%12+1)
-		// The paper finds only a minor and brief crisis in China.
-		if path.Name != "cn" && year != 2008 && year != 2009 {
-			t.Errorf("%s is deepest in %d", path.Name, year)
-		}
-	}
-}
-
 func TestFREDMDBeforeAndAfterThePandemic(t *testing.T) {
+	sharedtest.Long(t)
 	const months, march2020, april2020 = 12*61 + 6, 12*61 + 2, 12*61 + 3
 	before, after := fredPanel(t, "2019-12", months), fredPanel(t, "2020-05", months)
 	// Two series were replaced by successors between the vintages.

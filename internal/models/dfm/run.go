@@ -47,6 +47,29 @@ func (p Path) Band(t int) (lower, upper float64) {
 	return p.Mean[t] - reach, p.Mean[t] + reach
 }
 
+// Bands returns each factor's mean, lower and upper bound at element t, first
+// filtered and then smoothed.
+func Bands(filtered, smoothed []Path, t int) []float64 {
+	numbers := make([]float64, 0, 6*len(filtered))
+	for k := range filtered {
+		for _, path := range []Path{filtered[k], smoothed[k]} {
+			lower, upper := path.Band(t)
+			numbers = append(numbers, path.Mean[t], lower, upper)
+		}
+	}
+	return numbers
+}
+
+// BandNames returns the names of what Bands returns.
+func BandNames(factors []string) (names []string) {
+	for _, factor := range factors {
+		for _, name := range []string{factor, factor + "_smoothed"} {
+			names = append(names, name, name+"_lower", name+"_upper")
+		}
+	}
+	return names
+}
+
 // Nowcast is an input's value for a period given all the data, in the input's
 // units: a backcast, nowcast or forecast, or the value itself if Observed.
 type Nowcast struct {

@@ -42,7 +42,7 @@ func Each(ctx context.Context, total int, progress Progress, task func(i int) er
 				if i >= total {
 					return
 				}
-				if failures[i] = guarded(task, i); failures[i] != nil {
+				if failures[i] = Contain(func() error { return task(i) }); failures[i] != nil {
 					failed.Store(true)
 					return
 				}
@@ -54,15 +54,15 @@ func Each(ctx context.Context, total int, progress Progress, task func(i int) er
 	return cmp.Or(ctx.Err(), cmp.Or(failures...))
 }
 
-// guarded turns a panic into an error: no caller could recover it on a
+// Contain turns a panic into an error: no caller could recover it on a
 // worker's goroutine, so it would end the whole program.
-func guarded(task func(int) error, i int) (err error) {
+func Contain(task func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return task(i)
+	return task()
 }
 
 func counter(total int, progress Progress) func() {

@@ -54,9 +54,7 @@ func TestMedianResponsesMatchTheLinearVAR(t *testing.T) {
 }
 
 func TestBandsCoverTheTruth(t *testing.T) {
-	if testing.Short() {
-		t.Skip("fits thousands of models")
-	}
+	sharedtest.Long(t)
 	truth := [][]float64{{1, 0.5, -0.2}, {0.6, 0.55, 0.08}}
 	impulse, s := []Impulse{{0, 1}}, Subsampling{Simulation{Paths: 2000, Horizons: 2}, 40, 0.9}
 	var covered, cases float64

@@ -84,6 +84,7 @@ func askStatsmodels(t *testing.T) (results []peerResult) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	sharedtest.Long(t)
 	cmd := exec.CommandContext(t.Context(), sharedtest.Python(t, "statsmodels"), "testdata/peer.py")
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), os.Stderr
 	output, err := cmd.Output()

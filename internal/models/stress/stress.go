@@ -18,6 +18,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
@@ -141,7 +142,7 @@ func (p *Params) fitFactor(ctx context.Context, panel Panel, earlier *Params) {
 	switch found, err := dfm.Fit(ctx, spec, p.factorData(panel), options); {
 	case err != nil:
 		p.NoFactor = err.Error()
-	case found.Stop != dfm.Converged:
+	case found.Stop != convergence.Converged:
 		p.NoFactor = fmt.Sprintf("the estimation has %s", found.Stop)
 	default:
 		p.Factor = found

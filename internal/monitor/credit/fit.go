@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	model "github.com/sysrisk/sysrisk/internal/models/credit"
-	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
@@ -16,7 +16,7 @@ const fitDocument monitor.Document[monitor.Fitted[model.Estimate]] = "credit fit
 // currentFit returns the saved estimates, or new ones if those are due.
 func (d *Definition) currentFit(ctx context.Context, run *monitor.Run, p *panel) (*model.Estimate, error) {
 	return monitor.Estimator[model.Estimate]{Document: fitDocument, Rule: d.Refitting, Fit: func(last *model.Estimate) (*model.Estimate, error) {
-		options := model.Options{Simulation: d.simulation(), Starts: d.Starts, Progress: progress(run, 0, fitShare, "estimating")}
+		options := model.Options{Simulation: d.simulation(), Starts: d.Starts, Progress: estimating.Progress(run)}
 		if last != nil {
 			options.Start = &last.Model
 		}
@@ -25,19 +25,17 @@ func (d *Definition) currentFit(ctx context.Context, run *monitor.Run, p *panel)
 }
 
 func onlyConverged(estimate *model.Estimate, err error) (*model.Estimate, error) {
-	if err == nil && estimate.Stop != model.Converged {
+	if err == nil && estimate.Stop != convergence.Converged {
 		return nil, fmt.Errorf("the estimation has %s, at iteration %d. To cure it, use fewer factors or effects, raise draws, or check that the macro series have no trend",
 			estimate.Stop, estimate.Iterations)
 	}
 	return estimate, err
 }
 
-// fitShare is roughly the share of an update that a fit takes.
-const fitShare = 0.8
-
-func progress(run *monitor.Run, from, to float64, note string) parallel.Progress {
-	return func(done, total int) { run.Progress(from+(to-from)*float64(done)/float64(total), note) }
-}
+var (
+	estimating = monitor.Step{From: 0, To: 0.8, Note: "estimating"}
+	filtering  = monitor.Step{From: 0.8, To: 1, Note: "filtering"}
+)
 
 // fewDraws is the effective sample size below which simulation error shows.
 const fewDraws = 20

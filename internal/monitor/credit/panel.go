@@ -30,12 +30,9 @@ func (d *Definition) read(ctx context.Context, run *monitor.Run) (*panel, error)
 	if err != nil {
 		return nil, err
 	}
-	macro, err := run.Resolve(ctx, d.Macro, d.Frequency)
+	macro, err := run.WholeSums().Resolve(ctx, d.Macro, d.Frequency)
 	if err != nil {
 		return nil, err
-	}
-	for i, c := range macro {
-		macro[i] = d.Macro[c.Input].Complete(c)
 	}
 	p := &panel{}
 	if p.Grid, err = d.grid(cohorts, firms, macro); err != nil {

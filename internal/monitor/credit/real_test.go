@@ -15,20 +15,11 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 const m = "/v1/monitors/m"
 
-func shared(t *testing.T, name string) string { return string(sharedtest.Read(t, name)) }
-
-func column(rows []apitest.Object, field string) (values []float64) {
-	for _, row := range rows {
-		values = append(values, row.Number(field))
-	}
-	return values
-}
-
 func TestRatedFirmsMatchTheExactLikelihood(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t)
-	s.Upload(shared(t, "data/sp_defaults_annual.csv"))
-	s.Put("m", shared(t, "monitors/sp-credit.json"), "ready")
+	s.Upload(sharedtest.Text(t, "data/sp_defaults_annual.csv"))
+	s.Put("m", sharedtest.Text(t, "monitors/sp-credit.json"), "ready")
 
 	estimates := s.Get(m + "/estimates")
 	terms := map[string]float64{"log_likelihood": estimates.Number("log_likelihood")}
@@ -40,22 +31,20 @@ func TestRatedFirmsMatchTheExactLikelihood(t *testing.T) {
 		sampletest.Near(t, term, []float64{terms[term]}, want.Column("estimate").Values[i:i+1], 0.05)
 	}
 	frailty := sampletest.Read(t, "expected/sp_credit_frailty.csv").Column("frailty").Values
-	sampletest.Near(t, "frailty", column(s.Rows(m+"/indicators"), "frailty"), frailty, 0.05)
+	sampletest.Near(t, "frailty", apitest.Column(s.Rows(m+"/indicators"), "frailty"), frailty, 0.05)
 	if size := estimates.Number("effective_sample_size"); size < 500 || size > estimates.Number("draws") {
 		t.Errorf("the effective sample size is %v", size)
 	}
 }
 
 func TestUSBanksLookedSafestJustBeforeTheCrisis(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the fit takes long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	for _, file := range []string{"us_banks_quarterly", "us_default_probabilities_monthly", "regions_monthly", "regions_quarterly"} {
-		s.Upload(shared(t, "data/"+file+".csv"))
+		s.Upload(sharedtest.Text(t, "data/"+file+".csv"))
 	}
-	s.Upload(shared(t, "data/fred_qd_2026-02.csv"), "prefix=qd.")
+	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=GDPC1,GDPCTPI,GS10,INDPRO,S%26P+500,TB3MS,UNRATE")
 	s.Put("m", string(sampletest.Must(os.ReadFile("testdata/us.json"))), "ready")
 
 	var calmest, worst apitest.Object

@@ -13,6 +13,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func quarter(t int) series.Date { return series.Quarterly.Add(series.NewDate(2000, 1, 1), t) }
@@ -131,6 +132,7 @@ func TestViewsAgreeWithTheIndicators(t *testing.T) {
 }
 
 func TestImpossibleDataNamesTheSeriesAndTheDate(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t, 30)
 	s.Put("m", define(`, "refit": "on_request"`), "ready")
 	good, date := s.CSV(m+"/indicators"), quarter(7)
@@ -191,4 +193,18 @@ func TestFaultyDefinitions(t *testing.T) {
 	}
 	s.Refused(422, "PUT", m, strings.Replace(define(""), `"percent": true,`, "", 1), "percent")
 	expect(t, s.Put("m", define(""), "waiting"), "waiting", "east")
+}
+
+// With so many firms, rounding errors swamp the steps of the search.
+func TestAFitThatDoesNotConvergeIsNotServed(t *testing.T) {
+	sharedtest.Long(t)
+	t.Parallel()
+	s, file := apitest.Start(t), "date,n,d,x1,x2\n"
+	for i := range 24 {
+		file += fmt.Sprintf("%s,1e12,%de11,%[2]d,%d\n", quarter(i), i%2, i)
+	}
+	s.Upload(file)
+	const definition = `{"kind": "credit_risk", "draws": 100, "macro": [{"match": "x?"}], "cohorts": [{"defaults": "d", "exposures": "n"}]}`
+	s.Put("m", definition, "failed").Mentions(t, "reason", "not converged")
+	s.Refused(404, "GET", m+"/estimates", "", "not converged")
 }

@@ -85,7 +85,7 @@ func (d *Definition) filter(ctx context.Context, run *monitor.Run, m *model.Mode
 	for t := 0; saved != nil && t < min(len(saved.Path), p.Len) && saved.Digests[t] == next.Digests[t]; t++ {
 		next.Path = saved.Path[:t+1]
 	}
-	if next.Path, err = m.Filter(ctx, p.data, d.simulation(), next.Path, progress(run, fitShare, 1, "filtering")); err != nil {
+	if next.Path, err = m.Filter(ctx, p.data, d.simulation(), next.Path, filtering.Progress(run)); err != nil {
 		return nil, err
 	}
 	filteredPart.Save(run, series.MinDate, next)

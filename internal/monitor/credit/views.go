@@ -1,12 +1,10 @@
 package credit
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
-	"github.com/sysrisk/sysrisk/internal/fault"
 	model "github.com/sysrisk/sysrisk/internal/models/credit"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
@@ -38,7 +36,7 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 		return nil, err
 	}
 	e := fitted.Model
-	served := monitor.Estimates{LogLikelihood: e.LogLikelihood, Stop: string(e.Stop)}
+	served := monitor.Estimates{LogLikelihood: e.LogLikelihood, Stop: e.Stop}
 	for _, t := range e.Terms {
 		served.Terms = append(served.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
 	}
@@ -58,19 +56,10 @@ func readStanding(ctx context.Context, p *monitor.Published) (*model.Model, *sta
 	return &fitted.Model.Model, now, err
 }
 
-// count reads a whole number from 1 to most.
-func count(q monitor.Query, name string, fallback, most int) (int, error) {
-	value, err := q.Number(name, float64(fallback))
-	if err == nil && (value < 1 || value > float64(most) || value != math.Trunc(value)) {
-		return 0, fault.Invalidf(name, "%s does not fit here: give a whole number from 1 to %d", q.Get(name), most)
-	}
-	return int(value), err
-}
-
 func forecast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
 	const longest = 600
 	d := p.Definition.(*Definition)
-	horizon, err := count(q, "horizon", 2*d.periodsPerYear(), longest)
+	horizon, err := q.Whole("horizon", 2*d.periodsPerYear(), 1, longest)
 	if err != nil {
 		return nil, err
 	}
@@ -135,15 +124,15 @@ func jointFailures(ctx context.Context, p *monitor.Published, q monitor.Query) (
 	const usual, mostFailures, mostFirms = 20, 200, 1_000_000
 	d := p.Definition.(*Definition)
 	spec := d.spec()
-	region := cmp.Or(q.Get("region"), spec.Regions[0])
-	if !slices.Contains(spec.Regions, region) {
-		return nil, fault.Invalidf("region", "%q is not a region here: use one of %s", region, monitor.List(spec.Regions))
-	}
-	firms, err := count(q, "firms", d.JointFirms, mostFirms)
+	region, err := q.Choice("region", spec.Regions...)
 	if err != nil {
 		return nil, err
 	}
-	failures, err := count(q, "failures", min(usual, firms), min(mostFailures, firms))
+	firms, err := q.Whole("firms", d.JointFirms, 1, mostFirms)
+	if err != nil {
+		return nil, err
+	}
+	failures, err := q.Whole("failures", min(usual, firms), 1, min(mostFailures, firms))
 	if err != nil {
 		return nil, err
 	}

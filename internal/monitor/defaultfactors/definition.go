@@ -11,6 +11,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	model "github.com/sysrisk/sysrisk/internal/models/defaultfactors"
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -128,14 +129,7 @@ func (d *Definition) Reads() []monitor.Input {
 
 // Layout implements monitor.Definition.
 func (d *Definition) Layout() monitor.Layout {
-	layout := monitor.Layout{Frequency: d.Frequency}
-	for _, factor := range d.factorNames() {
-		for _, name := range []string{factor, factor + "_smoothed"} {
-			layout.Indicators = append(layout.Indicators, name, name+"_lower", name+"_upper")
-		}
-	}
-	layout.Indicators = append(layout.Indicators, d.byRegion("firms")...)
-	return layout
+	return monitor.Layout{Frequency: d.Frequency, Indicators: append(dfm.BandNames(d.factorNames()), d.byRegion("firms")...)}
 }
 
 func (d *Definition) factorNames() []string {

@@ -24,15 +24,16 @@ func (d *Definition) firms(ctx context.Context, run *monitor.Run, region Region)
 	for i, f := range region.Firms {
 		inputs[i] = inputOf(f.Probability)
 	}
+	if err := d.checkProbabilities(ctx, run, inputs); err != nil {
+		return nil, err
+	}
 	columns, err := run.Resolve(ctx, inputs, d.Frequency)
 	if err != nil {
 		return nil, err
 	}
 	firms := make([]firm, len(columns))
 	for i, c := range columns {
-		if c.Series, err = d.logOdds(run, c); err != nil {
-			return nil, err
-		}
+		c.Series = d.logOdds(run, c)
 		firms[i].Column = c
 	}
 	if d.rated() {
@@ -41,19 +42,37 @@ func (d *Definition) firms(ctx context.Context, run *monitor.Run, region Region)
 	return firms, err
 }
 
-func (d *Definition) logOdds(run *monitor.Run, c monitor.Column) (series.Series, error) {
-	certain, remedy := 1.0, "correct it, or set percent to true"
+// certain is the probability of a sure default, in the definition's units.
+func (d *Definition) certain() float64 {
 	if d.Percent {
-		certain, remedy = 100, "correct it"
+		return 100
 	}
-	if i := slices.IndexFunc(c.Values, func(p float64) bool { return p < 0 || p > certain }); i >= 0 {
-		return c.Series, fmt.Errorf("%q has %g for %s, which is not from 0 to %g: %s", c.Name, c.Values[i], c.Dates[i], certain, remedy)
+	return 1
+}
+
+// checkProbabilities looks at the values at their own dates, before a mean can
+// hide one.
+func (d *Definition) checkProbabilities(ctx context.Context, run *monitor.Run, inputs []monitor.Input) error {
+	remedy := "correct it"
+	if !d.Percent {
+		remedy += ", or set percent to true"
 	}
+	columns, err := run.ResolveMixed(ctx, inputs, series.Daily)
+	for _, c := range columns {
+		if i := slices.IndexFunc(c.Values, func(p float64) bool { return p < 0 || p > d.certain() }); i >= 0 {
+			return fmt.Errorf("%q has %g for %s, which is not from 0 to %g: %s", c.Name, c.Values[i], c.Dates[i], d.certain(), remedy)
+		}
+	}
+	return err
+}
+
+func (d *Definition) logOdds(run *monitor.Run, c monitor.Column) series.Series {
+	certain := d.certain()
 	logOdds, outside := c.Scale(1 / certain).Transform(series.Logit)
 	if len(outside) > 0 {
 		run.Warnf("%q has %d probabilities of exactly 0 or %g, the first for %s; they have no log-odds, and count as missing", c.Name, len(outside), certain, outside[0])
 	}
-	return logOdds, nil
+	return logOdds
 }
 
 // rate gives the firms their ratings. A firm of a pattern may have none yet.

@@ -2,14 +2,11 @@ package defaultfactors
 
 import (
 	"context"
-	"math"
 
-	"gonum.org/v1/gonum/stat"
-
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	model "github.com/sysrisk/sysrisk/internal/models/defaultfactors"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
-	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 const fitDocument monitor.Document[monitor.Fitted[fit]] = "default factors fit"
@@ -20,68 +17,23 @@ type fit struct {
 	Estimates  monitor.Estimates
 	Iterations int
 	Warnings   []string
-	// Macro is the macro inputs as they were then.
-	Macro []series.Series
 }
 
 const persistenceTerm, shockTerm = "persistence", "shock_std_dev"
-
-func (d *Definition) current(ctx context.Context, run *monitor.Run, p *panel) (*fit, error) {
-	kept, err := fitDocument.Previous(ctx, run)
-	if err != nil {
-		return nil, err
-	}
-	if kept != nil && d.Refit != "on_request" && kept.Model.reshaped(p) != "" {
-		run.Refit = true
-	}
-	f, err := monitor.Estimator[fit]{Document: fitDocument, Rule: d.Refitting, Fit: func(last *fit) (*fit, error) {
-		return d.estimate(ctx, run, p, last)
-	}}.Current(ctx, run, p.summaries())
-	if err != nil {
-		return nil, err
-	}
-	if name := f.reshaped(p); name != "" {
-		run.Warnf("the coefficient of %q is out of date, as its history has changed since it was estimated: ask for a refit", name)
-	}
-	return f, nil
-}
-
-// reshaped names a macro input whose history has changed its shape. A factor
-// that was estimated anew may flip or turn with the same mean and variance,
-// which the shared refit rule does not see.
-func (f *fit) reshaped(p *panel) string {
-	const alike = 0.98
-	for j, then := range f.Macro {
-		var before, now []float64
-		for i, date := range then.Dates {
-			if value := p.macro[j].At(date); !math.IsNaN(value) {
-				before, now = append(before, then.Values[i]), append(now, value)
-			}
-		}
-		if !(stat.Correlation(before, now, nil) > alike) {
-			return p.macro[j].Name
-		}
-	}
-	return ""
-}
 
 func (d *Definition) estimate(ctx context.Context, run *monitor.Run, p *panel, last *fit) (*fit, error) {
 	var start *model.Params
 	if last != nil {
 		start = &last.Params
 	}
-	e, err := model.Fit(ctx, p.data, start, func(done, total int) { run.Progress(float64(done)/float64(total), "estimating") })
+	e, err := model.Fit(ctx, p.data, start, monitor.Step{To: 1, Note: "estimating"}.Progress(run))
 	if err != nil {
 		return nil, err
 	}
-	f := &fit{
+	return &fit{
 		Params: e.Params, Iterations: e.Iterations, Warnings: e.Warnings,
-		Estimates: monitor.Estimates{Terms: d.terms(p, e), LogLikelihood: e.LogLikelihood, Stop: "converged"},
-	}
-	for _, c := range p.macro {
-		f.Macro = append(f.Macro, c.Series)
-	}
-	return f, nil
+		Estimates: monitor.Estimates{Terms: d.terms(p, e), LogLikelihood: e.LogLikelihood, Stop: convergence.Converged},
+	}, nil
 }
 
 func (d *Definition) terms(p *panel, e *model.Estimate) (terms []monitor.Estimate) {

@@ -66,12 +66,11 @@ func (p *panel) layOut(frequency series.Frequency) (err error) {
 }
 
 func (p *panel) addMacro(ctx context.Context, run *monitor.Run, inputs []monitor.Input) (placed []sample.Column, err error) {
-	columns, err := run.Resolve(ctx, inputs, p.grid.Frequency)
+	columns, err := run.WholeSums().Resolve(ctx, inputs, p.grid.Frequency)
 	if err != nil {
 		return nil, err
 	}
 	for i, c := range columns {
-		c = inputs[i].Complete(c)
 		if c.Series = c.Between(p.grid.Date(0), p.grid.Date(p.grid.Len-1)); c.Len() == 0 {
 			return nil, monitor.Waitingf("waiting for data: %s has no value for the dates of the default probabilities", inputs[i].Source)
 		}

@@ -56,13 +56,6 @@ func start(t *testing.T) (s *apitest.Server, cycle func(times float64) string) {
 	return s, cycle
 }
 
-func mentions(t *testing.T, said any, mention string) {
-	t.Helper()
-	if !strings.Contains(fmt.Sprint(said), mention) {
-		t.Errorf("%v does not mention %q", said, mention)
-	}
-}
-
 func TestNewDataAndFirmsAreFilteredWithTheSavedParameters(t *testing.T) {
 	s, _ := start(t)
 	const history = m + "/indicators?to=2007-12-01&fields="
@@ -77,9 +70,9 @@ func TestNewDataAndFirmsAreFilteredWithTheSavedParameters(t *testing.T) {
 		last.Number("risk_a") <= rows[0].Number("risk_a") || last.Number("risk_a_lower") >= last.Number("risk_a") {
 		t.Errorf("got %v", rows)
 	}
-	mentions(t, s.Get(m)["warnings"], "until they have a rating: a8.pd")
+	s.Get(m).Mentions(t, "warnings", "until they have a rating: a8.pd")
 	s.Upload("date,a0.pd\n2008-02,2\n")
-	mentions(t, s.Get(m)["warnings"], `"cycle" has no value for 1 periods, the first 2008-02-01`)
+	s.Get(m).Mentions(t, "warnings", `"cycle" has no value for 1 periods, the first 2008-02-01`)
 }
 
 func TestAMacroFactorThatFlipsIsEstimatedAnew(t *testing.T) {
@@ -95,10 +88,10 @@ func TestAMacroFactorThatFlipsIsEstimatedAnew(t *testing.T) {
 func TestClearMessages(t *testing.T) {
 	s, _ := start(t)
 	with := func(old, replacement string) string { return strings.ReplaceAll(definition, old, replacement) }
-	mentions(t, s.Put("m", with(`"b*`, `"a*`), "failed")["reason"], "twice")
-	mentions(t, s.Put("m", with("2000-01-01", "2007-01-01"), "waiting")["reason"], "needs 20")
+	s.Put("m", with(`"b*`, `"a*`), "failed").Mentions(t, "reason", "twice")
+	s.Put("m", with("2000-01-01", "2007-01-01"), "waiting").Mentions(t, "reason", "needs 20")
 	s.Upload("date,a0.pd\n2007-12,2\n")
-	mentions(t, s.Put("m", with("true", "false"), "failed")["reason"], "set percent to true")
+	s.Put("m", with("true", "false"), "failed").Mentions(t, "reason", "set percent to true")
 	for mention, bad := range map[string]string{
 		"percent":          with(`"percent": true,`, ""),
 		"all firms":        with(`, "rating": "b*.rating"`, ""),
@@ -108,4 +101,31 @@ func TestClearMessages(t *testing.T) {
 	} {
 		s.Refused(http.StatusUnprocessableEntity, http.MethodPut, m, bad, mention)
 	}
+}
+
+func TestQuarters(t *testing.T) {
+	s, _ := start(t)
+	s.Put("m", strings.Replace(definition, "{", `{"frequency": "quarterly", `, 1), "ready")
+	kappa, rows := s.Rows(m + "/estimates")[0], s.Rows(m+"/indicators")
+	if math.Abs(kappa.Number("estimate")+0.3) > 4*kappa.Number("std_error") || len(rows) != 32 || rows[31]["provisional"] != false {
+		t.Errorf("%v, and %d rows", kappa, len(rows))
+	}
+	// The quarter's mean is a probability all the same.
+	s.Upload("date,a0.pd\n2005-02,150\n")
+	s.Get(m).Mentions(t, "reason", `"a0.pd" has 150 for 2005-02-01`)
+}
+
+// Two copies of a firm, on so vast a scale that rounding errors hide the maximum.
+func TestAFitThatDoesNotConvergeIsNotServed(t *testing.T) {
+	t.Parallel()
+	s, file := apitest.Start(t), "date,z1,z2,z3\n"
+	percent := func(z float64) float64 { return 100 / (1 + math.Exp(300-100*z)) }
+	for i := range 60 {
+		file += fmt.Sprintf("%s,%g,%[2]g,%g\n", series.Monthly.Add(series.NewDate(2000, 1, 1), i),
+			percent(math.Sin(float64(i))), percent(rand.New(rand.NewPCG(2, uint64(i))).NormFloat64()))
+	}
+	s.Upload(file)
+	const copied = `{"kind": "default_factors", "percent": true, "regions": [{"name": "a", "firms": [{"probability": "z*"}]}]}`
+	s.Put("m", copied, "failed").Mentions(t, "reason", "did not converge")
+	s.Refused(http.StatusNotFound, http.MethodGet, m+"/estimates", "", "did not converge")
 }

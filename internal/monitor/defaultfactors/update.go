@@ -17,7 +17,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	if err != nil {
 		return nil, err
 	}
-	fitted, err := d.current(ctx, run, p)
+	fitted, err := monitor.Estimator[fit]{Document: fitDocument, Rule: d.Refitting, Fit: func(last *fit) (*fit, error) {
+		return d.estimate(ctx, run, p, last)
+	}}.Current(ctx, run, p.summaries())
 	if err != nil {
 		return nil, err
 	}
@@ -39,13 +41,7 @@ func (p *panel) rows(found *model.Result) (rows []monitor.Row) {
 		if rows == nil && !measured {
 			continue
 		}
-		row := monitor.Row{Date: p.grid.Date(t)}
-		for k := range found.Filtered {
-			for _, path := range []dfm.Path{found.Filtered[k], found.Smoothed[k]} {
-				lower, upper := path.Band(t)
-				row.Numbers = append(row.Numbers, path.Mean[t], lower, upper)
-			}
-		}
+		row := monitor.Row{Date: p.grid.Date(t), Numbers: dfm.Bands(found.Filtered, found.Smoothed, t)}
 		for _, firms := range found.Firms {
 			row.Numbers = append(row.Numbers, float64(firms[t]))
 		}

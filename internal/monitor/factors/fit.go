@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
@@ -20,7 +21,7 @@ type fit struct {
 }
 
 func (d *Definition) estimate(ctx context.Context, run *monitor.Run, spec dfm.Spec, data dfm.Data, last *fit) (*fit, error) {
-	options := dfm.Options{Starts: d.Starts, MaxIterations: d.MaxIterations, Progress: progress(run, "estimating")}
+	options := dfm.Options{Starts: d.Starts, MaxIterations: d.MaxIterations, Progress: monitor.Step{To: 1, Note: "estimating"}.Progress(run)}
 	if last != nil {
 		options.Start = &last.Params
 	}
@@ -28,7 +29,7 @@ func (d *Definition) estimate(ctx context.Context, run *monitor.Run, spec dfm.Sp
 	if err != nil {
 		return nil, err
 	}
-	if found.Stop != dfm.Converged {
+	if found.Stop != convergence.Converged {
 		return nil, notConverged(found)
 	}
 	if last != nil {
@@ -37,13 +38,13 @@ func (d *Definition) estimate(ctx context.Context, run *monitor.Run, spec dfm.Sp
 	f := &fit{Params: found.Params, Iterations: found.Iterations, Warnings: found.Warnings}
 	terms := f.Params.Terms()
 	if d.StandardErrors {
-		if withErrors, err := dfm.StandardErrors(ctx, &f.Params, data, progress(run, "standard errors")); err != nil {
+		if withErrors, err := dfm.StandardErrors(ctx, &f.Params, data, monitor.Step{To: 1, Note: "standard errors"}.Progress(run)); err != nil {
 			f.Warnings = append(f.Warnings, err.Error())
 		} else {
 			terms = withErrors
 		}
 	}
-	f.Estimates = monitor.Estimates{LogLikelihood: found.LogLikelihood, Stop: string(found.Stop)}
+	f.Estimates = monitor.Estimates{LogLikelihood: found.LogLikelihood, Stop: found.Stop}
 	for _, t := range terms {
 		f.Estimates.Terms = append(f.Estimates.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
 	}
@@ -56,13 +57,9 @@ func notConverged(found *dfm.Estimate) error {
 		names = append(names, in.Name)
 	}
 	remedy := "use fewer factors or lags, or check that the inputs have no trend"
-	if found.Stop == dfm.IterationLimit {
+	if found.Stop == convergence.IterationLimit {
 		remedy = "raise max_iterations, " + remedy
 	}
 	return fmt.Errorf("the estimation has %s, at iteration %d. To cure it, %s. The inputs: %s. Other findings: %s",
 		found.Stop, found.Iterations, remedy, monitor.List(names), cmp.Or(monitor.List(found.Warnings), "none"))
-}
-
-func progress(run *monitor.Run, note string) func(done, total int) {
-	return func(done, total int) { run.Progress(float64(done)/float64(total), note) }
 }

@@ -13,12 +13,7 @@ func (d *Definition) factorNames() []string {
 
 // Layout implements monitor.Definition.
 func (d *Definition) Layout() monitor.Layout {
-	layout := monitor.Layout{Frequency: d.Frequency}
-	for _, factor := range d.factorNames() {
-		for _, name := range []string{factor, factor + "_smoothed"} {
-			layout.Indicators = append(layout.Indicators, name, name+"_lower", name+"_upper")
-		}
-	}
+	layout := monitor.Layout{Frequency: d.Frequency, Indicators: dfm.BandNames(d.factorNames())}
 	for _, name := range d.Nowcasts {
 		layout.Indicators = append(layout.Indicators, "nowcast_"+name, "nowcast_"+name+"_std_error")
 	}
@@ -33,13 +28,7 @@ func (u *update) rows(found *dfm.Result) []monitor.Row {
 	for t := range rows {
 		numbers := sample.Missing(width)
 		rows[t] = monitor.Row{Date: u.grid.Date(found.From + t), Numbers: numbers}
-		for k := range found.Filtered {
-			for _, path := range []dfm.Path{found.Filtered[k], found.Smoothed[k]} {
-				numbers[0] = path.Mean[t]
-				numbers[1], numbers[2] = path.Band(t)
-				numbers = numbers[3:]
-			}
-		}
+		copy(numbers, dfm.Bands(found.Filtered, found.Smoothed, t))
 	}
 	for j, i := range u.targets {
 		at := width - 2*(len(u.targets)-j)

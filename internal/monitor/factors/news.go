@@ -43,9 +43,9 @@ type newsTotals struct {
 }
 
 func news(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-	by := cmp.Or(q.Get("by"), "value")
-	if by != "value" && by != "series" {
-		return nil, fault.Invalidf("by", "%q is not a way to list news: use value or series", by)
+	by, err := q.Choice("by", "value", "series")
+	if err != nil {
+		return nil, err
 	}
 	after, input, err := subject(ctx, p, q)
 	if err != nil {
@@ -135,14 +135,14 @@ func (c *comparison) choosePeriod(ctx context.Context, q monitor.Query) (err err
 		if err != nil {
 			return err
 		}
-		if c.date = grid.Holding(f, grid.Len-1); c.grid.Len > 0 {
+		if c.grid.Len > 0 {
 			end := max(grid.Origin+grid.Len, c.grid.Origin+c.grid.Len)
 			grid.Origin = min(grid.Origin, c.grid.Origin)
 			grid.Len = end - grid.Origin
 		}
 		c.grid = grid
 	}
-	if !math.IsNaN(c.before.values[was].At(c.date)) {
+	if c.date = c.after.current(c.grid, f); !math.IsNaN(c.before.values[was].At(c.date)) {
 		c.date = f.Add(c.date, 1)
 	}
 	if c.date, err = q.Date("date", c.date); err != nil {

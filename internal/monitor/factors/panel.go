@@ -42,7 +42,7 @@ func (p *panel) names() []string {
 // resolve reads the inputs. One that is named takes the place of the same series
 // in a pattern, and a pattern's series that the model can't use are left out.
 func (d *Definition) resolve(ctx context.Context, run *monitor.Run) (*panel, []monitor.Column, error) {
-	all, err := run.ResolveMixed(ctx, d.Reads(), d.Frequency)
+	all, err := run.WholeSums().ResolveMixed(ctx, d.Reads(), d.Frequency)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -55,7 +55,7 @@ func (d *Definition) resolve(ctx context.Context, run *monitor.Run) (*panel, []m
 	var unusable []string
 	for _, c := range all {
 		in := d.Inputs[c.Input]
-		if c = in.Complete(c); in.Match != "" {
+		if in.Match != "" {
 			if taken[series.FoldID(c.Name)] {
 				continue
 			}
@@ -120,4 +120,22 @@ func (p *panel) looksAhead() bool {
 func reaching(grid monitor.Grid, f series.Frequency, day series.Date) monitor.Grid {
 	grid.Len = max(grid.Len, grid.Period(f, day).Last+1)
 	return grid
+}
+
+// current returns the period of f that holds the newest data. A week counts
+// where its Friday falls, though a daily grid goes on to its Sunday.
+func (p *panel) current(grid monitor.Grid, f series.Frequency) series.Date {
+	const weekend = 2
+	newest := 0
+	for _, s := range p.values {
+		if s.Len() == 0 {
+			continue
+		}
+		last := grid.Period(s.Frequency, s.Dates[s.Len()-1]).Last
+		if grid.Frequency == series.Daily && s.Frequency == series.Weekly {
+			last -= weekend
+		}
+		newest = max(newest, last)
+	}
+	return grid.Holding(f, newest)
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
@@ -17,12 +18,8 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 const m = "/v1/monitors/m"
 
-func shared(t *testing.T, name string) string { return string(sharedtest.Read(t, name)) }
-
 func startLong(t *testing.T) *apitest.Server {
-	if testing.Short() {
-		t.Skip("the fits take long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	return apitest.Start(t)
 }
@@ -41,20 +38,13 @@ func news(s *apitest.Server, query string) apitest.Object {
 		sum += row.Number("impact")
 	}
 	change := n.Number("after") - n.Number("before")
-	near(s, "the rows of the news", sum, change, 1e-9)
-	near(s, "the totals of the news", n.Number("releases")+n.Number("revisions")+n.Number("parameters"), change, 1e-9)
+	sampletest.Close(s.TB, "the rows of the news", sum, change, 1e-9)
+	sampletest.Close(s.TB, "the totals of the news", n.Number("releases")+n.Number("revisions")+n.Number("parameters"), change, 1e-9)
 	for end, moment := range map[string]string{"before": "since", "after": "until"} {
 		path := fmt.Sprintf("%s/nowcast?horizon=24&series=%s&from=%s&as_of=%s", m, n["series"], n["date"], n[moment])
-		near(s, "the nowcast "+end, n.Number(end), s.Rows(path)[0].Number("value"), 1e-9)
+		sampletest.Close(s.TB, "the nowcast "+end, n.Number(end), s.Rows(path)[0].Number("value"), 1e-9)
 	}
 	return n
-}
-
-func near(s *apitest.Server, what string, got, want, tolerance float64) {
-	s.TB.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		s.TB.Errorf("%s: got %v, want %v", what, got, want)
-	}
 }
 
 func warns(s *apitest.Server, text string) bool {
@@ -69,10 +59,10 @@ func trough(rows []apitest.Object, indicator string) apitest.Object {
 
 func TestEuroNowcast(t *testing.T) {
 	s := startLong(t)
-	months := strings.SplitAfter(strings.TrimSpace(shared(t, "data/euro_panel_monthly.csv")), "\n")
+	months := strings.SplitAfter(strings.TrimSpace(sharedtest.Text(t, "data/euro_panel_monthly.csv")), "\n")
 	september := len(months) - 1
-	s.Put("m", shared(t, "monitors/euro-nowcast.json"), "waiting")
-	s.Upload(shared(t, "data/euro_panel_quarterly.csv"))
+	s.Put("m", sharedtest.Text(t, "monitors/euro-nowcast.json"), "waiting")
+	s.Upload(sharedtest.Text(t, "data/euro_panel_quarterly.csv"))
 	s.Upload(strings.Join(months[:september], ""))
 	august, estimates := s.Get(m+"/latest").Text("published_at"), s.CSV(m+"/estimates")
 
@@ -91,7 +81,7 @@ func TestEuroNowcast(t *testing.T) {
 	if fit.Number("log_likelihood") < -3787.9 || fit["stop"] != "converged" || row["type"] != "nowcast" {
 		t.Errorf("log-likelihood %v, %v, %v", fit["log_likelihood"], fit["stop"], row)
 	}
-	near(s, "the nowcast", row.Number("value"), 0.74, 0.05)
+	sampletest.Close(s.TB, "the nowcast", row.Number("value"), 0.74, 0.05)
 
 	s.Upload("date,urx\n2009-08-01,9.7\n")
 	s.Text("DELETE", "/v1/series/orders/observations?from=2009-07-01&to=2009-07-01&wait=true", "")
@@ -106,8 +96,8 @@ func TestEuroNowcast(t *testing.T) {
 
 func TestFourRegions(t *testing.T) {
 	s := startLong(t)
-	s.Upload(shared(t, "data/regions_monthly.csv"))
-	s.Upload(shared(t, "data/regions_quarterly.csv"))
+	s.Upload(sharedtest.Text(t, "data/regions_monthly.csv"))
+	s.Upload(sharedtest.Text(t, "data/regions_quarterly.csv"))
 	s.Put("m", `{"kind": "factor_model", "idiosyncratic": "own_lag", "inputs": [
 		{"match": "*_confidence", "detrend": "hp_two_sided"},
 		{"match": "*_production", "detrend": "hp_two_sided"},
@@ -120,7 +110,8 @@ func TestFourRegions(t *testing.T) {
 	rows := s.Rows(m + "/indicators")
 	// China's factor is its consumer confidence, which fell fastest in 2003.
 	for _, factor := range []string{"world", "us", "eu", "au"} {
-		if date := trough(rows, factor+"_smoothed").Text("date"); date < "2008" || date >= "2010" {
+		date := trough(rows, factor+"_smoothed").Text("date")
+		if t.Log(factor, date); date < "2008" || date >= "2010" {
 			t.Errorf("%s is deepest on %s", factor, date)
 		}
 	}
@@ -131,14 +122,14 @@ func TestFourRegions(t *testing.T) {
 
 func TestFREDMDBeforeAndAfterThePandemic(t *testing.T) {
 	s := startLong(t)
-	s.Upload(shared(t, "data/fred_md_2019-12.csv"), "prefix=md.")
+	s.Upload(sharedtest.Text(t, "data/fred_md_2019-12.csv"), "prefix=md.")
 	s.Put("m", `{"kind": "factor_model", "inputs": [{"match": "md.*", "transform": "auto"}], "nowcasts": ["md.INDPRO"],
 		"blocks": [{"name": "f", "factors": 4, "factor_lags": 2, "anchor": "md.indpro"}],
 		"outlier_iqr": 10, "exclude": [{"from": "2020-03-01", "through": "2020-12-31"}]}`, "ready")
 	before := trough(s.Rows(m+"/indicators?from=2000"), "f1_smoothed")
-	s.Upload(shared(t, "data/fred_md_2020-05.csv"), "prefix=md.")
+	s.Upload(sharedtest.Text(t, "data/fred_md_2020-05.csv"), "prefix=md.")
 	after := s.Rows(m + "/indicators?from=" + before.Text("date"))
-	near(s, "the factor in the last crisis", after[0].Number("f1_smoothed"), before.Number("f1_smoothed"), 0.2)
+	sampletest.Close(s.TB, "the factor in the last crisis", after[0].Number("f1_smoothed"), before.Number("f1_smoothed"), 0.2)
 	if row := trough(after, "f1"); row["date"] != "2020-04-01" || row.Number("f1") > -10 {
 		t.Errorf("the trough is %v", row)
 	}

@@ -10,7 +10,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const (
@@ -84,13 +86,13 @@ func TestParametersAreRecovered(t *testing.T) {
 	s.Put("m", model(`, "standard_errors": true`), "ready")
 	for _, row := range s.Rows(m + "/loadings") {
 		unit := row.Number("series_std_dev")
-		near(s, row.Text("series"), unit*row.Number("loading"), trueLoadings[row.Text("series")], 3*unit*row.Number("std_error"))
+		sampletest.Close(s.TB, row.Text("series"), unit*row.Number("loading"), trueLoadings[row.Text("series")], 3*unit*row.Number("std_error"))
 	}
 	for _, row := range s.Rows(m + "/estimates") {
 		if row["term"] == "factor1_lag1" {
-			near(s, "persistence", row.Number("estimate"), persistence, 3*row.Number("std_error"))
+			sampletest.Close(s.TB, "persistence", row.Number("estimate"), persistence, 3*row.Number("std_error"))
 		}
-		near(s, "the standard error of "+row.Text("term"), row.Number("std_error"), 0.025, 0.025)
+		sampletest.Close(s.TB, "the standard error of "+row.Text("term"), row.Number("std_error"), 0.025, 0.025)
 	}
 }
 
@@ -114,7 +116,7 @@ func TestReleasesOneByOneEqualOnePass(t *testing.T) {
 			other.Upload(revision)
 			sameRows(s, s.Rows(m+"/indicators"), other.Rows(m+"/indicators"), 1e-10)
 			last := s.Get(m + "/latest").Object("data")
-			near(s, "the indicator", last.Number("nowcast_q"), nowcastOn(s, "q", "1933-04-01").Number("value"), 1e-12)
+			sampletest.Close(s.TB, "the indicator", last.Number("nowcast_q"), nowcastOn(s, "q", "1933-04-01").Number("value"), 1e-12)
 		})
 	}
 }
@@ -146,7 +148,7 @@ func TestWhenItEstimatesAgain(t *testing.T) {
 	before := s.Get(m + "/latest").Object("data").Number("factor1")
 	e["a"] = e["a"].Scale(100)
 	e.upload(s, 0, 372)
-	near(s, "the factor after a change of units", s.Get(m+"/latest").Object("data").Number("factor1"), before, 1e-3)
+	sampletest.Close(s.TB, "the factor after a change of units", s.Get(m+"/latest").Object("data").Number("factor1"), before, 1e-3)
 }
 
 func TestAwkwardPanels(t *testing.T) {
@@ -212,9 +214,7 @@ func TestScreeningAndDetrending(t *testing.T) {
 }
 
 func TestEveryFrequency(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the daily fits take long under the race detector")
-	}
+	sharedtest.Long(t)
 	for _, pair := range [][2]series.Frequency{
 		{series.Daily, series.Weekly}, {series.Daily, series.Monthly}, {series.Weekly, series.Monthly},
 		{series.Weekly, series.Quarterly}, {series.Quarterly, series.Annual},
@@ -226,8 +226,8 @@ func TestEveryFrequency(t *testing.T) {
 			s.Put("m", model(fmt.Sprintf(`, "frequency": %q, "standard_errors": true, "nowcasts": ["q"]`, pair[0])), "ready")
 			q := s.Rows(m + "/loadings")[3]
 			unit := q.Number("series_std_dev")
-			near(s, "the loading of the sum", unit*q.Number("loading"), trueLoadings["q"], 4*unit*q.Number("std_error"))
-			near(s, "an observed value", nowcastOn(s, "q", e["q"].Dates[5].String()).Number("value"), e["q"].Values[5], 1e-6)
+			sampletest.Close(s.TB, "the loading of the sum", unit*q.Number("loading"), trueLoadings["q"], 4*unit*q.Number("std_error"))
+			sampletest.Close(s.TB, "an observed value", nowcastOn(s, "q", e["q"].Dates[5].String()).Number("value"), e["q"].Values[5], 1e-6)
 			e.upload(s, 1100, 1101)
 			news(s, "")
 			for _, link := range []string{"growth", "stock"} {
@@ -276,4 +276,37 @@ func TestRefusals(t *testing.T) {
 	s.Put("m", strings.Replace(model(""), `"link"`, `"scale": 2, "link"`, 1), "ready")
 	s.Refused(409, "GET", m+"/news", "", `"q"`)
 	news(s, "series=a")
+}
+
+// The data ends on Friday 31 March 1905, in a week that ends in April.
+func TestAWeekThatOverhangsAQuarterLeavesItCurrent(t *testing.T) {
+	t.Parallel()
+	s, e := apitest.Start(t), simulate(series.Daily, series.Quarterly, 1918)
+	friday := series.NewDate(1905, 3, 31)
+	e["a"], e["b"] = e["a"].Between(friday-900, friday+2), e["b"].Between(friday-900, friday)
+	e["c"] = e["c"].Between(friday-900, friday).Aggregate(series.Weekly, series.Sum)
+	e["q"] = e["q"].Between(friday-900, series.NewDate(1904, 12, 31))
+	e.upload(s, 0, 903)
+	s.Text("DELETE", "/v1/series/a/observations?from=1905-04-01&wait=true", "")
+	s.Put("m", `{"kind": "factor_model", "frequency": "daily", "idiosyncratic": "white", "nowcasts": ["q"],
+		"inputs": [{"series": "a"}, {"series": "b"}, {"series": "c", "link": "sum"}, {"series": "q", "link": "stock"}]}`, "ready")
+	if row, n := nowcastOn(s, "q", "1905-01-01"), news(s, ""); row["type"] != "nowcast" || n["date"] != "1905-01-01" {
+		t.Errorf("the first quarter is a %v, and the news is about %v", row["type"], n["date"])
+	}
+}
+
+func TestViewsFollowAChangeOfKind(t *testing.T) {
+	s, _ := monthly(t, 120, 120)
+	s.Put("m", model(""), "ready")
+	then, estimates := s.Get(m+"/latest").Text("published_at"), s.CSV(m+"/estimates")
+	s.Put("m", `{"kind": "interpolation", "target": {"series": "q"}, "constraint": "sum", "log": false}`, "ready")
+	s.Refused(404, "GET", m+"/news", "", "of the kind interpolation")
+	if s.CSV(m+"/estimates") == estimates || s.CSV(m+"/estimates?as_of="+then) != estimates {
+		t.Error("the estimates must be those of the kind at each moment")
+	}
+	between := s.Get(m + "/latest").Text("published_at")
+	s.Put("m", model(""), "ready")
+	s.Refused(404, "GET", m+"/news?since="+between, "", "no factor model")
+	news(s, "")
+	news(s, "since="+then)
 }

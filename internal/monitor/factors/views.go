@@ -2,10 +2,8 @@ package factors
 
 import (
 	"context"
-	"math"
 	"slices"
 
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
@@ -104,24 +102,21 @@ type nowcastRow struct {
 }
 
 func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-	horizon, err := q.Number("horizon", defaultHorizon)
-	if err != nil {
-		return nil, err
-	}
 	m, input, err := subject(ctx, p, q)
 	if err != nil {
 		return nil, err
 	}
 	target, params := m.Members[input], &m.fit.Model.Params
-	if most := maxAhead / params.Inputs[input].Span; horizon < 0 || horizon > float64(most) || horizon != math.Trunc(horizon) {
-		return nil, fault.Invalidf("horizon", "give a whole number from 0 to %d", most)
+	horizon, err := q.Whole("horizon", defaultHorizon, 0, maxAhead/params.Inputs[input].Span)
+	if err != nil {
+		return nil, err
 	}
 	grid, err := m.grid()
 	if err != nil {
 		return nil, err
 	}
-	current := grid.Holding(target.Frequency, grid.Len-1)
-	data, err := m.data(reaching(grid, target.Frequency, target.Frequency.Add(current, int(horizon))))
+	current := m.current(grid, target.Frequency)
+	data, err := m.data(reaching(grid, target.Frequency, target.Frequency.Add(current, horizon)))
 	if err != nil {
 		return nil, err
 	}
@@ -131,7 +126,7 @@ func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.
 	}
 	var list []nowcastRow
 	for _, n := range found.Nowcasts[input] {
-		if date := grid.Holding(target.Frequency, n.Period.Last); q.Span.From <= date && date <= q.Span.Through {
+		if date := grid.Holding(target.Frequency, n.Period.Last); q.Covers(date) {
 			list = append(list, nowcastRow{date, n.Value, n.StdError, typeOf(n, date, current)})
 		}
 	}

@@ -3,7 +3,6 @@ package forecast
 import (
 	"crypto/sha256"
 
-	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
@@ -30,15 +29,4 @@ func (s *Stage) Refresh(run *monitor.Run, key Fingerprint, work func() (warnings
 		run.Warnf("%s", warning)
 	}
 	return nil
-}
-
-// Step is a costly step's stretch of an update's progress.
-type Step struct {
-	From, To float64
-	Note     string
-}
-
-// Progress reports the step's work as part of the run's.
-func (s Step) Progress(run *monitor.Run) parallel.Progress {
-	return func(done, total int) { run.Progress(s.From+(s.To-s.From)*float64(done)/float64(total), s.Note) }
 }

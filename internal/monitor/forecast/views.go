@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/models/quantreg"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -94,4 +95,22 @@ func Coefficients(terms []string, fits []quantreg.Fit, k int, line []float64, u 
 		list[j] = Coefficient{fit.Quantile, term, fit.Coefficients[j], b.StdError, b.Lower, b.Upper, line[j], mean.StdError, mean.Lower, mean.Upper, fit.Loss, fit.Tied}
 	}
 	return list
+}
+
+// Estimation is the facts beside the coefficients. A quantile regression has no
+// likelihood, and one that is not optimal fails the update.
+type Estimation struct {
+	LogLikelihood *float64         `json:"log_likelihood"`
+	Stop          convergence.Stop `json:"stop"`
+	Draws         int              `json:"draws"`
+	Level         *float64         `json:"level"`
+}
+
+// EstimationOf describes equations with these bands, which are none without a bootstrap.
+func EstimationOf(bands []quantreg.Uncertainty) Estimation {
+	e := Estimation{Stop: convergence.Converged}
+	if len(bands) > 0 {
+		e.Draws, e.Level = bands[0].Resampling.Draws, &bands[0].Resampling.Level
+	}
+	return e
 }

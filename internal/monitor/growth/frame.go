@@ -50,7 +50,7 @@ type frame struct {
 }
 
 func (in inputs) load(ctx context.Context, data monitor.Data) (frame, error) {
-	columns, err := data.Resolve(ctx, in.all(), in.frequency)
+	columns, err := data.WholeSums().Resolve(ctx, in.all(), in.frequency)
 	if err != nil {
 		return frame{}, err
 	}

@@ -12,7 +12,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func quarter(t int) series.Date { return series.Quarterly.Add(series.NewDate(1990, 1, 1), t) }
@@ -67,10 +69,11 @@ func sameAsNew(t *testing.T, s *apitest.Server, id, definition string, views ...
 }
 
 func TestUpdatesEqualAComputationFromScratch(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 15))
-	if reason := s.Put("g", define(everything), "waiting").Text("reason"); !strings.Contains(reason, "are needed") {
+	if reason := s.Put("g", define(everything), "waiting").Text("reason"); !strings.Contains(reason, "the model needs") {
 		t.Errorf("reason: %s", reason)
 	}
 	s.Upload(economy(1, 15, 40))
@@ -88,7 +91,7 @@ func TestLaterDataLeavesAnOriginsForecastUnchanged(t *testing.T) {
 	s.Put("g", define(everything), "ready")
 	s.Put("late", define(onStress+`, "target_delay": 1, "backtest": {"from": "2002-01-01", "window": 40}`), "ready")
 	forecasts := func(id string) []float64 {
-		return column(s.Rows("/v1/monitors/"+id+"/backtest-forecasts?horizon=1"), "es20")
+		return apitest.Column(s.Rows("/v1/monitors/"+id+"/backtest-forecasts?horizon=1"), "es20")
 	}
 	unchangedThrough := func(id string, before []float64, origin int) {
 		t.Helper()
@@ -191,37 +194,37 @@ func TestViewsAgree(t *testing.T) {
 	s.Put("g", define(everything), "ready")
 	get := func(view string) []apitest.Object { return s.Rows("/v1/monitors/g/" + view) }
 	total := func(view, name string) (sum float64) {
-		for _, value := range column(get(view), name) {
+		for _, value := range apitest.Column(get(view), name) {
 			sum += value
 		}
 		return sum
 	}
 	fan := get("fan-chart?origin=2000-02-15&variable=growth")
-	near(t, "the indicator", get("indicators?from=2000-01-01")[0].Number("var10_h2"), -fan[1].Number("q10"), 0)
-	near(t, "the history", get("percentiles?horizon=2&from=2000-07-01")[0].Number("q37"), fan[1].Number("q37"), 0)
-	near(t, "the shortfall fan", get("shortfall-fan-chart?from=2000-04-01")[0].Number("es20"), fan[0].Number("es20"), 0)
-	near(t, "the outcome", get("target?from=2000-07-01")[0].Number("value"), fan[1].Number("outcome"), 0)
-	near(t, "the contributions", total("contributions?origin=2000Q1&horizon=2&quantile=0.1", "contribution"), fan[1].Number("q10"), 1e-12)
-	if ahead := column(get("shortfall-fan-chart?from=2004-10-01"), "horizon"); !slices.Equal(ahead, []float64{1, 1, 2}) {
+	sampletest.Close(t, "the indicator", get("indicators?from=2000-01-01")[0].Number("var10_h2"), -fan[1].Number("q10"), 0)
+	sampletest.Close(t, "the history", get("percentiles?horizon=2&from=2000-07-01")[0].Number("q37"), fan[1].Number("q37"), 0)
+	sampletest.Close(t, "the shortfall fan", get("shortfall-fan-chart?from=2000-04-01")[0].Number("es20"), fan[0].Number("es20"), 0)
+	sampletest.Close(t, "the outcome", get("target?from=2000-07-01")[0].Number("value"), fan[1].Number("outcome"), 0)
+	sampletest.Close(t, "the contributions", total("contributions?origin=2000Q1&horizon=2&quantile=0.1", "contribution"), fan[1].Number("q10"), 1e-12)
+	if ahead := apitest.Column(get("shortfall-fan-chart?from=2004-10-01"), "horizon"); !slices.Equal(ahead, []float64{1, 1, 2}) {
 		t.Errorf("the shortfall fan ends with the horizons %v", ahead)
 	}
 
 	probability := get(fmt.Sprintf("probability?origin=2000Q1&horizon=1&below=%v", fan[0].Number("q25")))[0]
-	near(t, "the polynomial's probability", probability.Number("polynomial_probability"), 0.25, 0.1)
-	near(t, "the skew-t's probability", probability.Number("skew_t_probability"), 0.25, 0.1)
+	sampletest.Close(t, "the polynomial's probability", probability.Number("polynomial_probability"), 0.25, 0.1)
+	sampletest.Close(t, "the skew-t's probability", probability.Number("skew_t_probability"), 0.25, 0.1)
 	grid := get("density?origin=2000Q1")
 	step, mass := grid[1].Number("value")-grid[0].Number("value"), grid[len(grid)-1].Number("skew_t_probability")-grid[0].Number("skew_t_probability")
-	near(t, "the density's integral", step*total("density?origin=2000Q1", "skew_t_density"), mass, 1e-3)
+	sampletest.Close(t, "the density's integral", step*total("density?origin=2000Q1", "skew_t_density"), mass, 1e-3)
 
 	score, below := get("backtest?horizon=2")[0], 0.0
 	for _, row := range get("backtest-forecasts?horizon=2") {
 		below += math.Max(0, math.Copysign(1, row.Number("q20")-row.Number("outcome")))
 	}
-	near(t, "below_q20", score.Number("below_q20"), below, 0)
-	near(t, "the histogram", total("backtest-histogram?horizon=2", "count"), 8, 0)
-	near(t, "the partitions", total("backtest-partitions?horizon=2", "observed"), 3*8, 0)
-	near(t, "the gain", get("backtest-quantiles?horizon=2")[9].Number("gain"), score.Number("gain_q10"), 0)
-	near(t, "the band", get("backtest-autocorrelations")[0].Number("upper"), 1.96/math.Sqrt(8), 1e-4)
+	sampletest.Close(t, "below_q20", score.Number("below_q20"), below, 0)
+	sampletest.Close(t, "the histogram", total("backtest-histogram?horizon=2", "count"), 8, 0)
+	sampletest.Close(t, "the partitions", total("backtest-partitions?horizon=2", "observed"), 3*8, 0)
+	sampletest.Close(t, "the gain", get("backtest-quantiles?horizon=2")[9].Number("gain"), score.Number("gain_q10"), 0)
+	sampletest.Close(t, "the band", get("backtest-autocorrelations")[0].Number("upper"), 1.96/math.Sqrt(8), 1e-4)
 	if first := get("horse-race")[0]; first["predictor"] != "stress" || first["mean_rank"] != 1.0 {
 		t.Errorf("the winner is %v", first)
 	}
@@ -279,4 +282,20 @@ func TestLongWorkShowsProgressAndCanBeCancelled(t *testing.T) {
 		t.Errorf("the monitor is %v", m["status"])
 	}
 	s.Put("g", define(onStress), "ready")
+}
+
+func TestAPartOfASumIsNotTakenForTheWhole(t *testing.T) {
+	t.Parallel()
+	s := apitest.Start(t)
+	s.Upload(economy(1, 0, 40))
+	random, file := rand.New(rand.NewPCG(1, 0)), "date,flow\n"
+	for day := quarter(1) - 10; day < quarter(39)+10; day++ {
+		file += fmt.Sprintf("%s,%.3f\n", day, 1+random.Float64())
+	}
+	s.Upload(file)
+	s.Put("g", define(`"predictors": [{"series": "flow", "aggregate": "sum", "transform": "diff"}]`), "ready")
+	first, newest := s.Rows("/v1/monitors/g/estimates")[0]["first_origin"], s.Get("/v1/monitors/g/fan-chart")["origin"]
+	if first != quarter(2).String() || newest != quarter(38).String() {
+		t.Errorf("the origins run from %v to %v", first, newest)
+	}
 }

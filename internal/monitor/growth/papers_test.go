@@ -1,7 +1,6 @@
 package growth_test
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"os"
@@ -10,58 +9,33 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func shared(t *testing.T, name string) string {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("the real data takes long under the race detector")
-	}
-	return string(sharedtest.Read(t, name))
-}
-
 func expected(t *testing.T, name string) (list []map[string]float64) {
 	t.Helper()
-	records, err := csv.NewReader(strings.NewReader(shared(t, "expected/"+name))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+	records := sharedtest.Records(t, "expected/"+name)
 	for _, record := range records[1:] {
 		row := map[string]float64{}
 		for j, cell := range record {
-			if row[records[0][j]], err = strconv.ParseFloat(cell, 64); err != nil {
-				t.Fatal(err)
-			}
+			row[records[0][j]] = sampletest.Must(strconv.ParseFloat(cell, 64))
 		}
 		list = append(list, row)
 	}
 	return list
 }
 
-func column(list []apitest.Object, name string) (values []float64) {
-	for _, row := range list {
-		values = append(values, row.Number(name))
-	}
-	return values
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %v, want %v", what, got, want)
-	}
-}
-
 func TestUSGrowthEqualsR(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
-	definition := shared(t, "monitors/us-growth.json")
+	definition := sharedtest.Text(t, "monitors/us-growth.json")
 	s := apitest.Start(t)
 	s.Put("us", definition, "waiting")
-	s.Upload(shared(t, "data/us_growth_nfci_quarterly.csv"))
+	s.Upload(sharedtest.Text(t, "data/us_growth_nfci_quarterly.csv"))
 
 	want, got := expected(t, "us_growth_coefficients.csv"), s.Rows("/v1/monitors/us/estimates")
 	if len(got) != 3*len(want) {
@@ -69,9 +43,9 @@ func TestUSGrowthEqualsR(t *testing.T) {
 	}
 	for i, row := range got {
 		r := want[i/3]
-		near(t, fmt.Sprint(row), row.Number("estimate"), r[row.Text("term")], 1e-6)
+		sampletest.Close(t, fmt.Sprint(row), row.Number("estimate"), r[row.Text("term")], 1e-6)
 		for _, name := range []string{"horizon", "quantile", "tick_loss"} {
-			near(t, name, row.Number(name), r[name], 1e-9)
+			sampletest.Close(t, name, row.Number(name), r[name], 1e-9)
 		}
 		if !(row.Number("std_error") > 0 && row.Number("ols_lower") < row.Number("ols_estimate") && row.Number("ols_estimate") < row.Number("ols_upper")) {
 			t.Errorf("bands of %v", row)
@@ -80,9 +54,9 @@ func TestUSGrowthEqualsR(t *testing.T) {
 	fan, latest := s.Rows("/v1/monitors/us/fan-chart"), s.Get("/v1/monitors/us/latest").Object("data")
 	for h, r := range expected(t, "us_growth_fan_chart.csv") {
 		for name, value := range r {
-			near(t, name, fan[h].Number(name), value, 1e-6)
+			sampletest.Close(t, name, fan[h].Number(name), value, 1e-6)
 		}
-		near(t, "the indicator", latest.Number(fmt.Sprintf("es05_h%d", h+1)), r["es05"], 1e-6)
+		sampletest.Close(t, "the indicator", latest.Number(fmt.Sprintf("es05_h%d", h+1)), r["es05"], 1e-6)
 	}
 	if fan[0]["date"] != "2016-01-01" || latest["date"] != "2015-10-01" {
 		t.Errorf("the fan starts with %v from %v", fan[0]["date"], latest["date"])
@@ -90,15 +64,15 @@ func TestUSGrowthEqualsR(t *testing.T) {
 }
 
 // scored checks that 40 origins were scored, and with -v prints the figures.
-func scored(t *testing.T, s *apitest.Server, id, query string) []apitest.Object {
+func scored(t testing.TB, s *apitest.Server, id, query string) []apitest.Object {
 	t.Helper()
 	scores := s.Rows("/v1/monitors/" + id + "/backtest" + query)[:4]
 	for _, row := range scores {
-		near(t, id+": the number of forecasts", row.Number("forecasts"), 40, 0)
-		near(t, id+": Q", row.Number("pearson_q"), math.Pow(row.Number("below_q20")-8, 2)/(40*0.2*0.8), 1e-9)
+		sampletest.Close(t, id+": the number of forecasts", row.Number("forecasts"), 40, 0)
+		sampletest.Close(t, id+": Q", row.Number("pearson_q"), math.Pow(row.Number("below_q20")-8, 2)/(40*0.2*0.8), 1e-9)
 	}
 	t.Logf("%-22s Q %5.2f  below q10 %.3f  tick loss %.4f  gain %3.0f", id+query,
-		column(scores, "pearson_q"), column(scores, "coverage_q10"), column(scores, "tick_loss_q10"), column(scores, "gain_q10"))
+		apitest.Column(scores, "pearson_q"), apitest.Column(scores, "coverage_q10"), apitest.Column(scores, "tick_loss_q10"), apitest.Column(scores, "gain_q10"))
 	return scores
 }
 
@@ -108,12 +82,13 @@ const paper = `{"kind": "growth_at_risk", "frequency": "quarterly", "from": "198
 	"backtest": {"from": "1999-01-01", "through": "2008-12-31"}, "correction": {}}`
 
 func TestUSRealAndFinancialRisk(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
-	file := shared(t, "data/fred_qd_2026-02.csv")
+	file := sharedtest.Text(t, "data/fred_qd_2026-02.csv")
 	s := apitest.Start(t)
 	s.Upload(file, "prefix=qd.")
-	s.Upload(shared(t, "data/us_bank_and_market_indices_monthly.csv"))
-	s.Put("real", shared(t, "monitors/us-real-risk.json"), "ready")
+	s.Upload(sharedtest.Text(t, "data/us_bank_and_market_indices_monthly.csv"))
+	s.Put("real", sharedtest.Text(t, "monitors/us-real-risk.json"), "ready")
 	t.Log("the paper's US row:    Q [ 0.03  2.19  1.14  3.57]")
 	for _, row := range scored(t, s, "real", "") {
 		if row.Number("gain_q10") <= 0 {
@@ -131,28 +106,30 @@ func TestUSRealAndFinancialRisk(t *testing.T) {
 }
 
 // Each economy has only six series of its own, so all share the panel of the seven.
-func TestSevenEconomies(t *testing.T) {
-	t.Parallel()
-	file := shared(t, "data/g7_quarterly.csv")
-	s := apitest.Start(t)
+func BenchmarkSevenEconomies(b *testing.B) {
+	file := sharedtest.Text(b, "data/g7_quarterly.csv")
+	s := apitest.Start(b)
 	s.Upload(file)
-	for _, economy := range []string{"ca", "de", "fr", "it", "jp", "uk", "us"} {
-		target := fmt.Sprintf(`{"series": "%s_log_gdp", "transform": "diff", "scale": 100}`, economy)
-		s.Put(economy, fmt.Sprintf(paper, target, `{"match": "*", "transform": "diff"}`), "ready")
-		scored(t, s, economy, "?corrected=false")
-		scored(t, s, economy, "")
+	for b.Loop() {
+		for _, economy := range []string{"ca", "de", "fr", "it", "jp", "uk", "us"} {
+			target := fmt.Sprintf(`{"series": "%s_log_gdp", "transform": "diff", "scale": 100}`, economy)
+			s.Put(economy, fmt.Sprintf(paper, target, `{"match": "*", "transform": "diff"}`), "ready")
+			scored(b, s, economy, "?corrected=false")
+			scored(b, s, economy, "")
+		}
 	}
 }
 
 func TestANewMarketDayMovesTheFanChart(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
-	markets, _, _ := strings.Cut(shared(t, "data/us_markets_daily.csv"), "2016-11-11")
+	markets, _, _ := strings.Cut(sharedtest.Text(t, "data/us_markets_daily.csv"), "2016-11-11")
 	before, day, _ := strings.Cut(markets, "2016-11-10")
 	header, _, _ := strings.Cut(before, "\n")
 	s := apitest.Start(t)
 	s.Upload(before)
-	s.Upload(shared(t, "data/us_growth_nfci_quarterly.csv"))
-	s.Put("ciss", shared(t, "monitors/us-ciss.json"), "ready")
+	s.Upload(sharedtest.Text(t, "data/us_growth_nfci_quarterly.csv"))
+	s.Put("ciss", sharedtest.Text(t, "monitors/us-ciss.json"), "ready")
 	const definition = `{"kind": "growth_at_risk", "frequency": "quarterly", "target": {"series": "A191RL1Q225SBEA", "name": "growth"},
 		"target_lags": 1, "target_delay": %d, "predictors": [{"monitor": "ciss", "indicator": "ciss"}], "bootstrap": {"draws": 20},
 		"backtest": {"from": "2007-01-01"}}`

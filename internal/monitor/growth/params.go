@@ -2,13 +2,10 @@ package growth
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/monitor"
-	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 var (
@@ -35,27 +32,8 @@ func horizonsOf(q monitor.Query, last int) ([]int, error) {
 	if q.Get("horizon") == "" {
 		return upTo(last), nil
 	}
-	h, err := q.Number("horizon", 0)
-	if err != nil || h != math.Trunc(h) || h < 1 || h > float64(last) {
-		return nil, fault.Invalidf("horizon", "%q is not a horizon here: give a whole number from 1 to %d", q.Get("horizon"), last)
-	}
-	return []int{int(h)}, nil
-}
-
-// choice returns a parameter that must be one of the options. The first is the default.
-func choice(q monitor.Query, name string, options ...string) (string, error) {
-	switch value := q.Get(name); {
-	case value == "":
-		return options[0], nil
-	case slices.Contains(options, value):
-		return value, nil
-	default:
-		return "", fault.Invalidf(name, "%q is not a choice here: use %s", value, strings.Join(options, " or "))
-	}
-}
-
-func within(q monitor.Query, date series.Date) bool {
-	return q.Span.From <= date && date <= q.Span.Through
+	h, err := q.Whole("horizon", 0, 1, last)
+	return []int{h}, err
 }
 
 // upTo returns 1 to n.

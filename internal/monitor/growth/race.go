@@ -85,7 +85,7 @@ func (u *update) runRaces(ctx context.Context, f frame, v *vintages) races {
 }
 
 func horseRace(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-	which, err := choice(q, "sample", "in", "out")
+	which, err := q.Choice("sample", "in", "out")
 	if err != nil {
 		return nil, err
 	}

@@ -31,10 +31,10 @@ func (f frame) fingerprint(vintages store.Edition) forecast.Fingerprint {
 }
 
 var (
-	fitting       = forecast.Step{From: 0, To: 0.05, Note: "fitting the quantiles"}
-	bootstrapping = forecast.Step{From: 0.05, To: 0.35, Note: "bootstrapping the coefficients"}
-	backtesting   = forecast.Step{From: 0.35, To: 0.8, Note: "backtesting"}
-	racing        = forecast.Step{From: 0.8, To: 0.9, Note: "running the horse race"}
-	identifying   = forecast.Step{From: 0.9, To: 0.95, Note: "identifying structural shocks"}
-	replaying     = forecast.Step{From: 0.95, To: 1, Note: "replaying past shocks"}
+	fitting       = monitor.Step{From: 0, To: 0.05, Note: "fitting the quantiles"}
+	bootstrapping = monitor.Step{From: 0.05, To: 0.35, Note: "bootstrapping the coefficients"}
+	backtesting   = monitor.Step{From: 0.35, To: 0.8, Note: "backtesting"}
+	racing        = monitor.Step{From: 0.8, To: 0.9, Note: "running the horse race"}
+	identifying   = monitor.Step{From: 0.9, To: 0.95, Note: "identifying structural shocks"}
+	replaying     = monitor.Step{From: 0.95, To: 1, Note: "replaying past shocks"}
 )

@@ -32,7 +32,7 @@ type structure struct {
 // structural runs the test on the finished periods in f. One that is refused
 // leaves the monitor's forecasts standing.
 func (u *update) structural(ctx context.Context, f frame, s *forecast.Stage) error {
-	columns, err := u.run.Resolve(ctx, u.StressTests.Structural.Variables, u.Frequency)
+	columns, err := u.run.WholeSums().Resolve(ctx, u.StressTests.Structural.Variables, u.Frequency)
 	if waiting, ok := errors.AsType[*monitor.WaitingError](err); ok {
 		refused := structure{Refusal: waiting.Reason}
 		*s = forecast.Stage{}

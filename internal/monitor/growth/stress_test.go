@@ -84,6 +84,7 @@ func TestStructuralTestOfKnownShocks(t *testing.T) {
 }
 
 func TestStressTestsFollowNewData(t *testing.T) {
+	sharedtest.Long(t)
 	s := startStressed(t)
 	before, then := s.CSV("/v1/monitors/m/replay"), s.Get("/v1/monitors/m/latest").Text("published_at")
 	for _, upload := range []string{"date,p1,p2,p3,p4,p5,p6,p7,p8,p9\n2020-01-01,-9,-9,-9,-9,-9,-9,0,0,0", "date,credit\n2000-01-01,7", "date,growth\n2020-01-01,-9"} {
@@ -129,12 +130,10 @@ func TestStressTestRefusals(t *testing.T) {
 
 // TestStressTestsOfTheUnitedStates logs our side of the comparison with the paper.
 func TestStressTestsOfTheUnitedStates(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the panel takes long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
-	s.Upload(string(sharedtest.Read(t, "data/fred_qd_2026-02.csv")), "prefix=qd.")
+	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.")
 	put := func(through, tests string) {
 		s.Put("us", `{"kind": "growth_at_risk", "frequency": "quarterly", "from": "1980-01-01", "through": "`+through+`", "target_lags": 1, "horizons": 1,
 			"target": {"series": "qd.GDPC1", "name": "growth", "transform": "log_diff", "scale": 100}, "bootstrap": {"draws": 0},

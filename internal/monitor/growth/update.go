@@ -2,13 +2,11 @@ package growth
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 
 	model "github.com/sysrisk/sysrisk/internal/models/growth"
 	"github.com/sysrisk/sysrisk/internal/models/quantreg"
-	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -32,11 +30,11 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	}
 	u := &update{Definition: d, run: run, fitted: fitted{calendar: f.calendar, definition: d}}
 	if err := u.estimate(ctx, f.finished()); err != nil {
-		return nil, waitingIfShort(err)
+		return nil, monitor.WaitIfShort(err)
 	}
 	live := f.live()
 	if u.fitted.Forecaster, err = u.fitted.model.On(live.data()); err != nil {
-		return nil, waitingIfShort(err)
+		return nil, monitor.WaitIfShort(err)
 	}
 	u.fitted.publishVariables(run, f.columns[0].ProvisionalFrom)
 	u.fitted.warn(run)
@@ -47,13 +45,6 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 		}
 	}
 	return &monitor.Result{From: series.MinDate, Rows: rows, ProvisionalFrom: live.provisionalFrom(u.fitted.model.Spec)}, ctx.Err()
-}
-
-func waitingIfShort(err error) error {
-	if _, short := errors.AsType[*sample.TooFewRowsError](err); short {
-		return monitor.Waitingf("waiting for data: %v", err)
-	}
-	return err
 }
 
 // estimate repeats the costly steps whose data has changed.

@@ -77,12 +77,12 @@ func (d *Definition) trialOf(q monitor.Query) (monitor.Document[trial], trialFac
 	if d.Backtest == nil {
 		return "", trialFacts{}, fault.NotFoundf("there is no backtest: add backtest to the definition")
 	}
-	which, err := choice(q, "sample", "out", "in")
+	which, err := q.Choice("sample", "out", "in")
 	options := []string{"false"}
 	if d.Correction != nil && which == "out" {
 		options = []string{"true", "false"}
 	}
-	corrected, correctedErr := choice(q, "corrected", options...)
+	corrected, correctedErr := q.Choice("corrected", options...)
 	facts, document := trialFacts{Sample: which, Corrected: corrected == "true"}, outOfSampleDocument
 	if which == "in" {
 		document = inSampleDocument

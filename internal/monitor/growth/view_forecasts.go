@@ -77,7 +77,7 @@ func (f *fitted) table(origins []int, percentiles int, keep func(origin, horizon
 }
 
 func (f *fitted) fanChart(_ context.Context, q monitor.Query) (*rows.Table, error) {
-	if _, err := choice(q, "variable", f.definition.Target.Label()); err != nil {
+	if _, err := q.Choice("variable", f.definition.Target.Label()); err != nil {
 		return nil, err
 	}
 	origin, err := f.origin(q)
@@ -92,12 +92,12 @@ func (f *fitted) percentiles(_ context.Context, q monitor.Query) (*rows.Table, e
 	if err != nil {
 		return nil, err
 	}
-	return f.table(f.Origins(), density.Count, func(origin, h int) bool { return h == horizons[0] && within(q, f.date(origin+h)) }), nil
+	return f.table(f.Origins(), density.Count, func(origin, h int) bool { return h == horizons[0] && q.Covers(f.date(origin+h)) }), nil
 }
 
 // shortfallFan is the systemic risk fan chart of De Nicolò and Lucchetta.
 func (f *fitted) shortfallFan(_ context.Context, q monitor.Query) (*rows.Table, error) {
-	return f.table(f.Origins(), 0, func(origin, h int) bool { return (h == 1 || origin == f.Last()) && within(q, f.date(origin+h)) }), nil
+	return f.table(f.Origins(), 0, func(origin, h int) bool { return (h == 1 || origin == f.Last()) && q.Covers(f.date(origin+h)) }), nil
 }
 
 type targetRow struct {
@@ -109,7 +109,7 @@ type targetRow struct {
 func (f *fitted) target(_ context.Context, q monitor.Query) (*rows.Table, error) {
 	var history []targetRow
 	for t, value := range f.Variables().Target.Values {
-		if date := f.date(t); !math.IsNaN(value) && within(q, date) {
+		if date := f.date(t); !math.IsNaN(value) && q.Covers(date) {
 			history = append(history, targetRow{date, value, date >= f.targetProvisionalFrom})
 		}
 	}

@@ -18,7 +18,7 @@ import (
 
 func modelViews() []monitor.View {
 	return []monitor.View{
-		{Name: "estimates", Summary: "The estimates of a model, and why its estimation stopped", Params: []monitor.Param{horizonParam, quantileParam}, Serve: estimates},
+		{Name: "estimates", Summary: monitor.EstimatesSummary, Params: []monitor.Param{horizonParam, quantileParam}, Serve: estimates},
 		{Name: "panel", Summary: "The series of a panel with their loadings, and the numbers of factors that rules suggest", Serve: serving((*fitted).panel)},
 		{Name: "factors", Summary: "The factors of a model, by date", Dated: true, Serve: serving((*fitted).factors)},
 		{Name: "selection", Summary: "The BIC of each choice of lags and factors", Serve: serving((*fitted).selection)},
@@ -33,13 +33,9 @@ type estimateRow struct {
 	Last  series.Date `json:"last_origin"`
 }
 
-// estimation is the facts beside the estimates. A quantile regression has no
-// likelihood, and one that is not optimal fails the update.
+// estimation is the facts beside the estimates.
 type estimation struct {
-	LogLikelihood *float64 `json:"log_likelihood"`
-	Stop          string   `json:"stop"`
-	Draws         int      `json:"draws"`
-	Level         *float64 `json:"level"`
+	forecast.Estimation
 	size
 }
 
@@ -77,10 +73,7 @@ func estimates(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 			}
 		}
 	}
-	facts := estimation{Stop: "converged", size: sizeOf(f.model.Spec)}
-	if len(bands) > 0 {
-		facts.Draws, facts.Level = bands[0].Resampling.Draws, &bands[0].Resampling.Level
-	}
+	facts := estimation{Estimation: forecast.EstimationOf(bands), size: sizeOf(f.model.Spec)}
 	table := rows.Of(list)
 	table.Beside = rows.Fields(facts)
 	return table, nil
@@ -134,7 +127,7 @@ func (f *fitted) factors(_ context.Context, q monitor.Query) (*rows.Table, error
 	if len(factors) == 0 {
 		return nil, errNoPanel
 	}
-	periods := slices.DeleteFunc(sample.CompleteRows(factors...), func(t int) bool { return !within(q, f.date(t)) })
+	periods := slices.DeleteFunc(sample.CompleteRows(factors...), func(t int) bool { return !q.Covers(f.date(t)) })
 	return &rows.Table{
 		Columns: append([]string{"date"}, sample.Names(factors)...),
 		Rows: rows.Each(len(periods), 1+len(factors), func(i int, row []rows.Cell) {

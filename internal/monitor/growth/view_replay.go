@@ -2,7 +2,6 @@ package growth
 
 import (
 	"context"
-	"math"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/density"
@@ -40,18 +39,18 @@ func (f *fitted) replayed(q monitor.Query) (*replayed, error) {
 	if err != nil {
 		return nil, err
 	}
-	horizon, err := q.Number("horizon", float64(f.definition.replayHorizon()))
-	if last := f.model.Spec.Horizons; err != nil || horizon != math.Trunc(horizon) || horizon < 0 || horizon > float64(last) {
-		return nil, fault.Invalidf("horizon", "%q is not a horizon here: give a whole number from 0 to %d", q.Get("horizon"), last)
+	horizon, err := q.Whole("horizon", f.definition.replayHorizon(), 0, f.model.Spec.Horizons)
+	if err != nil {
+		return nil, err
 	}
-	r := &replayed{baseline: f.baseline(origin, int(horizon)), tail: f.definition.tail()}
+	r := &replayed{baseline: f.baseline(origin, horizon), tail: f.definition.tail()}
 	if r.baseline == nil {
 		return nil, fault.NotFoundf("there is no estimate for %s itself: give a later origin, or a horizon above 0", f.date(origin))
 	}
-	if r.Replay, err = f.replay(int(horizon)); err != nil {
+	if r.Replay, err = f.replay(horizon); err != nil {
 		return nil, fault.NotFoundf("there is no reduced-form test: %v", err)
 	}
-	r.beside = append(f.about(origin), rows.Field{Name: "horizon", Value: rows.Number(horizon)}, rows.Field{Name: "shocks", Value: rows.Number(float64(len(r.Shocks)))})
+	r.beside = append(f.about(origin), rows.Field{Name: "horizon", Value: rows.Number(float64(horizon))}, rows.Field{Name: "shocks", Value: rows.Number(float64(len(r.Shocks)))})
 	return r, nil
 }
 
@@ -84,7 +83,7 @@ func (f *fitted) replayByDate(_ context.Context, q monitor.Query) (*rows.Table, 
 	}
 	var list []datedRow
 	for i := range r.Shocks {
-		if shock := &r.Shocks[i]; within(q, f.date(shock.Period)) {
+		if shock := &r.Shocks[i]; q.Covers(f.date(shock.Period)) {
 			list = append(list, datedRow{f.date(shock.Period), r.row(shock.On(r.baseline), percents[0])})
 		}
 	}

@@ -93,7 +93,7 @@ func (v *vintages) stored(ctx context.Context, origin int) ([][]monitor.Column, 
 		for i, at := range batch {
 			list[i] = all[at]
 		}
-		columns, err := v.at(origin).Resolve(ctx, list, v.latest.Frequency)
+		columns, err := v.at(origin).WholeSums().Resolve(ctx, list, v.latest.Frequency)
 		if _, unpublished := errors.AsType[*monitor.WaitingError](err); err != nil && !unpublished && !fault.Is(err, fault.Invalid) {
 			return nil, err
 		}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const (
@@ -37,21 +38,19 @@ func withoutLastRow(file string) (history, release string) {
 }
 
 func TestChainOnUSData(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the macro factors take long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	var release []string
 	for _, name := range []string{"regions_monthly", "us_default_probabilities_monthly"} {
-		history, last := withoutLastRow(shared(t, "data/"+name+".csv"))
+		history, last := withoutLastRow(sharedtest.Text(t, "data/"+name+".csv"))
 		s.Upload(history)
 		release = append(release, last)
 	}
 	for _, name := range []string{"regions_quarterly", "us_bank_failures_daily", "us_banks_quarterly"} {
-		s.Upload(shared(t, "data/"+name+".csv"))
+		s.Upload(sharedtest.Text(t, "data/"+name+".csv"))
 	}
-	s.Upload(shared(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=UNRATE,USSTHPI")
+	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=UNRATE,USSTHPI")
 	s.Put("macro", macroFactors, "ready")
 	s.Put("risk", riskFactors, "ready")
 	s.Put("low", fmt.Sprintf(events, 0.00002), "ready")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	model "github.com/sysrisk/sysrisk/internal/models/hurdle"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -37,7 +38,7 @@ type dropped struct {
 
 func (p *pool) describe(m *model.Model) *fit {
 	f := &fit{
-		Estimates: monitor.Estimates{LogLikelihood: m.LogLikelihood(), Stop: "converged"},
+		Estimates: monitor.Estimates{LogLikelihood: m.LogLikelihood(), Stop: convergence.Converged},
 		Summary:   summary{McFadden: m.McFadden(), From: series.Never, Through: series.MinDate, Periods: m.Periods, EventPeriods: m.EventPeriods, Events: m.Events},
 	}
 	f.add("count", m.Count)

@@ -1,7 +1,6 @@
 package hurdle_test
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -22,22 +21,18 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 const m = "/v1/monitors/m"
 
-func shared(t *testing.T, name string) string { return string(sharedtest.Read(t, name)) }
-
 func TestUSBankEvents(t *testing.T) {
-	if testing.Short() {
-		t.Skip("FRED-MD takes long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
-	s.Upload(shared(t, "data/us_bank_failures_daily.csv"))
-	s.Upload(shared(t, "data/us_banks_quarterly.csv"))
-	s.Upload(shared(t, "data/fred_md_2026-02.csv"), "prefix=md.", "columns=BAA,AAA,UNRATE")
-	if got := s.Put("m", shared(t, "monitors/us-bank-events.json"), "ready"); len(got["warnings"].([]any)) > 0 {
+	s.Upload(sharedtest.Text(t, "data/us_bank_failures_daily.csv"))
+	s.Upload(sharedtest.Text(t, "data/us_banks_quarterly.csv"))
+	s.Upload(sharedtest.Text(t, "data/fred_md_2026-02.csv"), "prefix=md.", "columns=BAA,AAA,UNRATE")
+	if got := s.Put("m", sharedtest.Text(t, "monitors/us-bank-events.json"), "ready"); len(got["warnings"].([]any)) > 0 {
 		t.Errorf("warnings: %v", got["warnings"])
 	}
 	got := s.Get(m + "/estimates")
-	want := st.Must(csv.NewReader(strings.NewReader(shared(t, "expected/us_bank_events_coefficients.csv"))).ReadAll())[1:]
+	want := sharedtest.Records(t, "expected/us_bank_events_coefficients.csv")[1:]
 	terms := got.Objects("data")
 	if len(terms) != len(want) || got.Number("periods") != 408 || got.Number("periods_with_events") != 69 || got.Number("events") != 404 {
 		t.Fatalf("got %v", got)
@@ -89,13 +84,6 @@ func definition(fields string, regions ...string) string {
 	return `{"kind": "hurdle", ` + fields + `, "regions": [` + strings.Join(regions, ",") + `]}`
 }
 
-func mentions(t *testing.T, said any, mention string) {
-	t.Helper()
-	if !strings.Contains(fmt.Sprint(said), mention) {
-		t.Errorf("%v does not mention %q", said, mention)
-	}
-}
-
 func TestPoolingAndHurdles(t *testing.T) {
 	s := start(t)
 	fit := func(fields string, regions ...string) apitest.Object {
@@ -122,7 +110,7 @@ func TestPoolingAndHurdles(t *testing.T) {
 func TestPeriodsAheadAndUnfinished(t *testing.T) {
 	s := start(t)
 	s.Put("m", definition(`"min_share": 0.001, "stepwise": 0.05, "from": "1999-01-01"`, region("a")), "ready")
-	mentions(t, s.Get(m)["warnings"], "before 2000-01-01 is left out")
+	s.Get(m).Mentions(t, "warnings", "before 2000-01-01 is left out")
 	before := s.Get(m + "/estimates")
 	if dropped := before.Objects("dropped"); len(dropped) != 1 || dropped[0]["term"] != "noise" || before.Number("periods") != 240 {
 		t.Errorf("got %v", before)
@@ -142,17 +130,17 @@ func TestPeriodsAheadAndUnfinished(t *testing.T) {
 		t.Errorf("a finished month: %v", after)
 	}
 	s.Upload("date,a.count\n2010-05-29,1\n")
-	mentions(t, s.Get(m)["warnings"], "the first 2010-05-01 and the last 2010-05-01, because a day has a value in only one")
+	s.Get(m).Mentions(t, "warnings", "the first 2010-05-01 and the last 2010-05-01, because a day has a value in only one")
 }
 
 func TestClearMessages(t *testing.T) {
 	s := start(t)
 	a := region("a")
-	mentions(t, s.Put("m", definition(`"min_share": 0.5`, a), "waiting")["reason"], "too few events: 0 of 240")
+	s.Put("m", definition(`"min_share": 0.5`, a), "waiting").Mentions(t, "reason", "too few events: 0 of 240")
 	s.Put("events", definition(`"min_share": 0.001`, a), "ready")
 	telling := strings.Replace(a, `{"series": "noise"}`, `{"monitor": "events", "indicator": "events"}`, 1)
-	mentions(t, s.Put("m", definition(`"min_share": 0.001`, telling), "failed")["reason"], "zero equation: separation")
-	mentions(t, s.Put("m", definition(`"min_share": 0.001`, strings.Replace(a, "a.count", "b.size", 1)), "failed")["reason"], "no number of defaults")
+	s.Put("m", definition(`"min_share": 0.001`, telling), "failed").Mentions(t, "reason", "zero equation: separation")
+	s.Put("m", definition(`"min_share": 0.001`, strings.Replace(a, "a.count", "b.size", 1)), "failed").Mentions(t, "reason", "no number of defaults")
 	for mention, regions := range map[string][]string{
 		"regions[1].zero":        {a, `{"name": "c"}`},
 		"regions[0].defaults":    {`{"name": "c"}`},
@@ -160,5 +148,35 @@ func TestClearMessages(t *testing.T) {
 		"is taken":               {a, a},
 	} {
 		s.Refused(http.StatusUnprocessableEntity, http.MethodPut, m, definition(`"min_share": 0.001`, regions...), mention)
+	}
+}
+
+func TestOtherFrequenciesCountTheSameEvents(t *testing.T) {
+	s := start(t)
+	s.Put("m", definition(`"min_share": 0.001`, region("a")), "ready")
+	events := s.Get(m + "/estimates")["events"]
+	bare := strings.Replace(region("a"), ", "+covariates, "", 1)
+	// The last week is unfinished, and has no default.
+	for frequency, periods := range map[string]float64{"weekly": 1044, "quarterly": 80} {
+		s.Put("m", definition(`"min_share": 0.001, "market_lag": 4, "frequency": "`+frequency+`"`, bare), "ready")
+		got := s.Get(m + "/estimates")
+		if got["events"] != events || got["periods"] != periods {
+			t.Errorf("%s: %v events in %v periods, want %v in %v", frequency, got["events"], got["periods"], events, periods)
+		}
+		st.Close(t, frequency+" probability", s.Rows(m + "/indicators")[0].Number("probability"), got.Number("periods_with_events")/periods, 1e-8)
+	}
+}
+
+// The first week begins in January, and its Friday is in February.
+func TestAWeeklyListBeginsWithTheMonthOfItsFirstFriday(t *testing.T) {
+	t.Parallel()
+	s, list := apitest.Start(t), "date,n\n"
+	for week := range 300 {
+		list += fmt.Sprintf("%s,%d\n", series.Weekly.Add(series.NewDate(2000, 1, 31), week), max(0, week%11-8))
+	}
+	s.Upload(list)
+	s.Put("m", definition(`"min_share": 0`, `{"name": "a", "defaults": "n"}`), "ready")
+	if from := s.Get(m + "/estimates")["estimated_from"]; from != "2000-02-01" {
+		t.Errorf("estimated from %v", from)
 	}
 }

@@ -83,9 +83,10 @@ func (d *Definition) load(ctx context.Context, run *monitor.Run, region Region) 
 	return r, nil
 }
 
-// rows is the days from the first row of defaults through the last.
+// rows is the days from the first row of defaults through the last. A first week
+// counts from its Friday.
 func (r *record) rows() store.Span {
-	return store.Span{From: r.defaults.Dates[0], Through: r.defaults.Frequency.End(r.defaults.Dates[r.defaults.Len()-1])}
+	return store.Span{From: r.defaults.Frequency.Within(r.defaults.Dates[0], series.Daily), Through: r.defaults.Frequency.End(r.defaults.Dates[r.defaults.Len()-1])}
 }
 
 func (d *Definition) warnBeyond(run *monitor.Run, watched store.Span) {

@@ -48,13 +48,12 @@ func (d *Definition) pool(ctx context.Context, run *monitor.Run) (*pool, error) 
 	covariates, all := make([][]monitor.Column, len(records)), []series.Series(nil)
 	for i, r := range records {
 		inputs := slices.Concat(r.Zero, r.Count)
-		if covariates[i], err = run.Resolve(ctx, inputs, d.Frequency); err != nil {
+		if covariates[i], err = run.WholeSums().Resolve(ctx, inputs, d.Frequency); err != nil {
 			return nil, err
 		}
 		all = append(all, r.events)
-		for j, c := range covariates[i] {
-			covariates[i][j] = inputs[j].Complete(c)
-			all = append(all, covariates[i][j].Series)
+		for _, c := range covariates[i] {
+			all = append(all, c.Series)
 		}
 	}
 	if p.grid, err = monitor.GridOver(d.Frequency, all...); err != nil {

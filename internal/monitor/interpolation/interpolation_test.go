@@ -15,12 +15,10 @@ import (
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 func TestMonthlyGDPAddsUpAndFeedsOthers(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the files take long under the race detector")
-	}
+	sharedtest.Long(t)
 	s := apitest.Start(t)
-	s.Upload(string(sharedtest.Read(t, "data/fred_qd_2026-02.csv")), "prefix=qd.")
-	s.Upload(string(sharedtest.Read(t, "data/fred_md_2026-02.csv")), "prefix=md.")
+	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=GDPC1")
+	s.Upload(sharedtest.Text(t, "data/fred_md_2026-02.csv"), "prefix=md.", "columns=INDPRO,RPI")
 	const definition = `{"kind": "interpolation", "target": {"series": "qd.GDPC1", "name": "gdp"}, "predictors": [{"series": "md.INDPRO"}], "constraint": %q, "log": %t}`
 	quarters := s.Rows("/v1/series/qd.GDPC1/observations")
 	for constraint, log := range map[string]bool{"mean": true, "sum": false, "last": true} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sysrisk/sysrisk/internal/models/convergence"
 	"github.com/sysrisk/sysrisk/internal/models/litterman"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -49,18 +50,15 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 // resolve returns the target and then the predictors.
 func (d *Definition) resolve(ctx context.Context, run *monitor.Run) ([]monitor.Column, error) {
 	inputs := d.Reads()
-	columns, err := run.ResolveMixed(ctx, inputs[:1], d.Frequency)
+	columns, err := run.WholeSums().ResolveMixed(ctx, inputs[:1], d.Frequency)
 	if err != nil {
 		return nil, err
 	}
 	if columns[0].Frequency == d.Frequency {
 		return nil, fmt.Errorf("the target %q already has %s values: use one of a lower frequency", columns[0].Name, d.Frequency)
 	}
-	predictors, err := run.Resolve(ctx, inputs[1:], d.Frequency)
-	for i, c := range predictors {
-		columns = append(columns, inputs[1+i].Complete(c))
-	}
-	return columns, err
+	predictors, err := run.WholeSums().Resolve(ctx, inputs[1:], d.Frequency)
+	return append(columns, predictors...), err
 }
 
 func (d *Definition) layOut(columns []monitor.Column) (monitor.Grid, litterman.Data, error) {
@@ -107,9 +105,9 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 		return nil, err
 	}
 	params := fitted.Model
-	e := monitor.Estimates{LogLikelihood: params.LogLikelihood, Stop: "converged"}
+	e := monitor.Estimates{LogLikelihood: params.LogLikelihood, Stop: convergence.Converged}
 	if params.AtBound {
-		e.Stop = "converged, with rho on a bound"
+		e.Stop += ", with rho on a bound"
 	}
 	for i, name := range params.Names {
 		e.Terms = append(e.Terms, monitor.Estimate{Term: name, Estimate: params.Coefficients[i], StdError: params.StdErrors[i]})

@@ -1,7 +1,6 @@
 package qvar_test
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"os"
@@ -17,20 +16,19 @@ import (
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 func euroArea(t *testing.T) *apitest.Server {
-	if testing.Short() {
-		t.Skip("100,000 paths take long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	for _, file := range []string{"ecb_ciss_euro_area_daily", "euro_area_monthly", "euro_area_quarterly"} {
-		s.Upload(string(sharedtest.Read(t, "data/"+file+".csv")))
+		s.Upload(sharedtest.Text(t, "data/"+file+".csv"))
 	}
 	return s
 }
 
 func TestEuroAreaEqualsR(t *testing.T) {
 	s := euroArea(t)
-	s.Put("euro", string(sharedtest.Read(t, "monitors/euro-quantile-var.json")), "ready")
+	// The bands of the responses take most of the time, and R has none.
+	s.Put("euro", strings.Replace(sharedtest.Text(t, "monitors/euro-quantile-var.json"), "{", `{"responses": {"subsamples": 0},`, 1), "ready")
 	got := map[string]float64{}
 	for _, row := range s.Rows("/v1/monitors/euro/estimates") {
 		got[fmt.Sprint(row.Text("equation"), " ", row.Number("quantile"), " ", row.Text("term"))] = row.Number("estimate")
@@ -38,9 +36,9 @@ func TestEuroAreaEqualsR(t *testing.T) {
 			t.Errorf("no standard error in %v", row)
 		}
 	}
-	expected, err := csv.NewReader(strings.NewReader(string(sharedtest.Read(t, "expected/euro_quantile_var_coefficients.csv")))).ReadAll()
-	if err != nil || len(expected) != 73 {
-		t.Fatal(len(expected), err)
+	expected := sharedtest.Records(t, "expected/euro_quantile_var_coefficients.csv")
+	if len(expected) != 73 {
+		t.Fatal(len(expected))
 	}
 	worst := 0.0
 	for _, record := range expected[1:] {

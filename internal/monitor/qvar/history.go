@@ -24,13 +24,13 @@ type history struct {
 }
 
 func (d *Definition) load(ctx context.Context, run *monitor.Run) (*history, error) {
-	columns, err := run.Resolve(ctx, d.Variables, d.Frequency)
+	columns, err := run.WholeSums().Resolve(ctx, d.Variables, d.Frequency)
 	if err != nil {
 		return nil, err
 	}
 	values := make([]series.Series, len(columns))
 	for i, c := range columns {
-		if values[i] = d.Variables[i].Complete(c).Series; values[i].Len() == 0 {
+		if values[i] = c.Series; c.Len() == 0 {
 			return nil, monitor.Waitingf("waiting for data: %q has no values in the sample", c.Name)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // economy returns monthly growth for 2000 to 2009, and daily stress that lowers it.
@@ -84,6 +85,7 @@ func TestScenarios(t *testing.T) {
 }
 
 func TestNewDataEqualsAFreshMonitor(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	before, then := s.CSV("/v1/monitors/m/scenarios"), s.Get("/v1/monitors/m/latest").Text("published_at")
 	for _, step := range []struct {
@@ -164,5 +166,20 @@ func TestLongRunsShowProgressAndCanBeCancelled(t *testing.T) {
 	s.Text("POST", "/v1/monitors/m/cancel", "")
 	if m := s.Get("/v1/monitors/m"); m.Text("status") != "failed" || len(s.Rows("/v1/monitors/m/fan-chart")) != 8 {
 		t.Errorf("a cancelled monitor should keep its last results: %v", m)
+	}
+}
+
+// January's last weekday has no value, so only February shows that it has ended.
+func TestASumThatALaterValueCompletesGetsItsRow(t *testing.T) {
+	s := start(t)
+	summed := strings.Replace(definition(`, "estimate_through": "2008-12-31", "horizons": 1, "paths": 2000, "bootstrap": {"draws": 0}, "responses": {"subsamples": 0}`),
+		`"stress"`, `"stress", "aggregate": "sum"`, 1)
+	s.Put("m", summed, "ready")
+	s.Upload("date,growth\n2010-01-01,1\n")
+	s.Upload("date,stress\n2010-01-28,1\n")
+	s.Upload("date,stress\n2010-02-02,1\n")
+	s.Put("fresh", summed, "ready")
+	if got, want := s.CSV("/v1/monitors/m/indicators?from=2009-12"), s.CSV("/v1/monitors/fresh/indicators?from=2009-12"); got != want {
+		t.Errorf("got\n%s\nand from scratch\n%s", got, want)
 	}
 }

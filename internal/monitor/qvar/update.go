@@ -38,10 +38,10 @@ type stages struct {
 }
 
 var (
-	bootstrapping = forecast.Step{From: 0, To: 0.15, Note: "bootstrapping the coefficients"}
-	responding    = forecast.Step{From: 0.15, To: 0.7, Note: "simulating impulse responses"}
-	answering     = forecast.Step{From: 0.7, To: 0.85, Note: "simulating the fan chart and the scenarios"}
-	retracing     = forecast.Step{From: 0.85, To: 1, Note: "simulating from past origins"}
+	bootstrapping = monitor.Step{From: 0, To: 0.15, Note: "bootstrapping the coefficients"}
+	responding    = monitor.Step{From: 0.15, To: 0.7, Note: "simulating impulse responses"}
+	answering     = monitor.Step{From: 0.7, To: 0.85, Note: "simulating the fan chart and the scenarios"}
+	retracing     = monitor.Step{From: 0.85, To: 1, Note: "simulating from past origins"}
 )
 
 // Update implements monitor.Definition.
@@ -70,7 +70,8 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 
 	result := &monitor.Result{From: series.MinDate, ProvisionalFrom: h.provisionalFrom()}
 	if key == before.Fit.Key {
-		result.From = max(d.Frequency.Start(run.From), series.MinDate)
+		// A change can also finish or reopen the sum of an earlier period.
+		result.From = max(min(d.Frequency.Add(run.From, -1), run.Previous.LastDate), series.MinDate)
 	}
 	result.Rows, err = f.rows(ctx, result.From, retracing.Progress(run))
 	return result, err

@@ -111,17 +111,13 @@ type estimateRow struct {
 	Rows int `json:"observations"`
 }
 
-// estimation is the facts beside the estimates. A quantile regression has no
-// likelihood, and one that is not optimal fails the update.
+// estimation is the facts beside the estimates.
 type estimation struct {
-	LogLikelihood *float64    `json:"log_likelihood"`
-	Stop          string      `json:"stop"`
-	Draws         int         `json:"draws"`
-	Level         *float64    `json:"level"`
-	Lags          int         `json:"lags"`
-	Root          float64     `json:"largest_root"`
-	From          series.Date `json:"estimated_from"`
-	Through       series.Date `json:"estimated_through"`
+	forecast.Estimation
+	Lags    int         `json:"lags"`
+	Root    float64     `json:"largest_root"`
+	From    series.Date `json:"estimated_from"`
+	Through series.Date `json:"estimated_through"`
 }
 
 func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, error) {
@@ -151,10 +147,7 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 			}
 		}
 	}
-	facts := estimation{Stop: "converged", Lags: m.Lags, Root: m.Radius(), From: r.Grid.Date(m.Rows[0] - m.Lags), Through: r.Grid.Date(slices.Max(m.Rows))}
-	if fit.Bands != nil {
-		facts.Draws, facts.Level = fit.Bands[0].Resampling.Draws, &fit.Bands[0].Resampling.Level
-	}
+	facts := estimation{Estimation: forecast.EstimationOf(fit.Bands), Lags: m.Lags, Root: m.Radius(), From: r.Grid.Date(m.Rows[0] - m.Lags), Through: r.Grid.Date(slices.Max(m.Rows))}
 	table := rows.Of(list)
 	table.Beside = rows.Fields(facts)
 	return table, nil

@@ -13,18 +13,15 @@ import (
 
 // The US race of Table 2 in Chavleishvili and Kremer (2023).
 func TestHorseRace(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the full history takes long under the race detector")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
-	read := func(name string) string { return string(sharedtest.Read(t, name)) }
 	s := apitest.Start(t)
-	s.Upload(read("data/us_markets_daily.csv"))
-	published := s.Upload(read("data/ecb_ciss_us_daily.csv"))["series"].([]any)[0]
-	s.Upload(read("data/fred_qd_2026-02.csv"), "prefix=qd.")
-	s.Upload(read("data/fred_md_2026-02.csv"), "prefix=md.")
+	s.Upload(sharedtest.Text(t, "data/us_markets_daily.csv"))
+	published := s.Upload(sharedtest.Text(t, "data/ecb_ciss_us_daily.csv"))["series"].([]any)[0]
+	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=GDPC1")
+	s.Upload(sharedtest.Text(t, "data/fred_md_2026-02.csv"), "prefix=md.", "columns=INDPRO")
 	var us struct{ Components json.RawMessage }
-	if err := json.Unmarshal([]byte(read("monitors/us-ciss.json")), &us); err != nil {
+	if err := json.Unmarshal([]byte(sharedtest.Text(t, "monitors/us-ciss.json")), &us); err != nil {
 		t.Fatal(err)
 	}
 	components := fmt.Sprintf(`"recursion_start": "2002-01-01", "components": %s}`, us.Components)

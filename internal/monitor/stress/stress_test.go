@@ -55,9 +55,7 @@ func definition(form string) string {
 }
 
 func TestAgreesWithNumPyAndStatsmodels(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the peer takes long")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s, columns := apitest.Start(t), levels(early+200)
 	upload(s, columns, 0, early+200)

@@ -4,7 +4,6 @@ package sampletest
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -59,6 +58,14 @@ func Near(tb testing.TB, what string, got, want []float64, tolerance float64) {
 	}
 }
 
+// Close is Near for one number, and lets the test go on.
+func Close(tb testing.TB, what string, got, want, tolerance float64) {
+	tb.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		tb.Errorf("%s = %.15g, want %.15g within %g", what, got, want, tolerance)
+	}
+}
+
 // Must returns the value of a call that a test needs to succeed.
 func Must[T any](value T, err error) T {
 	if err != nil {
@@ -71,6 +78,7 @@ func Must[T any](value T, err error) T {
 // of its output is a label and numbers; lines with the same label are joined.
 func Peer(tb testing.TB, columns []sample.Column, program string, arguments ...string) map[string][]float64 {
 	tb.Helper()
+	sharedtest.Long(tb)
 	var complaints bytes.Buffer
 	command := exec.CommandContext(tb.Context(), program, arguments...)
 	command.Env = append(command.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
@@ -106,7 +114,7 @@ type Table struct {
 // Read reads a CSV file of the shared folder.
 func Read(tb testing.TB, name string) Table {
 	tb.Helper()
-	records := Must(csv.NewReader(bytes.NewReader(sharedtest.Read(tb, name))).ReadAll())
+	records := sharedtest.Records(tb, name)
 	var table Table
 	for _, header := range records[0][1:] {
 		table.Columns = append(table.Columns, sample.Column{Name: header, Values: sample.Missing(len(records) - 1)})

@@ -1,0 +1,14 @@
+package monitor
+
+import "github.com/sysrisk/sysrisk/internal/models/parallel"
+
+// Step is a costly step's stretch of an update's progress.
+type Step struct {
+	From, To float64
+	Note     string
+}
+
+// Progress reports the step's work as part of the run's.
+func (s Step) Progress(run *Run) parallel.Progress {
+	return func(done, total int) { run.Progress(s.From+(s.To-s.From)*float64(done)/float64(total), s.Note) }
+}
