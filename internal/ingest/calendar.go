@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -58,9 +59,15 @@ func (r *reader) readCalendar(cells dateCells) (*calendar, error) {
 	return c, r.checkCalendar(c, cells)
 }
 
+// epochTime matches the dates of pandas' and PowerShell's JSON.
+var epochTime = regexp.MustCompile(`^(-?\d{10,13}|/Date\(.*\)/)$`)
+
 func notADate(text string) *Error {
 	if text == "" {
 		return refuse("the date is missing: fill it in or remove the row")
+	}
+	if epochTime.MatchString(text) {
+		return refuse(`%.40q counts time from 1970, so its day depends on a time zone: write it like 2024-01-31, in pandas with date_format="iso"`, text)
 	}
 	return refuse("%.40q is not a date: write it like 2024-01-31, 2024-01 or 2024Q1, or remove the row", text)
 }
@@ -137,6 +144,9 @@ func distinct(days []series.Date) []series.Date {
 	return slices.Compact(days)
 }
 
+// blsYears are the periods that stand for a whole year at the BLS.
+var blsYears = []string{"M13", "Q05", "S03", "A01"}
+
 // columnDates returns the date column, joined with columns of months or
 // quarters and days if it holds only the year. It also returns those columns.
 func (t *table) columnDates() (cells dateCells, parts []int) {
@@ -152,7 +162,7 @@ func (t *table) columnDates() (cells dateCells, parts []int) {
 	if dateRanks[normal(t.names[t.dateColumn])] != rankYear {
 		return cells, nil
 	}
-	for _, part := range []struct{ name, marker string }{{"month", "M"}, {"monat", "M"}, {"quarter", "Q"}, {"qtr", "Q"}, {"week", "W"}, {"period", ""}} {
+	for _, part := range []struct{ name, marker string }{{"month", "M"}, {"mon", "M"}, {"mo", "M"}, {"monat", "M"}, {"mois", "M"}, {"mes", "M"}, {"quarter", "Q"}, {"quartal", "Q"}, {"qtr", "Q"}, {"week", "W"}, {"period", ""}} {
 		c, day := find(part.name), find("day")
 		switch {
 		case c < 0:
@@ -162,6 +172,9 @@ func (t *table) columnDates() (cells dateCells, parts []int) {
 			return cells, []int{c, day}
 		}
 		cells.text = func(i int) string {
+			if slices.Contains(blsYears, cell(i, c)) {
+				return cell(i, t.dateColumn)
+			}
 			if isName(cell(i, c)) {
 				return cell(i, t.dateColumn) + " " + cell(i, c)
 			}

@@ -188,6 +188,9 @@ func (p *planner) describe(c column) bool {
 	case roleFrequency:
 		p.frequency = c.index
 	case roleTitle, roleName:
+		if c.dates > 0 && c.texts == 0 {
+			return false
+		}
 		if len(p.titles) < maxKeys && !slices.Contains(p.titles, c.index) {
 			p.titles = append(p.titles, c.index)
 		}

@@ -186,6 +186,10 @@ func (d *draft) settleFrequency(stated series.Frequency) error {
 		if plain && d.label.Finer(spaced) && (sparse || len(d.dates) >= manyDates) {
 			d.Frequency = spaced
 		}
+		// A quarter may be labelled by its last month.
+		if d.declared != "" && d.label.Finer(d.declared) && (spaced == d.declared || len(d.dates) < minSpacedDates) {
+			d.Frequency = d.declared
+		}
 	case plain:
 		d.Frequency, d.plain = spaced, true
 		if !sparse {

@@ -45,7 +45,7 @@ type Reading struct {
 // TableReading says how one table of a file was read.
 type TableReading struct {
 	Title       string   `json:"title,omitempty" doc:"Line of text above the table."`
-	Layout      string   `json:"layout" enum:"wide,long,across" doc:"wide has a column for each series, long names the series in each row, and across has a column for each period."`
+	Layout      string   `json:"layout" enum:"wide,long,across,grid" doc:"wide has a column for each series, long names the series in each row, across has a column for each period, and grid has years against months or quarters."`
 	FirstRow    int      `json:"first_row" doc:"First row of data."`
 	LastRow     int      `json:"last_row" doc:"Last row of data."`
 	DateColumn  string   `json:"date_column,omitempty" doc:"Column that gave the dates."`

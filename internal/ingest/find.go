@@ -110,12 +110,17 @@ func (f finder) rankOf(row, c int) dateRank {
 // namesDates tells a header from a line of metadata such as Date,2024-01-31.
 func (f finder) namesDates(row int) bool {
 	for c := range f.filled(row) {
-		if f.rankOf(row, c) > rankNone {
+		if f.rankOf(row, c) > rankNone && !f.statesFrequencies(row) {
 			others := f.count(row, c, anyText)
 			return others > 1 || others == 1 && f.count(row, c, isClearDate) == 0
 		}
 	}
 	return false
+}
+
+// statesFrequencies reports whether a row is like Frequency,Quarter,Month.
+func (f finder) statesFrequencies(row int) bool {
+	return topics[normal(f.cell(row, 0))] == topicFrequency && f.count(row, 0, func(cell string) bool { return frequencyIn(cell) == "" }) == 0
 }
 
 // namedDateColumn returns the column that a header names for the dates, or -1.

@@ -20,6 +20,8 @@ type gatherer struct {
 	drafts  []*draft
 	// mixed says that the table has labels of the stated frequency and of others.
 	mixed bool
+	// years is nil unless the table is a grid of years by months or quarters.
+	years *yearGrid
 }
 
 func (r *reader) readTable(t *table) ([]*draft, error) {
@@ -37,13 +39,7 @@ func (r *reader) readTable(t *table) ([]*draft, error) {
 	if err := r.checkBareDates(t, g.calendar); err != nil {
 		return nil, err
 	}
-	if g.plan, err = r.planColumns(t, g.calendar, dateParts); err != nil {
-		return nil, err
-	}
-	if !t.across {
-		g.columns = g.plan.values
-	}
-	if g.namer, err = r.newNamer(t, g.plan); err != nil {
+	if err := g.assignColumns(r, t, dateParts); err != nil {
 		return nil, err
 	}
 	if g.valueReader, err = r.newValueReader(t, g.columns); err != nil {
@@ -55,6 +51,34 @@ func (r *reader) readTable(t *table) ([]*draft, error) {
 	g.finish()
 	r.reading.Tables = append(r.reading.Tables, g.describe(cells))
 	return g.drafts, nil
+}
+
+// assignColumns settles which columns hold values, and the names of their series.
+func (g *gatherer) assignColumns(r *reader, t *table, dateParts []int) (err error) {
+	mayBeGrid := g.mayBeYearGrid(r.opts)
+	if mayBeGrid && !t.across {
+		if err := g.findPartColumns(t); err != nil {
+			return err
+		}
+		dateParts = append(dateParts, g.columns...)
+	}
+	if g.plan, err = r.planColumns(t, g.calendar, dateParts); err != nil {
+		return err
+	}
+	if mayBeGrid && t.across {
+		if err := g.findPartRows(r, t); err != nil {
+			return err
+		}
+	}
+	if g.years != nil {
+		g.namer = g.nameYearGrid(r, t)
+		return nil
+	}
+	if !t.across {
+		g.columns = g.plan.values
+	}
+	g.namer, err = r.newNamer(t, g.plan)
+	return err
 }
 
 func (g *gatherer) findDates(r *reader, t *table) (cells dateCells, parts []int, err error) {
@@ -93,7 +117,7 @@ func (g *gatherer) gather() error {
 		return err
 	}
 	perGroup := len(g.columns)
-	if g.t.across {
+	if g.t.across || g.years != nil {
 		perGroup = 1
 	}
 	if len(groups)*perGroup > maxSeries {
@@ -131,9 +155,12 @@ func (g *gatherer) gatherRow(i int, keys group, drafts []*draft) error {
 		}
 		when, slot, size := i, j, keys.rows
 		if g.t.across {
-			when, slot, size = j, 0, keys.rows*len(g.columns)
+			when = j
 		}
-		label := g.calendar.label(when)
+		if g.t.across || g.years != nil {
+			slot, size = 0, keys.rows*len(g.columns)
+		}
+		date, label := g.period(when, row, c)
 		if !ok || g.mixed && g.omitsLabel(label) {
 			continue
 		}
@@ -150,7 +177,7 @@ func (g *gatherer) gatherRow(i int, keys group, drafts []*draft) error {
 		if !d.acceptsSymbol(n) {
 			return g.t.fault(row, c, "%.40q has another percent or currency sign than the value in row %d: write all alike", g.t.cell(row, c), d.rows[0])
 		}
-		d.add(g.calendar.dates[when], n.Value, g.t.line(row))
+		d.add(date, n.Value, g.t.line(row))
 	}
 	return nil
 }
@@ -196,7 +223,7 @@ func (g *gatherer) checkAlike(d *draft, row, c int, label series.Frequency) erro
 
 // noteCalendar tells each series with gaps the frequency of the table's own dates.
 func (g *gatherer) noteCalendar() {
-	if len(g.plan.keys) > 0 && !g.t.across {
+	if len(g.plan.keys) > 0 && !g.t.across || g.years != nil {
 		return
 	}
 	days := distinct(g.calendar.dates)
@@ -220,6 +247,9 @@ func (g *gatherer) describe(cells dateCells) TableReading {
 	}
 	if t.across {
 		reading.Layout, reading.DateColumn = "across", ""
+	}
+	if g.years != nil {
+		reading.Layout = "grid"
 	}
 	return reading
 }

@@ -113,6 +113,12 @@ func (f finder) readHead(t *table, from int) {
 			t.about[about] = row
 		}
 	}
+	// The ABS puts its titles at the very top, beside an empty corner.
+	if _, titled := t.about[topicTitle]; !titled && t.header > from && t.topicOf(t.header) == topicID {
+		if row := f.blockTop(t.header, from); f.cell(row, 0) == "" {
+			t.about[topicTitle] = row
+		}
+	}
 	f.omitRows(from, top, func(row int) bool { return f.hasNumber(row, -1) && !f.isMetadata(row) && !f.isProse(row) })
 	if !t.across {
 		f.omitUnderHeader(t, top+1)

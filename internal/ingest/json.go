@@ -12,6 +12,8 @@ import (
 
 const jsonRemedy = `send {"data":[{"series":"gdp","date":"2024-01-01","value":1.5}]}`
 
+const recordsRemedy = jsonRemedy + `, in pandas with reset_index().to_json(orient="records", date_format="iso")`
+
 // isJSON leaves to the text reader a title such as [Table 1].
 func isJSON(text []byte) bool {
 	text = bytes.TrimSpace(text)
@@ -67,11 +69,17 @@ func syntaxError(content []byte) *Error {
 }
 
 func (r *reader) addDocument(b *recordBuilder, document gjson.Result) (err error) {
+	if isRecord(document) {
+		return b.addRecord(document)
+	}
 	records := document
 	if document.IsObject() {
 		if records, err = r.findRecords(b, document); err != nil {
 			return err
 		}
+	}
+	if records.IsObject() {
+		return b.addRecord(records)
 	}
 	records.ForEach(func(_, record gjson.Result) bool {
 		err = b.addRecord(record)
@@ -83,6 +91,20 @@ func (r *reader) addDocument(b *recordBuilder, document gjson.Result) (err error
 	return err
 }
 
+// isRecord reports whether a value is a flat object with a date. One with a
+// member that looks like a parameter is left to be refused.
+func isRecord(value gjson.Result) bool {
+	dated, flat := false, value.IsObject()
+	value.ForEach(func(key, member gjson.Result) bool {
+		name := normal(key.Str)
+		dated, flat = dated || dateRanks[name] > rankNone, flat && member.Type != gjson.JSON && !isParameter(name)
+		return flat
+	})
+	return dated && flat
+}
+
+func isParameter(name string) bool { return name == "prefix" || name == "vintage" || name == "dryrun" }
+
 // findRecords returns the one array of records among the members of an object.
 func (r *reader) findRecords(b *recordBuilder, document gjson.Result) (records gjson.Result, err error) {
 	var unread []string
@@ -90,12 +112,13 @@ func (r *reader) findRecords(b *recordBuilder, document gjson.Result) (records g
 	document.ForEach(func(key, value gjson.Result) bool {
 		name := normal(key.Str)
 		switch {
-		case value.IsArray() && (name == "data" || value.Get("0").IsObject()):
+		// PowerShell unwraps an array of one record.
+		case value.IsArray() && (name == "data" || value.Get("0").IsObject()), name == "data" && isRecord(value):
 			if records.Exists() {
 				err = refuse("the JSON has a second array of records, %.40q: send one at a time", key.Str)
 			}
 			records, b.mustName = value, name == "data" && r.opts.Series == ""
-		case name == "prefix" || name == "vintage" || name == "dryrun":
+		case isParameter(name):
 			err = refuse("the JSON has the member %q: put parameters in the query string", key.Str)
 		case name == "count":
 			b.announced = int(value.Int())
@@ -109,7 +132,7 @@ func (r *reader) findRecords(b *recordBuilder, document gjson.Result) (records g
 		return err == nil
 	})
 	if err == nil && !records.Exists() {
-		err = refuse("the JSON has no array of records: %s", jsonRemedy)
+		err = refuse("the JSON has no array of records: %s", recordsRemedy)
 	}
 	if len(unread) > 0 {
 		r.omit(false, "the members %s", list(unread))
@@ -134,7 +157,7 @@ type recordBuilder struct {
 
 func (b *recordBuilder) addRecord(record gjson.Result) (err error) {
 	if b.records++; !record.IsObject() {
-		return refuse("%.40q is not a record: %s", record.Raw, jsonRemedy).at(b.records, "")
+		return refuse("%.40q is not a record: %s", record.Raw, recordsRemedy).at(b.records, "")
 	}
 	clear(b.cells)
 	position := 0

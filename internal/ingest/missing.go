@@ -10,6 +10,9 @@ import (
 
 var usualSentinels = strings.Fields(`. .. ... … : - -- --- – — NA N/A #N/A #NA N.A. N.A <NA> ND N.D. NC NaN null None nil #NV \N`)
 
+// bloombergSentinels leave out its errors, such as #N/A Requesting Data.
+var bloombergSentinels = []string{"#N/A N/A", "#N/A Field Not Applicable"}
+
 // sentinels are the cells that stand for no value, beyond the usual ones.
 type sentinels struct {
 	texts  []string
@@ -53,7 +56,8 @@ func (s *sentinels) learn(note string) {
 
 func (s *sentinels) has(cell string) bool {
 	same := func(text string) bool { return strings.EqualFold(text, cell) }
-	return cell == "" || slices.ContainsFunc(s.texts, same) || len(cell) <= 4 && slices.ContainsFunc(usualSentinels, same)
+	return cell == "" || slices.ContainsFunc(s.texts, same) || len(cell) <= 4 && slices.ContainsFunc(usualSentinels, same) ||
+		slices.Contains(bloombergSentinels, cell)
 }
 
 // resemblesSentinel reports whether a value is one that programs write for no value.

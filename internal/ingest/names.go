@@ -86,7 +86,15 @@ func (n namer) qualify() {
 	if upper < 0 || t.rows[lower].afterBlank {
 		return
 	}
-	span := ""
+	// Bloomberg puts a row of field names between the tickers and the header.
+	for n.joinRows(upper, lower); n.duplicate() >= 0 && upper > 0 && lower-upper < 2 && !t.rows[upper].afterBlank; {
+		upper--
+		n.joinRows(upper, lower)
+	}
+}
+
+func (n namer) joinRows(upper, lower int) {
+	t, span := n.t, ""
 	for _, c := range n.plan.values {
 		if span = cmp.Or(t.cell(upper, c), span); span != "" {
 			n.ids[c] = tidy(span + "." + t.cell(lower, c))

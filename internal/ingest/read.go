@@ -7,7 +7,10 @@
 // settles it, and what is left out is reported.
 package ingest
 
-import "errors"
+import (
+	"bytes"
+	"errors"
+)
 
 var errNoTable = errors.New("no table")
 
@@ -23,6 +26,9 @@ func Read(body []byte, contentType string, opts Options) (*File, error) {
 		return nil, err
 	}
 	file, err := readOneOf(u.sources, opts)
+	if errors.Is(err, errNoTable) && !bytes.ContainsAny(body, "\r\n\x00") {
+		return nil, refuse("the body is one line, %.40q, with no table of dates and values: send the file's content with its line breaks, in curl with --data-binary @file and not -d", body)
+	}
 	if errors.Is(err, errNoTable) {
 		return nil, refuse("the file has no table of dates and values: send a header row and rows such as 2024-01-31,1.5, or set date_column or separator")
 	}

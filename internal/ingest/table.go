@@ -50,6 +50,8 @@ func (t *table) checkShape() error {
 		case t.separator == 0 || width == want:
 		case width < want:
 			return t.fault(row, width, "the row %.60q ends after %d of %d cells: complete or remove it", t.sentence(row), width, want)
+		case width == want+1 && row == int(t.body[0]) && t.header >= 0:
+			return t.fault(row, want, "the row %.60q has %d cells instead of %d: quote any cell that contains the separator, or name the first column if the header skips it", t.sentence(row), width, want)
 		default:
 			return t.fault(row, want, "the row %.60q has %d cells instead of %d: quote any cell that contains the separator", t.sentence(row), width, want)
 		}

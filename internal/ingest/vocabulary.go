@@ -64,7 +64,7 @@ const (
 )
 
 var roles = byWord(map[role]string{
-	roleValue:  "value values obsvalue observationvalue val wert valeur valor valore",
+	roleValue:  "value values obsvalue observationvalue val wert valeur valor valore värde",
 	roleSeries: "series seriesid serieskey seriescode timeserieskey key mnemonic uniqueid vector",
 	roleKey: "id code ticker symbol isin cusip permno gvkey variable indicator country countryiso3code iso iso2 iso3 iso2c iso3c " +
 		"location geo refarea region state entity subject measure sector industry rating tenor maturity bank firm company item",
@@ -122,7 +122,7 @@ var topics = byWord(map[topic]string{
 	topicSummary:    "total totals grandtotal sum summe gesamt mean average avg median min max minimum maximum count stdev",
 	topicOther:      "factors decimals dezimalstellen dimension currency source quelle note notes comment kommentar seriesstart seriesend noobs collectionmonth lastupdate lastupdated",
 	topicID:         "seriesid serieskey seriescode cdid mnemonic",
-	topicTitle:      "title description seriesdescription titel",
+	topicTitle:      "title description seriesdescription seriestitle nameoftimeseries titel",
 	topicUnits:      "unit units einheit",
 	topicMultiplier: "multiplier unitmultiplier",
 	topicFrequency:  "frequency frequenz",
@@ -132,8 +132,8 @@ var topics = byWord(map[topic]string{
 var frequencyWords = byWord(map[series.Frequency]string{
 	series.Daily:      "d b daily",
 	series.Weekly:     "w weekly",
-	series.Monthly:    "m monthly",
-	series.Quarterly:  "q quarterly",
+	series.Monthly:    "m month monthly",
+	series.Quarterly:  "q quarter quarterly",
 	series.Semiannual: "h s semiannual",
 	series.Annual:     "a y annual yearly",
 })

@@ -1,6 +1,7 @@
 package dates
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -42,6 +43,25 @@ var fillers = func() map[string]bool {
 
 var markers = map[string]series.Frequency{
 	"w": series.Weekly, "m": series.Monthly, "q": series.Quarterly, "h": series.Semiannual, "s": series.Semiannual,
+}
+
+var partLabel = regexp.MustCompile(`^(?:(?:q|qtr|quarter) ?0?([1-4])|([1-4])q|m(0[1-9]|1[0-2]))$`)
+
+// PartOfYear reads a month or quarter without a year, such as Jan, M01, Q1 or
+// Qtr1, and numbers it from 0. The frequency is empty for any other text.
+func PartOfYear(text string) (series.Frequency, int) {
+	text = strings.TrimSuffix(strings.ToLower(text), ".")
+	if month := months[text]; month > 0 {
+		return series.Monthly, month - 1
+	}
+	switch match := partLabel.FindStringSubmatch(text); {
+	case match == nil:
+		return "", 0
+	case match[3] != "":
+		return series.Monthly, atoi(match[3]) - 1
+	default:
+		return series.Quarterly, atoi(match[1]+match[2]) - 1
+	}
 }
 
 // words is a date cut into runs of digits and of letters.
