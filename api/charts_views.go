@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"fmt"
 	"math"
 	"net/url"
 
@@ -104,55 +103,4 @@ func periodLabel(date series.Date, frequency series.Frequency, provisional bool)
 		return charts.Period(date, frequency) + " (provisional)"
 	}
 	return charts.Period(date, frequency)
-}
-
-type fanReply struct {
-	Data []struct {
-		charts.Forecast
-		Outcome gap
-	}
-	Target                  string
-	Origin                  series.Date
-	Cumulative, Provisional bool
-}
-
-type drawFanChartRequest struct {
-	param.MonitorID
-	param.Image
-	Origin string `query:"origin" doc:"A date in the period that is forecast from. The default is the newest."`
-}
-
-func (s *server) drawFanChart(ctx context.Context, in *drawFanChartRequest) (*stream, error) {
-	m, err := s.subject(ctx, in.ID, in.Known)
-	if err != nil {
-		return nil, err
-	}
-	fan, err := readView[fanReply](ctx, s, m, "fan-chart", url.Values{"origin": {in.Origin}})
-	if err != nil {
-		return nil, err
-	}
-	past, err := readView[tableOf[observationRow]](ctx, s, m, "target", nil)
-	if err != nil {
-		return nil, err
-	}
-	target, forecasts := series.Series{Frequency: m.Frequency}, make([]charts.Forecast, len(fan.Data))
-	for _, row := range past.Data {
-		target.Append(row.Date, row.Value)
-	}
-	for i, row := range fan.Data {
-		forecasts[i] = row.Forecast
-		forecasts[i].Outcome = float64(row.Outcome)
-	}
-	origin := periodLabel(fan.Origin, m.Frequency, fan.Provisional)
-	m.figure.Drawing = charts.Fan(fan.Target, target, fan.Origin, forecasts)
-	m.figure.Subtitle = fmt.Sprintf("Percentiles of %s, forecast from %s", fan.Target, origin)
-	notes := []string{"Predictors up to " + origin + "."}
-	if fan.Origin < m.LastDate {
-		notes = append(notes, "The coefficients are from the whole sample.")
-	}
-	if fan.Cumulative {
-		notes = append(notes, "Forecasts and outcomes are averages up to each date.")
-	}
-	m.note(notes...)
-	return sendFigure(in.Image, m.figure)
 }

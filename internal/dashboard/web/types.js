@@ -15,8 +15,26 @@
  * @property {string | null} last_date
  * @property {string | null} published_at
  * @property {boolean} results_match_definition
- * @property {{frequency?: Frequency, through?: string, as_of?: string}} definition
+ * @property {Definition} definition
  */
+
+/**
+ * @typedef {object} Definition The fields that the views read, of any kind.
+ * @property {Frequency} [frequency]
+ * @property {string} [through]
+ * @property {string} [as_of]
+ * @property {Scenario[]} [scenarios]
+ * @property {{shocks?: {variable: string}[]}} [responses]
+ * @property {{reduced_form?: {horizon?: number}, structural?: {resilience?: object}}} [stress_tests]
+ * @property {number} [joint_failures]
+ * @property {number} [joint_firms]
+ * @property {number} [stability_firms]
+ * @property {boolean} [standardize]
+ */
+
+/** @typedef {(number | null)[]} Steps From a period after the origin. A null leaves the variable free. */
+/** @typedef {{variable: string, path?: Steps, realised?: boolean, replay?: string, shocks?: Steps, quantiles?: Steps}} Condition */
+/** @typedef {{name: string, origin?: string, conditions: Condition[]}} Scenario */
 
 /** @typedef {{data: Row | null, age_days: number | null, provisional: boolean}} Latest */
 

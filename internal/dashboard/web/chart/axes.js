@@ -6,6 +6,7 @@ import { colour } from "./colours.js";
 
 const month = 30.44 * day;
 const monthSteps = [1, 2, 3, 6, 12, 24, 60, 120, 300, 600, 1200, 6000, 12_000];
+const wholeSteps = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 const leastMonths = { daily: 0, weekly: 0, monthly: 1, quarterly: 3, semiannual: 6, annual: 12 };
 
 /** Ticks on round years and whole periods, which uPlot's own are not. @param {Frequency} frequency @returns {uPlot.Axis} */
@@ -40,10 +41,11 @@ function numbers(_, ticks, _axis, _space, step) {
 }
 
 /** @param {import("./chart.js").Chart} spec @returns {uPlot.Axis[]} */
-export function axes({ xLabel, frequency = "daily" }) {
+export function axes({ x, xLabel, frequency = "daily" }) {
   const font = "12px system-ui, sans-serif";
   const [stroke, rule] = [() => colour("muted"), { stroke: () => colour("rule"), width: 1 }];
-  const across = xLabel ? { label: xLabel, labelFont: font, labelSize: 18, values: numbers } : dateAxis(frequency);
+  const steps = xLabel && x.every(Number.isInteger) ? { incrs: wholeSteps } : {};
+  const across = xLabel ? { label: xLabel, labelFont: font, labelSize: 18, values: numbers, ...steps } : dateAxis(frequency);
   return [
     { font, stroke, size: 28, space: 60, grid: { show: false }, border: { show: true, stroke, width: 1 }, ticks: { stroke, width: 1, size: 4 }, ...across },
     { font, stroke, space: 36, grid: rule, ticks: { show: false }, values: numbers, size: (_, labels) => 14 + 7.5 * Math.max(4, ...(labels ?? []).map(({ length }) => length)) },

@@ -37,6 +37,7 @@ import { inView, shading, zoom } from "./timeline.js";
  * @property {Level[]} [levels]
  * @property {Frequency} [frequency]
  * @property {string} [xLabel]
+ * @property {string} [xName] What the legend calls a number of x.
  * @property {string} [yLabel]
  * @property {boolean} [history] Follows the page's dates and shading.
  * @property {number} [provisionalFrom] Index of the first provisional value, or -1.
@@ -56,6 +57,13 @@ export const dated = (rows) => ({
 
 /** @type {Level} */
 export const zeroLine = { label: "", value: 0, tone: "muted" };
+
+/** The zero line, unless the values are so far from it that it would flatten them. @param {Values} values @returns {Level[]} */
+export function zeroIfNear(values) {
+  const present = values.filter((value) => value !== null);
+  const [low, high] = [present.reduce((a, b) => Math.min(a, b), Infinity), present.reduce((a, b) => Math.max(a, b), -Infinity)];
+  return Math.max(low, -high) <= (high - low) / 3 ? [zeroLine] : [];
+}
 
 /** @param {Chart} spec */
 export function chart(spec) {

@@ -5,14 +5,14 @@ import { shading } from "./timeline.js";
 /** @import { Chart } from "./chart.js" */
 
 /** @param {string} name @param {string} shape */
-function swatch(name, shape, opacity = 1) {
+export function swatch(name, shape, opacity = 1) {
   const mark = el("span", { className: `swatch ${shape}` });
   Object.assign(mark.style, { color: `var(--${name})`, opacity });
   return mark;
 }
 
 /** @param {Chart} spec */
-export function legend({ x, lines, bands = [], levels = [], frequency, xLabel, provisionalFrom = -1, history }) {
+export function legend({ x, lines, bands = [], levels = [], frequency, xLabel, xName = "", provisionalFrom = -1, history }) {
   const position = el("strong", { className: "position" });
   const entries = [
     ...lines.map((line) => ({
@@ -34,7 +34,7 @@ export function legend({ x, lines, bands = [], levels = [], frequency, xLabel, p
     provisionalFrom >= 0 && el("span", {}, swatch("provisional", "area", 0.5), `Provisional from ${period(isoDate(x[provisionalFrom]), frequency)}`));
 
   /** @param {number} i */
-  const where = (i) => (xLabel ? number(x[i]) : period(isoDate(x[i]), frequency) + (provisionalFrom >= 0 && i >= provisionalFrom ? " (provisional)" : ""));
+  const where = (i) => (xLabel ? `${xName} ${number(x[i])}`.trim() : period(isoDate(x[i]), frequency) + (provisionalFrom >= 0 && i >= provisionalFrom ? " (provisional)" : ""));
   const readouts = [{ value: position, read: where }, ...entries];
   // Room for the longest text keeps the legend, and the chart beneath it, still under the cursor.
   const sample = Array.from({ length: 100 }, (_, k) => Math.round((k * (x.length - 1)) / 99));

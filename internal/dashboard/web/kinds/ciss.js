@@ -13,6 +13,7 @@ import { historyChart, indicatorDownloads, indicatorRows } from "./indicators.js
 /** @type {import("./kinds.js").Kind} */
 export const ciss = {
   headline: () => "ciss",
+  fixedHeadline: true,
   describe: () => "CISS",
   explore: () => ["mean_rank", "mean_correlation"],
   panels(standing) {

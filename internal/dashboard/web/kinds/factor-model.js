@@ -2,15 +2,14 @@
 import { param, remember } from "../address.js";
 import { get, known, rows, v1 } from "../api.js";
 import { barsFor } from "../chart/bars.js";
-import { chart, column, dated, zeroLine } from "../chart/chart.js";
+import { chart, dated, zeroLine } from "../chart/chart.js";
 import { nth } from "../chart/colours.js";
-import { viewParams } from "../chart/timeline.js";
 import { capital, number, period } from "../format.js";
-import { choice, field } from "../ui/controls.js";
-import { el, fill } from "../ui/dom.js";
+import { choice, field, offer } from "../ui/controls.js";
+import { el } from "../ui/dom.js";
 import { panel, shared } from "../ui/panel.js";
 import { table } from "../ui/table.js";
-import { historyChart, indicatorRows } from "./indicators.js";
+import { factorsAmong, factorsPanel } from "./factors.js";
 import { newsPanel } from "./news.js";
 /** @import { Frequency, Row } from "../types.js" */
 /** @import { Standing } from "../views/standing.js" */
@@ -20,7 +19,8 @@ import { newsPanel } from "./news.js";
 
 /** @type {import("./kinds.js").Kind} */
 export const factorModel = {
-  headline: (indicators, thresholds) => thresholds[0]?.indicator ?? indicators.find((name) => name.startsWith("nowcast_")),
+  headline: (indicators) => indicators.find((name) => name.startsWith("nowcast_")),
+  describe: (name) => name.replace(/^nowcast_/, "Nowcast of "),
   explore: (indicators) => factorsAmong(indicators).slice(0, 8),
   panels(standing) {
     /** @type {() => Promise<Loading[]>} */
@@ -35,33 +35,9 @@ export const factorModel = {
       estimates = shared(read);
       news.reload();
     };
-    return [factors(standing), nowcast(standing, target, () => Promise.all([estimates(), loadings()])), news, loadingsPanel(standing, loadings)];
+    return [factorsPanel(standing), nowcast(standing, target, () => Promise.all([estimates(), loadings()])), news, loadingsPanel(standing, loadings)];
   },
 };
-
-/** @param {string[]} indicators */
-const factorsAmong = (indicators) => indicators.filter((name) => indicators.includes(`${name}_smoothed_upper`));
-
-/** @param {Standing} standing */
-function factors(standing) {
-  const { id } = standing.monitor;
-  const factor = choice("factor", factorsAmong(standing.indicators));
-  const estimate = choice("estimate", ["smoothed", "filtered"]);
-  const name = () => factor.value + (estimate.value === "smoothed" ? "_smoothed" : "");
-  const fields = () => [name(), `${name()}_lower`, `${name()}_upper`];
-  /** @param {string} format */
-  const params = (format) => ({ ...viewParams(format), ...(format === "csv" ? { fields: [...fields(), "provisional"] } : { factor: name() }) });
-  return panel({
-    title: "Factors", controls: [field("Factor", factor), field("Estimate", estimate)],
-    about: "Filtered values use only the observations up to each date. Smoothed values use all of them.",
-    downloads: { name: `${id}-factor`, csv: v1("monitors", id, "indicators"), image: v1("charts", "factor", id), params },
-  }, async () => {
-    const [mean, lower, upper] = fields();
-    const list = await indicatorRows(standing, fields());
-    const bands = [{ label: "95% band", lower: column(list, lower), upper: column(list, upper), colour: nth(0), opacity: 0.22 }];
-    return historyChart(standing, list, [mean], { bands, levels: [zeroLine] });
-  });
-}
 
 /** The normal quantile of a 95% band. */
 const z95 = 1.959964;
@@ -71,7 +47,7 @@ function nowcast({ monitor: { id } }, target, load) {
   const downloads = { name: `${id}-nowcast`, csv: v1("monitors", id, "nowcast"), params: () => ({ series: param("series") }) };
   return panel({ title: "Nowcast", half: true, controls: [field("Series", target)], downloads }, async () => {
     const [{ data, series, frequency, detrended }, inputs] = await load();
-    fill(target, [...new Set(inputs.map((input) => input.series))].map((value) => el("option", { value, selected: value === series }, value)));
+    offer(target, [...new Set(inputs.map((input) => input.series))], series);
     const ahead = data.slice(data.findLastIndex(({ type }) => type === "observed") + 1);
     const list = data.slice(-(ahead.length + 20));
     // The estimates are joined to the last observation, which has no error.

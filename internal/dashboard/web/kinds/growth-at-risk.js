@@ -1,24 +1,28 @@
-// Growth at risk: the fan chart, one forecast's density, past shortfalls and the backtest.
-import { param, remember } from "../address.js";
+// Growth at risk: the fan chart, one forecast's density, past shortfalls, stress tests and the backtest.
+import { param } from "../address.js";
 import { get, known, rows, v1 } from "../api.js";
 import { chart, column, zeroLine } from "../chart/chart.js";
 import { nth } from "../chart/colours.js";
 import { percent, period } from "../format.js";
-import { choice, dateInput, field } from "../ui/controls.js";
+import { choice, field } from "../ui/controls.js";
 import { box, el, note } from "../ui/dom.js";
 import { badge } from "../ui/notices.js";
 import { panel } from "../ui/panel.js";
 import { backtestPanels } from "./backtest.js";
-import { fanChartPanel } from "./fan-chart.js";
+import { fanChartPanel, originField } from "./fan-chart.js";
 import { indicatorChart, indicatorDownloads } from "./indicators.js";
+import { reducedFormPanels } from "./reduced-form.js";
+import { structuralPanels } from "./structural.js";
 /** @import { Row } from "../types.js" */
 /** @import { Standing } from "../views/standing.js" */
 /** @import { Forecast } from "./fan-chart.js" */
 
 /** @type {import("./kinds.js").Kind} */
 export const growthAtRisk = {
-  headline: (_, thresholds) => thresholds[0]?.indicator ?? "es05_h1",
+  headline: () => "es05_h1",
   describe(name) {
+    const [, stressed] = name.match(/^stress_deviation(\d+)$/) ?? [];
+    if (stressed) return `Stress test deviation at ${Number(stressed)}%`;
     const [, measure, level, horizon] = name.match(/^(es|var)(\d+)_h(\d+)$/) ?? [];
     return measure && `${measure === "es" ? "Expected shortfall" : "Value at risk"} at ${Number(level)}%, horizon ${horizon}`;
   },
@@ -28,12 +32,9 @@ export const growthAtRisk = {
     const usual = standing.headline.split("_h")[1];
     /** @param {string} name */
     const horizon = (name) => choice(name, horizons, usual);
-    const origin = dateInput("origin", param("origin") || standing.date, (date) => {
-      remember({ origin: date });
-      for (const one of fromOrigin) one.reload();
-    });
-    const fromOrigin = [fanChartPanel(standing, [field("Forecast from", origin)]), density(standing, horizon("density"))];
-    return [...fromOrigin, shortfalls(standing, horizon("shortfall")), ...backtestPanels(standing, horizon)];
+    const origin = originField(standing, () => forecasts.forEach((one) => one.reload()));
+    const forecasts = [fanChartPanel(standing, [origin]), density(standing, horizon("density"))];
+    return [...forecasts, shortfalls(standing, horizon("shortfall")), ...reducedFormPanels(standing), ...structuralPanels(standing), ...backtestPanels(standing, horizon)];
   },
 };
 

@@ -23,10 +23,13 @@ export function indicatorChart(standing, fields, options) {
   return indicatorRows(standing, fields).then((list) => historyChart(standing, list, fields, options));
 }
 
+/** @param {Standing} standing @param {string[]} fields */
+export const thresholdLevels = ({ thresholds }, fields) => thresholds.flatMap(({ name, indicator, value }) =>
+  fields.includes(indicator) && value !== null ? [{ label: fields.length > 1 ? `${name} (${indicator})` : name, value }] : []);
+
 /** @param {Standing} standing @param {Row[]} list @param {string[]} fields @param {Partial<Chart>} [options] */
-export function historyChart({ thresholds, frequency }, list, fields, options) {
-  const levels = thresholds.flatMap(({ name, indicator, value }) =>
-    fields.includes(indicator) && value !== null ? [{ label: fields.length > 1 ? `${name} (${indicator})` : name, value }] : []);
+export function historyChart(standing, list, fields, options) {
+  const [{ frequency }, levels] = [standing, thresholdLevels(standing, fields)];
   const lines = fields.map((label, i) => ({ label, values: column(list, label), colour: nth(i), width: list.length > 2000 ? 1 : 1.75 }));
   return chart({ name: `History of ${fields.join(", ")}`, ...dated(list), frequency, history: true, lines, ...options, levels: [...(options?.levels ?? []), ...levels] });
 }

@@ -1,5 +1,5 @@
 // Labelled inputs and buttons.
-import { param, remember } from "../address.js";
+import { param, refresh, remember } from "../address.js";
 import { el } from "./dom.js";
 import { failure } from "./notices.js";
 
@@ -8,11 +8,14 @@ export const field = (label, input) => el("label", { className: "field" }, el("s
 
 /** @typedef {string | string[]} Option A value, or a value and its text. */
 
-/** Falls back on the first option. @param {Option[]} options @param {string} chosen */
-export const select = (options, chosen) => el("select", {}, options.map((option) => {
+/** @param {Option[]} options @param {string} chosen */
+const optionsOf = (options, chosen) => options.map((option) => {
   const [value, text = value] = [option].flat();
   return el("option", { value, selected: value === chosen }, text);
-}));
+});
+
+/** Falls back on the first option. @param {Option[]} options @param {string} chosen */
+export const select = (options, chosen) => el("select", {}, optionsOf(options, chosen));
 
 /** A list whose choice is kept in the address. @param {string} name @param {Option[]} options */
 export function choice(name, options, usual = "") {
@@ -21,6 +24,16 @@ export function choice(name, options, usual = "") {
   input.addEventListener("change", () => remember({ [name]: input.value }));
   return input;
 }
+
+/** A choice that several panels follow, so it shows the view again. @param {string} name @param {Option[]} options */
+export function pageChoice(name, options, usual = "") {
+  const input = choice(name, options, usual);
+  input.addEventListener("change", refresh);
+  return input;
+}
+
+/** Gives a list the options that came with a reply. @param {HTMLSelectElement} input @param {Option[]} options @param {string} chosen */
+export const offer = (input, options, chosen) => input.replaceChildren(...optionsOf(options, chosen));
 
 /**
  * A date input that acts once its date is whole. While a year is being typed it reads 0002, then 0020.

@@ -20,11 +20,12 @@ import { capital } from "../format.js";
  * @param {string} spec.title
  * @param {string} [spec.about] How to read it.
  * @param {Child[]} [spec.controls] A change in one loads the panel again.
+ * @param {Child} [spec.form] Stays above what is loaded.
  * @param {Downloads} [spec.downloads]
  * @param {boolean} [spec.half] Shares its row on a wide screen.
  * @param {() => Promise<Child | Child[]>} load
  */
-export function panel({ title, about, controls = [], downloads, half }, load) {
+export function panel({ title, about, controls = [], form, downloads, half }, load) {
   const body = box("body", el("progress", { ariaLabel: "Loading" }));
   let newest = 0;
   async function reload() {
@@ -42,7 +43,7 @@ export function panel({ title, about, controls = [], downloads, half }, load) {
   reload();
   const tools = el("div", { className: "controls", onchange: reload }, controls, downloads && buttons(downloads));
   const heading = box("heading", el("h2", {}, title), tools);
-  return Object.assign(el("section", { className: half ? "panel half" : "panel" }, heading, body, about && note(about)), { reload });
+  return Object.assign(el("section", { className: half ? "panel half" : "panel" }, heading, form, body, about && note(about)), { reload });
 }
 
 /** @param {Downloads} downloads */

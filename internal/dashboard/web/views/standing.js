@@ -27,7 +27,9 @@ export async function standingOf(monitor) {
   const [latest, thresholds] = await Promise.all([get(v1("monitors", monitor.id, "latest"), known()), rows(v1("monitors", monitor.id, "thresholds"), known())]);
   if (!latest.data) return null;
   const indicators = Object.keys(latest.data).filter((name) => name !== "date" && name !== "provisional");
-  const headline = kindOf(monitor).headline?.(indicators, thresholds) ?? thresholds[0]?.indicator ?? indicators[0];
+  const kind = kindOf(monitor);
+  const watched = kind.fixedHeadline ? undefined : (thresholds.find(({ breached }) => breached) ?? thresholds[0]);
+  const headline = watched?.indicator ?? kind.headline?.(indicators) ?? indicators[0];
   const date = String(latest.data.date);
   /** @type {Row[]} */
   const newest = await rows(v1("monitors", monitor.id, "indicators"), known({ fields: headline, order: "desc", limit: recentRows }));
