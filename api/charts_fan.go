@@ -9,7 +9,6 @@ import (
 
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/charts"
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -58,15 +57,12 @@ func (s *server) drawFanChart(ctx context.Context, in *drawFanChartRequest) (*st
 	if err != nil {
 		return nil, err
 	}
-	if in.Variable != "" && in.Variable != name {
-		return nil, fault.Invalidf("variable", "monitor %q forecasts only %q: leave variable out", m.id, name)
-	}
 	origin := periodLabel(fan.Origin, m.Frequency, fan.Provisional)
 	m.figure.Drawing = charts.Fan(name, past, fan.Origin, fan.forecastsOf(name))
 	m.figure.Subtitle = fmt.Sprintf("Percentiles of %s, forecast from %s", name, origin)
 	notes := []string{"Predictors up to " + origin + "."}
 	if fan.Origin < m.LastDate {
-		notes = append(notes, "The coefficients are from the whole sample.")
+		notes = append(notes, "The coefficients are those of the newest fit.")
 	}
 	if fan.Cumulative {
 		notes = append(notes, "Forecasts and outcomes are averages up to each date.")

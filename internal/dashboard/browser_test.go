@@ -154,3 +154,10 @@ func (b *tab) downloaded(name string) string {
 	b.tb.Fatalf("%s was not downloaded", name)
 	return ""
 }
+
+// fitsNarrowScreen leaves the window as narrow as a phone.
+func (b *tab) fitsNarrowScreen() {
+	b.tb.Helper()
+	b.do(chromedp.EmulateViewport(360, 700))
+	b.until(`document.documentElement.scrollWidth <= 360 && document.querySelector("canvas").clientWidth < 360`)
+}

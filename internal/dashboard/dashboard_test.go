@@ -143,9 +143,8 @@ func explore(t *testing.T, s *apitest.Server, b *tab) {
 	if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, dark); err != nil {
 		t.Fatal(err)
 	}
-	b.do(chromedp.EmulateViewport(360, 700))
 	b.until(`getComputedStyle(document.body).backgroundColor !== ` + quote(light))
-	b.until(`document.documentElement.scrollWidth <= 360 && document.querySelector("canvas").clientWidth < 360`)
+	b.fitsNarrowScreen()
 }
 
 func TestForecastsFactorsSeriesAndSources(t *testing.T) {

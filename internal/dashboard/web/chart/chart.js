@@ -24,7 +24,7 @@ import { inView, shading, zoom } from "./timeline.js";
  * @property {Values} [readout] What the legend shows, where values are stacked.
  * @property {"area" | "bars" | "points"} [shape]
  * @property {number} [opacity] Of an area or bars.
- * @property {number} [width]
+ * @property {number} [width] Of a line or a point.
  * @property {boolean} [dashed]
  */
 
@@ -57,6 +57,9 @@ export const dated = (rows) => ({
 
 /** @type {Level} */
 export const zeroLine = { label: "", value: 0, tone: "muted" };
+
+/** Keeps all of 0 to 1 in view. @type {Level[]} */
+export const unitInterval = [zeroLine, { label: "", value: 1, tone: "rule" }];
 
 /** The zero line, unless the values are so far from it that it would flatten them. @param {Values} values @returns {Level[]} */
 export function zeroIfNear(values) {
@@ -162,12 +165,12 @@ function yRange(low, high, levels) {
 const edge = () => ({ width: 0, stroke: "transparent", points: { show: false } });
 
 /** @param {Line} line @returns {uPlot.Series} */
-function seriesOf({ shape, width = 1.5, dashed, opacity = 1, values, colour: name }) {
+function seriesOf({ shape, width = shape === "points" ? 6 : 1.5, dashed, opacity = 1, values, colour: name }) {
   const [stroke, fill] = [() => colour(name), () => colour(name, opacity)];
   switch (shape) {
     case "area": return { stroke, fill, width: 0, fillTo: 0, points: { show: false } };
     case "bars": return { stroke, fill, width: 0, paths: uPlot.paths.bars?.({ size: [0.9, Infinity] }), points: { show: false } };
-    case "points": return { stroke, paths: () => null, points: { show: true, size: 6, fill } };
+    case "points": return { stroke, paths: () => null, points: { show: true, size: width, fill } };
   }
   // A value between two gaps has no line to show it.
   const alone = values.flatMap((value, i) => (value !== null && (values[i - 1] ?? values[i + 1] ?? null) === null ? [i] : []));

@@ -50,7 +50,7 @@ function histogram(standing, horizon) {
     const levels = bins.length ? [{ label: "95% band: from", value: Number(bins[0].lower) }, { label: "to", value: Number(bins[0].upper) }] : [];
     return chart({
       name: "Histogram of the PITs", x: bins.map(({ from, to }) => (Number(from) + Number(to)) / 2), height: 280, resting: 0,
-      xLabel: "Forecast probability of a value below the outcome (PIT)", levels: [zeroLine, ...levels],
+      xLabel: "Forecast probability of a value below the outcome (PIT)", xName: "PIT near", levels: [zeroLine, ...levels],
       lines: [{ label: "outcomes", values: column(bins, "count"), colour: nth(0), shape: "bars", opacity: 0.75 }],
     });
   });

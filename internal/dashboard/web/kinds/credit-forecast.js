@@ -1,8 +1,11 @@
 // The forecast of a credit risk indicator, after its real-time history.
 import { get, known, v1 } from "../api.js";
-import { chart, column, dated } from "../chart/chart.js";
+import { chart, column } from "../chart/chart.js";
 import { nth } from "../chart/colours.js";
+import { timeOf } from "../format.js";
 import { choice, field } from "../ui/controls.js";
+import { box } from "../ui/dom.js";
+import { badge } from "../ui/notices.js";
 import { panel } from "../ui/panel.js";
 import { creditIndicators, scaled, titles } from "./credit-indicators.js";
 import { bandOf, withBand } from "./factors.js";
@@ -31,12 +34,13 @@ export function forecastPanel(standing, { named, titled }) {
     /** @param {Row} row */
     const opening = (row) => Object.fromEntries(fields(name).map((field, i) => [field, row[fields(`${name}_filtered`)[i]]]));
     const list = scaled([...past.map((row) => (row.date === origin ? { ...row, ...opening(row) } : row)), ...data], scale);
-    return chart({
-      name: `Forecast of ${name}`, ...dated(list), frequency, yLabel: unit, levels, height: 260, bands: banded ? [bandOf(list, name)] : [],
+    const provisional = past.some((row) => row.provisional);
+    return [provisional && box("controls", badge("From provisional values", "warn")), chart({
+      name: `Forecast of ${name}`, x: list.map(({ date }) => timeOf(date)), frequency, yLabel: unit, levels, height: 260, bands: banded ? [bandOf(list, name)] : [],
       lines: [
         { label: "real time", values: column(list, `${name}_filtered`), colour: "ink", width: 1.75 },
         { label: "forecast", values: column(list, name), colour: nth(0), width: 2, dashed: true },
       ],
-    });
+    })];
   });
 }

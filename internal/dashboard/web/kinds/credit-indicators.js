@@ -1,5 +1,5 @@
 // The five indicators of Schwaab, Koopman and Lucas (2010): what each means, and how it is drawn.
-import { zeroLine } from "../chart/chart.js";
+import { unitInterval, zeroLine } from "../chart/chart.js";
 import { number, periodNoun } from "../format.js";
 /** @import { Level } from "../chart/chart.js" */
 /** @import { Row } from "../types.js" */
@@ -14,8 +14,6 @@ export const titles = {
   joint_failure: "Probability of joint failures",
   banking_stability: "Banking stability index",
 };
-
-const unitInterval = [zeroLine, { label: "", value: 1, tone: "rule" }];
 
 /** @param {Standing} standing @returns {Indicator[]} */
 export function creditIndicators({ monitor: { definition }, frequency }) {

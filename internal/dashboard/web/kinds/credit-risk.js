@@ -42,7 +42,7 @@ export const creditRisk = {
     return [
       box("controls across", region.control, field("Estimate", estimate), el("span", { className: "note" }, form.meaning)),
       ...creditIndicators(standing).map((indicator) => indicatorPanel(standing, indicator, region, form)),
-      forecastPanel(standing, region), factors(standing, form), varianceShares(standing),
+      forecastPanel(standing, region), factors(standing, region, form), varianceShares(standing),
       estimatesPanel(standing, { leading: new Map([["defaults", "defaults"], ["factors", "factors"]]), facts }),
     ];
   },
@@ -57,7 +57,7 @@ function indicatorPanel(standing, { stem, unit, about, levels, scale = 1 }, { na
     const own = thresholdLevels(standing, [name]).map(({ label, value }) => ({ label, value: value * scale }));
     /** @type {Line[]} */
     const lines = [{ label, values: column(list, name), colour: nth(0), width: 1.75 }];
-    if (isRate) lines.push({ label: "observed", values: column(list, observed), colour: nth(3), shape: "points" });
+    if (isRate) lines.unshift({ label: "observed", values: column(list, observed), colour: "muted", shape: "points", width: 4 });
     return chart({
       name: `History of ${name}`, ...dated(list), frequency: standing.frequency, history: true, height: 260, yLabel: unit, lines,
       bands: isRate ? [bandOf(list, name)] : [], levels: [...levels, ...own.filter(({ value }) => !levels.some((level) => level.label && level.value === value))],
@@ -65,10 +65,10 @@ function indicatorPanel(standing, { stem, unit, about, levels, scale = 1 }, { na
   });
 }
 
-/** @param {Standing} standing @param {Form} form */
-function factors(standing, { label, suffix }) {
+/** @param {Standing} standing @param {Region} region @param {Form} form */
+function factors(standing, { named }, { label, suffix }) {
   const { indicators } = standing;
-  const factor = choice("factor", indicators.filter((name) => indicators.includes(`${name}_filtered_upper`) && !name.startsWith("failure_rate")));
+  const factor = choice("factor", indicators.filter((name) => indicators.includes(`${name}_filtered_upper`) && !name.startsWith("failure_rate")), named("frailty"));
   const name = () => factor.value + suffix;
   return panel({ title: `Factors, ${label}`, controls: [field("Factor", factor)], downloads: bandDownloads(standing, name) },
     () => bandChart(standing, name(), { yLabel: "Standard deviations: higher means more defaults", height: 280 }));

@@ -1,9 +1,10 @@
 // A model's coefficients with their standard errors.
 import { get, known, v1 } from "../api.js";
-import { number, period } from "../format.js";
+import { minus, number, period } from "../format.js";
 import { note } from "../ui/dom.js";
 import { panel } from "../ui/panel.js";
 import { table } from "../ui/table.js";
+/** @import { Column } from "../ui/table.js" */
 /** @import { Standing } from "../views/standing.js" */
 
 /** @typedef {{equation: string, term: string, estimate: number, std_error: number | null}} Estimate */
@@ -15,9 +16,10 @@ import { table } from "../ui/table.js";
  * @param {object} [spec]
  * @param {string} [spec.about]
  * @param {Map<string, string>} [spec.leading] The equations that come first, in words.
+ * @param {Column<Estimate>[]} [spec.columns] Further ones.
  * @param {(reply: Reply) => string} [spec.facts] Sentences on the fit.
  */
-export function estimatesPanel({ monitor: { id }, frequency }, { about, leading = new Map(), facts } = {}) {
+export function estimatesPanel({ monitor: { id }, frequency }, { about, leading = new Map(), facts, columns = [] } = {}) {
   const csv = v1("monitors", id, "estimates");
   return panel({ title: "Estimates", about, downloads: { name: `${id}-estimates`, csv } }, async () => {
     /** @type {Reply} */
@@ -28,9 +30,9 @@ export function estimatesPanel({ monitor: { id }, frequency }, { about, leading 
       table([...first, ...fit.data.filter(({ equation }) => !leading.has(equation))], [
         ["Equation", ({ equation }) => leading.get(equation) ?? equation],
         ["Term", ({ term }) => term],
-        ["Estimate", ({ estimate }) => number(estimate), "number"],
+        ["Estimate", ({ estimate }) => minus(estimate.toPrecision(4)), "number"],
         ["Standard error", ({ std_error }) => number(std_error), "number"],
-        ["Ratio", ({ estimate, std_error }) => number(std_error ? estimate / std_error : null), "number"],
+        ...columns,
       ], 12),
     ];
   });

@@ -20,7 +20,7 @@ import { newsPanel } from "./news.js";
 /** @type {import("./kinds.js").Kind} */
 export const factorModel = {
   headline: (indicators) => indicators.find((name) => name.startsWith("nowcast_")),
-  describe: (name) => name.replace(/^nowcast_/, "Nowcast of "),
+  describe: (name) => name.replace(/^nowcast_/, "Nowcast of ").replace(/^factor(\d+)$/, "Factor $1, filtered"),
   explore: (indicators) => factorsAmong(indicators).slice(0, 8),
   panels(standing) {
     /** @type {() => Promise<Loading[]>} */

@@ -58,7 +58,8 @@ export function fanChartPanel(standing, controls, variable) {
   const downloads = { name: `${id}-fan-chart`, csv: v1("monitors", id, "fan-chart"), image: v1("charts", "fan-chart", id), params };
   /** @param {string} [name] @returns {Promise<Row[]>} */
   const history = async (name) => (name ? asTarget(await indicatorRows(standing, [name]), name) : rows(v1("monitors", id, "target"), known()));
-  return panel({ title: "Fan chart", controls, downloads }, async () => {
+  const about = "The shortfall is the mean of the lowest 5% of outcomes, with its sign reversed.";
+  return panel({ title: "Fan chart", about, controls, downloads }, async () => {
     const name = variable?.value;
     /** @type {[Forecast, Row[]]} */
     const [fan, past] = await Promise.all([get(downloads.csv, known(params())), history(name)]);

@@ -50,7 +50,7 @@ function density({ monitor: { id }, frequency }, horizon) {
     const xLabel = `${curve.target}, ${curve.cumulative ? "average up to " : ""}${period(curve.date, frequency)}`;
     return [
       chart({
-        name: "Forecast density", x, xLabel, height: 290, levels: [zeroLine], resting: Math.max(values.indexOf(Math.max(...values.map(Number))), 0),
+        name: "Forecast density", x, xLabel, xName: "At", height: 290, levels: [zeroLine], resting: Math.max(values.indexOf(Math.max(...values.map(Number))), 0),
         lines: [
           { label: "", values, colour: nth(0), shape: "area", opacity: 0.12 },
           { label: "", values: values.map((value, i) => (x[i] <= 0 ? value : null)), colour: nth(3), shape: "area", opacity: 0.55 },

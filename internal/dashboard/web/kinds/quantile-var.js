@@ -2,7 +2,7 @@
 import { get, known, v1 } from "../api.js";
 import { percent, signed } from "../format.js";
 import { choice, field } from "../ui/controls.js";
-import { note } from "../ui/dom.js";
+import { el } from "../ui/dom.js";
 import { panel } from "../ui/panel.js";
 import { fanChartPanel, originField } from "./fan-chart.js";
 import { responseCharts } from "./responses.js";
@@ -36,7 +36,7 @@ export const quantileVar = {
 /** @param {Standing} standing @param {string[]} variables */
 function responses({ monitor: { id, definition }, frequency }, variables) {
   const declared = definition.responses?.shocks?.map(({ variable }) => variable);
-  const shock = choice("shock", declared?.length ? [...new Set(declared)] : variables);
+  const shock = choice("shock", declared?.length ? declared : variables);
   const quantile = choice("quantile", [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95].map((level) => [String(level), percent(level)]), "0.5");
   const downloads = { name: `${id}-responses`, csv: v1("monitors", id, "responses"), params: () => ({ shock: shock.value, quantile: quantile.value }) };
   return panel({
@@ -45,12 +45,10 @@ function responses({ monitor: { id, definition }, frequency }, variables) {
   }, async () => {
     /** @type {{data: Row[], level: number | null}} */
     const { data, level } = await get(downloads.csv, known(downloads.params()));
-    return [...new Set(data.map(({ size }) => size))].flatMap((size) => {
-      const list = data.filter((row) => row.size === size);
-      return [
-        note(`The ${percent(list[0].quantile)} quantiles after a shock of ${signed(size)} standard deviation${Math.abs(Number(size)) === 1 ? "" : "s"} to ${list[0].shock} at horizon 1`),
-        responseCharts(list, frequency, `${percent(level)} band`),
-      ];
-    });
+    const [first] = data;
+    return [
+      el("div", {}, `The ${percent(first.quantile)} quantiles after a shock to ${first.shock} of ${signed(first.size)}, in its own units, at horizon 1.`),
+      responseCharts(data, frequency, `${percent(level)} band`),
+    ];
   });
 }
