@@ -44,7 +44,7 @@ function numbers(_, ticks, _axis, _space, step) {
 export function axes({ x, xLabel, frequency = "daily" }) {
   const font = "12px system-ui, sans-serif";
   const [stroke, rule] = [() => colour("muted"), { stroke: () => colour("rule"), width: 1 }];
-  const steps = xLabel && x.every(Number.isInteger) ? { incrs: wholeSteps } : {};
+  const steps = xLabel && x.every(Number.isInteger) ? { incrs: wholeSteps, space: 40 } : {};
   const across = xLabel ? { label: xLabel, labelFont: font, labelSize: 18, values: numbers, ...steps } : dateAxis(frequency);
   return [
     { font, stroke, size: 28, space: 60, grid: { show: false }, border: { show: true, stroke, width: 1 }, ticks: { stroke, width: 1, size: 4 }, ...across },
