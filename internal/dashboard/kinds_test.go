@@ -119,7 +119,7 @@ func stressTests(_ *testing.T, s *apitest.Server, b *tab) {
 	b.set("response", "cumulative")
 	peak := largest(s.Rows("/v1/monitors/tests/responses?shock=shock2&variable=a"), "cumulative")
 	b.shows(".multiples .legend", "cumulative "+threeDigits(peak.Number("cumulative")))
-	s.Refused(http.StatusUnprocessableEntity, "GET", "/v1/charts/fan-chart/tests?variable=b", "", "variable", "use a")
+	s.Refused(http.StatusUnprocessableEntity, "GET", "/v1/charts/fan-chart/tests?variable=b", "", "variable", "not a choice")
 }
 
 func creditRisk(_ *testing.T, s *apitest.Server, b *tab) {
