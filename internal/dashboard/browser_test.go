@@ -117,6 +117,11 @@ func (b *tab) until(condition string) {
 func (b *tab) open(address string) {
 	b.tb.Helper()
 	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(b.url+address))
+	b.loaded()
+}
+
+func (b *tab) loaded() {
+	b.tb.Helper()
 	b.until(`document.querySelector("h1") && !document.querySelector("[aria-busy=true], .plot:empty")`)
 }
 

@@ -45,6 +45,13 @@ func largest(rows []apitest.Object, field string) apitest.Object {
 	})
 }
 
+// visit is open without loading the page's modules again.
+func (b *tab) visit(address string) {
+	b.tb.Helper()
+	eval[string](b, `document.querySelector("h1").remove(); location.hash = `+quote(address))
+	b.loaded()
+}
+
 // whole fails if a panel shows an error or has nothing to draw.
 func (b *tab) whole() {
 	b.tb.Helper()
@@ -57,13 +64,14 @@ func TestStressTestAndCreditViews(t *testing.T) {
 	s := apitest.Start(t)
 	s.Upload(economy(series.Monthly, 120))
 	s.Upload(defaults(72))
-	b := newTab(t, s.URL, http.StatusUnprocessableEntity)
+	// A scenario that was just saved is not found until the monitor has published it.
+	b := newTab(t, s.URL, http.StatusUnprocessableEntity, http.StatusNotFound)
 	for _, view := range []func(*testing.T, *apitest.Server, *tab){quantileVAR, stressTests, creditRisk, systemicEvents} {
 		view(t, s, b)
 		b.whole()
 		b.fitsNarrowScreen()
 	}
-	b.open("")
+	b.visit("#/")
 	b.shows(".card", "5th percentile of b", "Credit risk bubble, north, real time", "Probability of a systemic event, north", "Filtered risk factor")
 }
 
@@ -108,7 +116,7 @@ func stressTests(_ *testing.T, s *apitest.Server, b *tab) {
 		"panel": {"inputs": [{"series": "a"}, {"series": "b"}, {"series": "c"}], "factors": 2},
 		"stress_tests": {"reduced_form": {}, "structural": {"horizons": 3, "restrictions": [{"label": "<i>boom</i>", "positive": ["a"]}],
 			"resilience": {"reference": {}, "recent": {"from": "2013-01-01"}}}}}`, "ready")
-	b.open("#/monitors/tests?shares=0&stressed=2018-03-01")
+	b.visit("#/monitors/tests?shares=0&stressed=2018-03-01")
 	average := s.Rows("/v1/monitors/tests/replay-average?origin=2018-03&quantile=0.05")[0]
 	b.shows(".legend", "Percentile 5 from Mar 2018 "+threeDigits(average.Number("deviation"))+" from Feb 2018", "shock1: <i>boom</i>")
 	shares := s.Rows("/v1/monitors/tests/variance-shares?variable=a")
@@ -126,7 +134,7 @@ func creditRisk(_ *testing.T, s *apitest.Server, b *tab) {
 	s.Put("credit", `{"kind": "credit_risk", "frequency": "monthly", "draws": 100, "starts": 1, "cohorts": [
 		{"region": "north", "defaults": "north.defaults", "exposures": "north.firms"},
 		{"region": "south", "defaults": "south.defaults", "exposures": "south.firms"}]}`, "ready")
-	b.open("#/monitors/credit?region=south&to=2013-06-01")
+	b.visit("#/monitors/credit?region=south&to=2013-06-01")
 	then := s.Rows("/v1/monitors/credit/indicators?from=2013-06&to=2013-06")[0]
 	b.shows(".legend", "real time "+threeDigits(then.Number("credit_bubble_south_filtered"))+" exceptional above 1.96",
 		"real time "+threeDigits(100*then.Number("failure_rate_south_filtered")))
@@ -139,14 +147,14 @@ func creditRisk(_ *testing.T, s *apitest.Server, b *tab) {
 
 func systemicEvents(_ *testing.T, s *apitest.Server, b *tab) {
 	s.Put("risk", `{"kind": "default_factors", "percent": true, "regions": [{"name": "north", "firms": [{"probability": "north.pd*"}]}]}`, "ready")
-	b.open("#/monitors/risk?estimate=filtered")
+	b.visit("#/monitors/risk?estimate=filtered")
 	b.shows(".legend", "95% band "+threeDigits(s.Get("/v1/monitors/risk/latest").Object("data").Number("risk_lower")))
 	b.whole()
 
 	s.Put("events", `{"kind": "hurdle", "min_share": 0.01, "market_lag": 0, "regions": [
 		{"name": "north", "defaults": "failures", "defaulted_size": "failed_assets", "market_size": "north.firms", "zero": [{"series": "north.pd0", "name": "pd"}]},
 		{"name": "<i>south</i>", "zero": [{"series": "south.pd0", "name": "pd"}]}]}`, "ready")
-	b.open("#/monitors/events?to=2013-06-01")
+	b.visit("#/monitors/events?to=2013-06-01")
 	then := s.Rows("/v1/monitors/events/indicators?from=2013-06&to=2013-06")[0]
 	b.shows(".legend", fmt.Sprintf("events %g probability %s", then.Number("events_north"), threeDigits(then.Number("probability_north"))))
 	b.shows("main", "Any event (logit) pd", "McFadden's R² is "+threeDigits(s.Get("/v1/monitors/events/estimates").Number("mcfadden_r2")))
