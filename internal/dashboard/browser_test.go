@@ -117,6 +117,11 @@ func (b *tab) until(condition string) {
 func (b *tab) open(address string) {
 	b.tb.Helper()
 	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(b.url+address))
+	b.loaded()
+}
+
+func (b *tab) loaded() {
+	b.tb.Helper()
 	b.until(`document.querySelector("h1") && !document.querySelector("[aria-busy=true], .plot:empty")`)
 }
 
@@ -153,4 +158,11 @@ func (b *tab) downloaded(name string) string {
 	}
 	b.tb.Fatalf("%s was not downloaded", name)
 	return ""
+}
+
+// fitsNarrowScreen leaves the window as narrow as a phone.
+func (b *tab) fitsNarrowScreen() {
+	b.tb.Helper()
+	b.do(chromedp.EmulateViewport(360, 700))
+	b.until(`document.documentElement.scrollWidth <= 360 && document.querySelector("canvas").clientWidth < 360`)
 }
