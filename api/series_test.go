@@ -41,6 +41,7 @@ func TestBadUploadsStoreNothing(t *testing.T) {
 	s.Refused(422, "POST", "/v1/observations", "date,a,q\n2020-04-01,1,1\n2020-05-01,2,2\n2020-06-01,3,3\n", "quarterly")
 	s.Refused(422, "POST", "/v1/observations?vintage=2999-01-01", "date,a\n2020-01-02,1\n", "vintage", "future")
 	s.Refused(422, "POST", "/v1/observations?dryrun=true", "date,a\n2020-01-02,1\n", "dry_run")
+	s.Refused(422, "POST", "/v1/observations?dry_run=", "date,a\n2020-01-02,1\n", "dry_run", "empty")
 	s.Refused(400, "POST", "/v1/observations", "", "body")
 	equal(t, s.CSV("/v1/series"), before)
 }

@@ -36,6 +36,8 @@ type uploadOptions struct {
 	DateColumn string   `env:"-" placeholder:"COLUMN" help:"Column of dates, by name or number."`
 	Columns    []string `env:"-" sep:"none" placeholder:"LIST" help:"Columns of values to read."`
 	Keys       []string `env:"-" sep:"none" placeholder:"LIST" help:"Columns that name the series."`
+	Combine    []string `env:"-" sep:"none" placeholder:"LIST" help:"sum, count or both, for the rows of a list that share a date."`
+	Ratings    []string `env:"-" sep:"none" placeholder:"LIST" help:"Columns of credit ratings, or * for all."`
 	DateOrder  string   `env:"-" placeholder:"ORDER" help:"dmy, mdy or ymd."`
 	Decimal    string   `env:"-" placeholder:"MARK" help:"point or comma."`
 	Missing    []string `env:"-" sep:"none" placeholder:"CELL" help:"A cell that stands for no value, as in --missing=-999."`
@@ -46,7 +48,7 @@ type uploadOptions struct {
 }
 
 func (o uploadOptions) query() string {
-	query := url.Values{"columns": o.Columns, "keys": o.Keys, "missing": o.Missing}
+	query := url.Values{"columns": o.Columns, "keys": o.Keys, "combine": o.Combine, "ratings": o.Ratings, "missing": o.Missing}
 	for name, value := range map[string]string{
 		"vintage": o.Vintage, "prefix": o.Prefix, "series": o.Series, "frequency": o.Frequency, "date_column": o.DateColumn,
 		"date_order": o.DateOrder, "decimal": o.Decimal, "separator": o.Separator, "encoding": o.Encoding, "sheet": o.Sheet, "table": o.Table,

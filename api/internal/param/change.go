@@ -1,6 +1,13 @@
 package param
 
-import "github.com/sysrisk/sysrisk/internal/intake"
+import (
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/sysrisk/sysrisk/internal/intake"
+)
 
 // Waiting holds the reply until monitors are current.
 type Waiting struct {
@@ -12,6 +19,17 @@ type Change struct {
 	Vintage string `query:"vintage" doc:"When this became known: a time, or a date for its start in UTC. The default is now."`
 	DryRun  bool   `query:"dry_run" doc:"Say what would happen, and store nothing."`
 	Waiting
+}
+
+// Resolve implements huma.Resolver. A script's unset variable must not turn a
+// dry run into a real one, or an old vintage into today's.
+func (p *Change) Resolve(ctx huma.Context) (errs []error) {
+	for _, name := range []string{"dry_run", "vintage"} {
+		if slices.Contains(strings.Split(ctx.URL().RawQuery, "&"), name+"=") {
+			errs = append(errs, &huma.ErrorDetail{Location: "query." + name, Message: "it is empty: give a value, or leave it out"})
+		}
+	}
+	return errs
 }
 
 // Intake returns the options of the change.
