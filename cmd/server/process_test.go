@@ -43,7 +43,7 @@ func program(tb testing.TB, args ...string) *exec.Cmd {
 		tb.Fatalf("%v\n%s", err, output)
 	}
 	command := exec.Command(filepath.Join(buildDir, "sysrisk"), args...)
-	command.Dir, command.Env = buildDir, []string{"PATH=" + os.Getenv("PATH"), "SYSRISK_LISTEN=127.0.0.1:0", "SYSRISK_LOG_LEVEL=warn",
+	command.Dir, command.Env = buildDir, []string{"PATH=" + os.Getenv("PATH"), "XDG_CACHE_HOME=" + filepath.Join(buildDir, "cache"), "SYSRISK_LISTEN=127.0.0.1:0", "SYSRISK_LOG_LEVEL=warn",
 		"SYSRISK_FRED_API_URL=off", "SYSRISK_FRED_CSV_URL=off", "SYSRISK_ECB_URL=off"}
 	return command
 }

@@ -37,7 +37,7 @@ func downloaded(ctx context.Context, cfg Config, a account, major int) (binaries
 	}
 	target := filepath.Join(cache, "postgres-"+string(release))
 	if _, err := os.Stat(target); err != nil {
-		source, err := downloadSource(cfg.DownloadURL)
+		source, err := downloadSource(cfg)
 		if err != nil {
 			return binaries{}, err
 		}
@@ -53,12 +53,12 @@ func downloaded(ctx context.Context, cfg Config, a account, major int) (binaries
 	return b, nil
 }
 
-func downloadSource(baseURL string) (embedded.Config, error) {
+func downloadSource(cfg Config) (embedded.Config, error) {
 	switch {
-	case baseURL != "":
-		return embedded.DefaultConfig().BinaryRepositoryURL(strings.TrimSuffix(baseURL, "/")), nil
-	case testing.Testing():
-		return embedded.Config{}, errors.New("tests do not download from the default address")
+	case cfg.DownloadURL != "":
+		return embedded.DefaultConfig().BinaryRepositoryURL(strings.TrimSuffix(cfg.DownloadURL, "/")), nil
+	case testing.Testing() && (cfg.BinDirs != nil || os.Getenv("CI") != ""):
+		return embedded.Config{}, errors.New("tests do not download from the default address in CI, or when they hide the installed binaries")
 	}
 	return embedded.DefaultConfig(), nil
 }
