@@ -146,6 +146,6 @@ func TestStalledDownloadCanBeCancelled(t *testing.T) {
 }
 
 func TestNoDefaultDownloadAddressInTests(t *testing.T) {
-	_, err := downloadSource("")
+	_, err := downloadSource(Config{BinDirs: []string{}})
 	wantError(t, err, "tests do not download")
 }
