@@ -83,6 +83,7 @@ func TestMetrics(t *testing.T) {
 	s := apitest.Start(t)
 	s.Upload("date,x\n2020-01-02,1\n2020-01-03,7.5\n")
 	s.Put("m", trackX, "ready")
+	s.Put("study", strings.Replace(trackX, "{", `{"through": "2020-01-02", `, 1), "ready")
 	s.Get("/v1/monitors/m/latest")
 	s.Get("/v1/monitors/m/latest")
 	own, other := s.Text("GET", "/metrics", ""), s.Replica().Text("GET", "/metrics", "")
@@ -92,6 +93,8 @@ func TestMetrics(t *testing.T) {
 		`sysrisk_threshold_breached{monitor="m",threshold="high"} 1`,
 		`sysrisk_indicator_date_timestamp_seconds{monitor="m"} 1.5780096e+09`,
 		`sysrisk_monitor_status{monitor="m",status="ready"} 1`,
+		`sysrisk_monitor_bounded{monitor="m"} 0`,
+		`sysrisk_monitor_bounded{monitor="study"} 1`,
 		`sysrisk_database_up 1`,
 	} {
 		if !strings.Contains(own, line+"\n") || !strings.Contains(other, line+"\n") {
