@@ -40,7 +40,7 @@ type cachedReply struct {
 }
 
 // cachedHeaders belong to the reply. Others, such as those of CORS, depend on the caller.
-var cachedHeaders = []string{"Content-Type", "Content-Encoding", "Content-Disposition", "Content-Security-Policy", "Cache-Control", "Etag"}
+var cachedHeaders = []string{"Content-Type", "Content-Encoding", "Cache-Control", "Etag"}
 
 // replyCache answers repeated reads of a monitor from memory, until a notice
 // says that the monitor has changed.

@@ -14,6 +14,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/ingest"
 	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -104,7 +105,7 @@ func (s *server) withdraw(ctx context.Context, in *withdrawRequest) (*receiptRep
 		return nil, fault.Invalidf("date", "say what to withdraw: give either date, or from, to or both")
 	}
 	if in.Date != "" {
-		if _, err := param.ParseMoment("date", in.Date); err != nil {
+		if _, err := monitor.ParseMoment("date", in.Date); err != nil {
 			return nil, err
 		}
 		in.From, in.To = in.Date, in.Date
@@ -124,18 +125,19 @@ func (s *server) withdraw(ctx context.Context, in *withdrawRequest) (*receiptRep
 	return s.receipt(ctx, in.Change, done), nil
 }
 
+func countsOf(c store.Counts) shape.Counts {
+	return shape.Counts{Inserted: c.Inserted, Revised: c.Revised, Unchanged: c.Unchanged, Withdrawn: c.Withdrawn}
+}
+
 func (s *server) receipt(ctx context.Context, p param.Change, done *intake.Receipt) *receiptReply {
 	status := s.await(ctx, p.Waiting, done.Ticket, http.StatusOK)
 	r := receipt{
-		DryRun: p.DryRun, Vintage: done.Vintage.UTC(), Warnings: append([]string{}, done.Warnings...),
+		Counts: countsOf(done.Total), DryRun: p.DryRun, Vintage: done.Vintage.UTC(), Warnings: append([]string{}, done.Warnings...),
 		Series: []string{}, Details: []seriesReceipt{}, Monitors: []monitorReceipt{},
 	}
 	for _, one := range done.Series {
-		counts := shape.Counts{Inserted: one.Inserted, Revised: one.Revised, Unchanged: one.Unchanged, Withdrawn: one.Withdrawn}
 		r.Series = append(r.Series, one.ID)
-		r.Details = append(r.Details, seriesReceipt{one.ID, one.Frequency, one.Created, one.First, one.Last, counts})
-		r.Inserted, r.Revised = r.Inserted+one.Inserted, r.Revised+one.Revised
-		r.Unchanged, r.Withdrawn = r.Unchanged+one.Unchanged, r.Withdrawn+one.Withdrawn
+		r.Details = append(r.Details, seriesReceipt{one.ID, one.Frequency, one.Created, one.First, one.Last, countsOf(one.Counts)})
 	}
 	affected, err := s.engine.Affected(ctx, done.Ticket)
 	if err != nil {

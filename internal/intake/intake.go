@@ -31,6 +31,7 @@ type Options struct {
 // Receipt says what an upload or withdrawal did.
 type Receipt struct {
 	Vintage  time.Time
+	Total    store.Counts
 	Series   []SeriesReceipt
 	Warnings []string
 	Ticket   engine.Ticket
@@ -133,22 +134,20 @@ func (in Intake) deliver(ctx context.Context, options Options, prepare func(*eng
 }
 
 func receiptOf(deliveries []store.Delivery, upload *store.Upload) *Receipt {
-	receipt := &Receipt{Vintage: upload.Vintage}
+	receipt := &Receipt{Vintage: upload.Vintage, Total: upload.Total()}
 	var ahead []string
-	superseded := 0
 	for i, d := range deliveries {
 		last := d.Dates[len(d.Dates)-1]
 		receipt.Series = append(receipt.Series, SeriesReceipt{
 			ID: d.Series.ID, Frequency: d.Series.Frequency, Created: d.Series.LastChange == 0,
 			First: d.Dates[0], Last: last, Counts: upload.Counts[i],
 		})
-		superseded += upload.Counts[i].Superseded
 		// A day's slack, for senders to the east of UTC.
 		if last > series.DateOf(upload.Vintage.UTC())+1 && upload.Counts[i].Withdrawn == 0 {
 			ahead = append(ahead, fmt.Sprintf("%s (%s)", d.Series.ID, last))
 		}
 	}
-	if superseded > 0 {
+	if superseded := receipt.Total.Superseded; superseded > 0 {
 		receipt.Warnings = append(receipt.Warnings, fmt.Sprintf("%d values are overridden by later vintages, and show only through as_of", superseded))
 	}
 	if ahead != nil {

@@ -62,11 +62,17 @@ func (c *Common) Known() (time.Time, error) {
 	if c.AsOf == "" {
 		return store.Now, nil
 	}
-	moment, err := series.ParseMoment(c.AsOf)
+	moment, err := ParseMoment("as_of", c.AsOf)
+	return moment.End, err
+}
+
+// ParseMoment reads a date or time, or returns a fault about field.
+func ParseMoment(field, text string) (series.Moment, error) {
+	moment, err := series.ParseMoment(text)
 	if err != nil {
-		return time.Time{}, fault.Invalidf("as_of", "%v", err)
+		return series.Moment{}, fault.Invalidf(field, "%v", err)
 	}
-	return moment.End, nil
+	return moment, nil
 }
 
 // Check finds the faults of a decoded definition.

@@ -53,9 +53,9 @@ func (q Query) Date(name string, fallback series.Date) (series.Date, error) {
 	if q.Get(name) == "" {
 		return fallback, nil
 	}
-	moment, err := series.ParseMoment(q.Get(name))
+	moment, err := ParseMoment(name, q.Get(name))
 	if err != nil {
-		return 0, fault.Invalidf(name, "%v", err)
+		return 0, err
 	}
 	return series.DateOf(moment.Start), nil
 }

@@ -39,6 +39,20 @@ type Upload struct {
 	Counts []Counts
 }
 
+// Total sums the counts of all deliveries.
+func (u *Upload) Total() Counts {
+	sum := Counts{From: series.Never}
+	for _, c := range u.Counts {
+		sum.Inserted += c.Inserted
+		sum.Revised += c.Revised
+		sum.Unchanged += c.Unchanged
+		sum.Withdrawn += c.Withdrawn
+		sum.Superseded += c.Superseded
+		sum.From = min(sum.From, c.From)
+	}
+	return sum
+}
+
 // compareAtOnce bounds the delivered values whose stored rows are in memory together.
 const compareAtOnce = 50_000
 
@@ -74,6 +88,9 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 		}
 		deliveries = deliveries[n:]
 	}
+	if dryRun {
+		return upload, nil
+	}
 	if err := out.flush(ctx); err != nil {
 		return nil, err
 	}
@@ -88,12 +105,7 @@ func queueAudit(ctx context.Context, batch *pgx.Batch, ids []string, upload *Upl
 	if len(ids) > named {
 		target += fmt.Sprintf(" and %d more", len(ids)-named)
 	}
-	var sum Counts
-	for _, c := range upload.Counts {
-		sum.Inserted, sum.Revised = sum.Inserted+c.Inserted, sum.Revised+c.Revised
-		sum.Unchanged, sum.Withdrawn = sum.Unchanged+c.Unchanged, sum.Withdrawn+c.Withdrawn
-	}
-	actor := ActorOf(ctx)
+	sum, actor := upload.Total(), ActorOf(ctx)
 	batch.Queue(insertAudit, actor.Name, actor.Address, "series.vintage", target, fmt.Sprintf("%s: %d inserted, %d revised, %d unchanged, %d withdrawn",
 		upload.Vintage.UTC().Format(time.RFC3339Nano), sum.Inserted, sum.Revised, sum.Unchanged, sum.Withdrawn))
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
 // Waiting holds the reply until monitors are current.
@@ -38,7 +39,7 @@ func (p Change) Intake() (intake.Options, error) {
 	if p.Vintage == "" {
 		return options, nil
 	}
-	moment, err := ParseMoment("vintage", p.Vintage)
+	moment, err := monitor.ParseMoment("vintage", p.Vintage)
 	options.Vintage = moment.Start
 	return options, err
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -38,7 +39,7 @@ func (p Known) Moment() (time.Time, error) {
 	if p.AsOf == "" {
 		return store.Now, nil
 	}
-	moment, err := ParseMoment("as_of", p.AsOf)
+	moment, err := monitor.ParseMoment("as_of", p.AsOf)
 	return moment.End, err
 }
 
@@ -52,14 +53,14 @@ type Dates struct {
 func (p Dates) Span() (store.Span, error) {
 	span := store.AllDates
 	if p.From != "" {
-		moment, err := ParseMoment("from", p.From)
+		moment, err := monitor.ParseMoment("from", p.From)
 		if err != nil {
 			return span, err
 		}
 		span.From = series.DateOf(moment.Start)
 	}
 	if p.To != "" {
-		moment, err := ParseMoment("to", p.To)
+		moment, err := monitor.ParseMoment("to", p.To)
 		if err != nil {
 			return span, err
 		}
@@ -69,15 +70,6 @@ func (p Dates) Span() (store.Span, error) {
 		return span, fault.Invalidf("to", "%s is before from, %s", span.Through, span.From)
 	}
 	return span, nil
-}
-
-// ParseMoment reads the parameter of the given name.
-func ParseMoment(name, text string) (series.Moment, error) {
-	moment, err := series.ParseMoment(text)
-	if err != nil {
-		return moment, fault.Invalidf(name, "%v", err)
-	}
-	return moment, nil
 }
 
 // History is what every time series route takes.

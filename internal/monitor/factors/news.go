@@ -86,9 +86,9 @@ func earlier(ctx context.Context, after *moment, since string) (*moment, error) 
 			}
 		}
 	}
-	at, err := series.ParseMoment(since)
+	at, err := monitor.ParseMoment("since", since)
 	if err != nil {
-		return nil, fault.Invalidf("since", "%v", err)
+		return nil, err
 	}
 	// A moment after the later publication must not reach one that is later still.
 	if at.End.After(after.published.PublishedAt) {

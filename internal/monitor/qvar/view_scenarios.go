@@ -173,9 +173,9 @@ func (c *Condition) set(field, value string) (err error) {
 	case "realised":
 		c.Realised = true
 	case "replay":
-		moment, err := series.ParseMoment(value)
+		moment, err := monitor.ParseMoment(field, value)
 		if err != nil {
-			return fault.Invalidf(field, "%v", err)
+			return err
 		}
 		c.Replay = new(series.DateOf(moment.Start))
 	case "path":
