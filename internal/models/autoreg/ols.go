@@ -35,11 +35,12 @@ func OLS(y sample.Column, regressors []sample.Column) (Regression, error) {
 	return regress(y, basis, rows), nil
 }
 
-func regress(y sample.Column, basis *ortho.Basis, rows []int) Regression {
+// project is regress without the standard errors, which cost the cube of the
+// number of regressors.
+func project(y sample.Column, basis *ortho.Basis, rows []int) Regression {
 	residuals := y.Take(rows).Values
 	fit := Regression{
 		Coefficients: basis.Coefficients(basis.Project(residuals)),
-		StdErrors:    make([]float64, len(basis.Q)),
 		Residuals:    sample.Missing(len(y.Values)),
 		Rows:         len(rows),
 		SumSquares:   floats.Dot(residuals, residuals),
@@ -47,6 +48,12 @@ func regress(y sample.Column, basis *ortho.Basis, rows []int) Regression {
 	for i, row := range rows {
 		fit.Residuals[row] = residuals[i]
 	}
+	return fit
+}
+
+func regress(y sample.Column, basis *ortho.Basis, rows []int) Regression {
+	fit := project(y, basis, rows)
+	fit.StdErrors = make([]float64, len(basis.Q))
 	// The weights on Q are uncorrelated, each with the errors' variance.
 	for j := range basis.Q {
 		weights := make([]float64, len(basis.Q))

@@ -38,26 +38,38 @@ func Lagged(variables []sample.Column, lags int) []sample.Column {
 
 // FitVAR fits every equation to the periods that have all variables and lags.
 func FitVAR(variables []sample.Column, lags int) (*VAR, error) {
-	rows, err := usableRows(variables, lags)
+	rows, err := usableRows(variables, lags, len(variables))
 	if err != nil {
 		return nil, err
 	}
-	return fitRows(variables, lags, rows)
+	return fitRows(variables, lags, rows, regress)
 }
 
-func usableRows(variables []sample.Column, lags int) ([]int, error) {
+// FitWideVAR is FitVAR for many variables, and for uses that never invert the
+// covariance: it needs only the given number of rows beyond an equation's
+// coefficients, and gives no standard errors.
+func FitWideVAR(variables []sample.Column, lags, spare int) (*VAR, error) {
+	rows, err := usableRows(variables, lags, spare)
+	if err != nil {
+		return nil, err
+	}
+	return fitRows(variables, lags, rows, project)
+}
+
+// usableRows asks for spare rows beyond an equation's coefficients. The covariance
+// has full rank only with one for each variable.
+func usableRows(variables []sample.Column, lags, spare int) ([]int, error) {
 	if len(variables) == 0 || lags < 1 {
 		return nil, errors.New("a VAR needs at least one variable and one lag")
 	}
-	// The covariance has full rank only with a spare row for each variable.
-	need := 1 + len(variables)*(lags+1)
+	need := 1 + len(variables)*lags + spare
 	if lags >= len(variables[0].Values) {
 		return nil, &sample.TooFewRowsError{Need: need, Column: sample.Shortest(variables)}
 	}
 	return sample.Usable(need, slices.Concat(variables, Lagged(variables, lags))...)
 }
 
-func fitRows(variables []sample.Column, lags int, rows []int) (*VAR, error) {
+func fitRows(variables []sample.Column, lags int, rows []int, fit func(sample.Column, *ortho.Basis, []int) Regression) (*VAR, error) {
 	basis, err := ortho.New(len(rows), sample.Take(Lagged(variables, lags), rows))
 	if err != nil {
 		return nil, err
@@ -65,7 +77,7 @@ func fitRows(variables []sample.Column, lags int, rows []int) (*VAR, error) {
 	v := &VAR{Names: sample.Names(variables), Lags: lags}
 	var residuals [][]float64
 	for _, variable := range variables {
-		equation := regress(variable, basis, rows)
+		equation := fit(variable, basis, rows)
 		v.Equations = append(v.Equations, equation)
 		residuals = append(residuals, sample.Column{Values: equation.Residuals}.Observed())
 	}
@@ -82,13 +94,13 @@ func fitRows(variables []sample.Column, lags int, rows []int) (*VAR, error) {
 // ChooseLags returns the order from 1 to most with the smallest BIC, all
 // compared on the rows that the longest can use.
 func ChooseLags(variables []sample.Column, most int) (int, error) {
-	rows, err := usableRows(variables, most)
+	rows, err := usableRows(variables, most, len(variables))
 	if err != nil {
 		return 0, err
 	}
 	criteria := make([]float64, most)
 	for i := range criteria {
-		v, err := fitRows(variables, i+1, rows)
+		v, err := fitRows(variables, i+1, rows, project)
 		if err != nil {
 			return 0, fmt.Errorf("with %d lags: %w", i+1, err)
 		}

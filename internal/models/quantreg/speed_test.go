@@ -5,7 +5,6 @@ package quantreg
 import (
 	"fmt"
 	"math"
-	"syscall"
 	"testing"
 	"time"
 
@@ -22,13 +21,13 @@ func BenchmarkAgainstR(b *testing.B) {
 		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
 			columns := simulate(1, size[0], size[1]-1, 0)
 			peer := st.Peer(b, columns, sharedtest.Program(b, "Rscript"), "testdata/time.R")
-			best, before := math.Inf(1), cpuSeconds(b)
+			best, before := math.Inf(1), st.CPUSeconds(b)
 			for b.Loop() {
 				start := time.Now()
 				solve(columns, nil)
 				best = min(best, time.Since(start).Seconds())
 			}
-			own := []float64{1000 * best, 1000 * (cpuSeconds(b) - before) / float64(b.N)}
+			own := []float64{1000 * best, 1000 * (st.CPUSeconds(b) - before) / float64(b.N)}
 			for i, measure := range []string{"best", "cpu"} {
 				fastest := math.Inf(1)
 				for way, times := range peer {
@@ -40,12 +39,4 @@ func BenchmarkAgainstR(b *testing.B) {
 			}
 		})
 	}
-}
-
-func cpuSeconds(b *testing.B) float64 {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
