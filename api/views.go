@@ -103,7 +103,8 @@ func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (
 
 func (in *viewRequest) query(view monitor.View) (q monitor.Query, err error) {
 	_, raw, _ := strings.Cut(in.Address, "?")
-	if q.Values, err = url.ParseQuery(raw); err != nil {
+	// A semicolon separates the numbers of a list, and ParseQuery refuses a bare one.
+	if q.Values, err = url.ParseQuery(strings.ReplaceAll(raw, ";", "%3B")); err != nil {
 		return q, fault.Invalidf("", "the query can't be read: %v", err)
 	}
 	known := []string{"as_of", "received_by", "format"}

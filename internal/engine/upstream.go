@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -201,6 +202,37 @@ func (in *inputs) Publications(ctx context.Context, id string, moment time.Time)
 		return 0, err
 	}
 	return int(revision.Number), nil
+}
+
+// Bounds implements monitor.Sources.
+func (in *inputs) Bounds(ctx context.Context, source monitor.Source) (lowest, highest float64, err error) {
+	d, err := in.definitionOf(ctx, source.Monitor)
+	if bounder, ok := d.(monitor.Bounder); ok && err == nil {
+		lowest, highest = bounder.Bounds(source.Indicator)
+		return lowest, highest, nil
+	}
+	return math.Inf(-1), math.Inf(1), err
+}
+
+// definitionOf returns the definition behind the values that the update reads of
+// a monitor, or nil.
+func (in *inputs) definitionOf(ctx context.Context, id string) (monitor.Definition, error) {
+	if up := in.upstreams[upstreamKey{id: id}]; up != nil && up.inputs != nil {
+		return up.inputs.definition, nil
+	}
+	m, revision, err := in.revisionAt(ctx, id, in.cutoff.Moment())
+	if m == nil || err != nil {
+		return nil, err
+	}
+	version := m.Version
+	if revision != nil {
+		version = revision.Version
+	}
+	stored, err := in.loader.db.Definition(ctx, m.Key, version)
+	if err != nil {
+		return nil, err
+	}
+	return in.loader.Decode(stored)
 }
 
 // readIndicator returns one indicator of a revision, and how its monitor stood at a moment.

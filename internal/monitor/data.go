@@ -42,6 +42,9 @@ type Sources interface {
 	Published(ctx context.Context, source Source, moment time.Time) (*Upstream, error)
 	// Publications counts those of a monitor up to a moment.
 	Publications(ctx context.Context, id string, moment time.Time) (int, error)
+	// Bounds returns those of another monitor's indicator. They are infinite unless
+	// its definition is a [Bounder].
+	Bounds(ctx context.Context, source Source) (lowest, highest float64, err error)
 	// Past begins the replay of an earlier cutoff.
 	Past(cutoff series.Cutoff) Past
 }

@@ -49,6 +49,12 @@ type Bootstrapper interface {
 	CriticalValue(ctx context.Context, b Bootstrap, rows []Row) (float64, error)
 }
 
+// Bounder is a definition with indicators that can't take every value.
+type Bounder interface {
+	// Bounds are infinite where an indicator has none.
+	Bounds(indicator string) (lowest, highest float64)
+}
+
 // Layout is the shape of a monitor's rows.
 type Layout struct {
 	Frequency  series.Frequency

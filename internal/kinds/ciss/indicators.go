@@ -2,6 +2,7 @@ package ciss
 
 import (
 	"math"
+	"strings"
 
 	model "github.com/sysrisk/sysrisk/internal/models/ciss"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -25,6 +26,14 @@ func (d *Definition) Layout() monitor.Layout {
 	add("contribution_", d.names())
 	add("segment_", segments)
 	return monitor.Layout{Frequency: series.Daily, Indicators: indicators}
+}
+
+// Bounds implements monitor.Bounder.
+func (d *Definition) Bounds(indicator string) (lowest, highest float64) {
+	if indicator == "ciss" || indicator == "mean_rank" || strings.HasPrefix(indicator, "rank_") {
+		return 0, 1
+	}
+	return math.Inf(-1), math.Inf(1)
 }
 
 // rows lays out days. A day without an index is withheld, not dropped, as its

@@ -47,6 +47,8 @@ type Definition struct {
 	Variables       []monitor.Input     `json:"variables" minItems:"1" maxItems:"10" nullable:"false" doc:"In causal order: each responds within a period to those before it."`
 	Lags            forecast.Count      `json:"lags,omitempty" doc:"The lag order, or auto, which is the default."`
 	EstimateThrough *series.Date        `json:"estimate_through,omitempty" format:"date" doc:"Last date that is fitted. Later data still moves the forecasts, and scenarios can follow it."`
+	Bounds          []VariableBounds    `json:"bounds,omitempty" maxItems:"10" doc:"The values that variables can take. A CISS monitor's index has 0 to 1 by default. Scenarios that leave them are warned of."`
+	KeepInBounds    bool                `json:"keep_in_bounds,omitempty" doc:"Sets any simulated or fixed value beyond a bound to that bound."`
 	Horizons        int                 `json:"horizons,omitempty" minimum:"1" maximum:"120" default:"24" doc:"Forecasts are for 1 to this many periods ahead."`
 	Paths           int                 `json:"paths,omitempty" minimum:"1000" maximum:"1000000" default:"100000" doc:"Simulated paths."`
 	Seed            uint32              `json:"seed,omitempty" doc:"Of the paths and the subsamples."`
@@ -86,10 +88,6 @@ func (d *Definition) shocks() []Shock {
 	return shocks
 }
 
-func (d *Definition) simulation() model.Simulation {
-	return model.Simulation{Paths: d.Paths, Horizons: d.Horizons, Seed: uint64(d.Seed)}
-}
-
 // mostLags is the stated order, or the longest that may be chosen.
 func (d *Definition) mostLags() int {
 	if d.Lags == forecast.Auto {
@@ -113,7 +111,7 @@ func (d *Definition) Check() error {
 	if most := min(model.MaxPaths(k, d.mostLags()), maxDraws/(k*d.Horizons)); d.Paths > most {
 		return fault.Invalidf("paths", "the limit is %d for %d variables, %d lags and %d horizons: use fewer paths, or a smaller model", most, k, d.mostLags(), d.Horizons)
 	}
-	return cmp.Or(d.checkVariables(), d.Bootstrap.Check(), d.checkResponses(), d.checkScenarios())
+	return cmp.Or(d.checkVariables(), d.checkBounds(), d.Bootstrap.Check(), d.checkResponses(), d.checkScenarios())
 }
 
 func (d *Definition) checkVariables() error {

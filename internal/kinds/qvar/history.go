@@ -21,6 +21,8 @@ type history struct {
 	Columns []sample.Column
 	// Unfinished is each variable's first date that awaits data, or series.Never.
 	Unfinished []series.Date
+	// Limits are each variable's bounds, and nil if none has any.
+	Limits []model.Bounds
 }
 
 func historyOf(frequency series.Frequency, columns []panel.Column) (*history, error) {
@@ -81,6 +83,14 @@ type fitted struct {
 	*Definition
 	*history
 	model *model.Model
+}
+
+func (f *fitted) simulation() model.Simulation {
+	s := model.Simulation{Paths: f.Paths, Horizons: f.Horizons, Seed: uint64(f.Seed)}
+	if f.KeepInBounds {
+		s.Bounds = f.Limits
+	}
+	return s
 }
 
 // origins returns the periods that have every variable and lag.

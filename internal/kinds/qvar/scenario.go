@@ -24,12 +24,13 @@ type Scenario struct {
 // Condition declares what one variable does. Lists start a period after the
 // origin, and leave the variable free at a null and after their end.
 type Condition struct {
-	Variable  string       `json:"variable"`
-	Path      []*float64   `json:"path,omitempty" maxItems:"120" doc:"Fixes its values."`
-	Realised  bool         `json:"realised,omitempty" doc:"Fixes its values as they turned out, as far as they are known."`
-	Replay    *series.Date `json:"replay,omitempty" format:"date" doc:"Makes it change from the origin as it did from this date."`
-	Shocks    []*float64   `json:"shocks,omitempty" maxItems:"120" doc:"Are added to it, in its own units."`
-	Quantiles []*float64   `json:"quantiles,omitempty" maxItems:"120" doc:"Its equation takes these, from 0.05, 0.1, ..., 0.95."`
+	Variable     string       `json:"variable"`
+	Path         []*float64   `json:"path,omitempty" maxItems:"120" doc:"Fixes its values."`
+	Realised     bool         `json:"realised,omitempty" doc:"Fixes its values as they turned out, as far as they are known."`
+	Replay       *series.Date `json:"replay,omitempty" format:"date" doc:"Makes it change from the origin as it did from this date."`
+	ReplayLevels *series.Date `json:"replay_levels,omitempty" format:"date" doc:"Gives it the values that it had in the periods after this date."`
+	Shocks       []*float64   `json:"shocks,omitempty" maxItems:"120" doc:"Are added to it, in its own units."`
+	Quantiles    []*float64   `json:"quantiles,omitempty" maxItems:"120" doc:"Its equation takes these, from 0.05, 0.1, ..., 0.95."`
 }
 
 func (d *Definition) checkScenarios() error {
@@ -57,9 +58,9 @@ func (d *Definition) checkCondition(prefix string, c Condition) error {
 	if _, err := forecast.Find(prefix+"variable", c.Variable, d.names()); err != nil {
 		return err
 	}
-	ways := []bool{len(c.Path) > 0, c.Realised, c.Replay != nil, len(c.Shocks)+len(c.Quantiles) > 0}
+	ways := []bool{len(c.Path) > 0, c.Realised, c.Replay != nil, c.ReplayLevels != nil, len(c.Shocks)+len(c.Quantiles) > 0}
 	if len(slices.DeleteFunc(ways, func(given bool) bool { return !given })) != 1 {
-		return fault.Invalidf(prefix+"variable", "give %q one of path, realised, replay, shocks and quantiles; only the last two go together", c.Variable)
+		return fault.Invalidf(prefix+"variable", "give %q one of path, realised, replay, replay_levels, shocks and quantiles; only the last two go together", c.Variable)
 	}
 	for _, q := range c.Quantiles {
 		if q != nil && model.OnGrid(*q) < 0 {
@@ -113,6 +114,11 @@ func (f *fitted) pose(s Scenario) (question, error) {
 			values = f.after(i, then, start[i]-f.value(i, then))
 			if len(values) == 0 {
 				return q, fault.NotFoundf("%q has no changes from %s to replay: give a date on and after which it has values", c.Variable, c.Replay)
+			}
+		case c.ReplayLevels != nil:
+			values = f.after(i, f.Grid.Position(*c.ReplayLevels), 0)
+			if len(values) == 0 || math.IsNaN(values[0]) {
+				return q, fault.NotFoundf("%q has no value in the period after %s to replay: give a date after which it has values", c.Variable, c.ReplayLevels)
 			}
 		}
 		q.Conditions[i] = model.Condition{Values: values, Shocks: numbers(c.Shocks), Quantiles: numbers(c.Quantiles)}

@@ -3,6 +3,7 @@ package qvar
 import (
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/kinds/storedmodels"
+	model "github.com/sysrisk/sysrisk/internal/models/qvar"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
 	"github.com/sysrisk/sysrisk/internal/monitor/stored"
@@ -24,6 +25,12 @@ type storedHistory struct {
 	Grid       storedGrid            `cbor:"Grid"`
 	Columns    []storedmodels.Column `cbor:"Columns"`
 	Unfinished []int32               `cbor:"Unfinished"`
+	Limits     []storedBounds        `cbor:"Limits,omitempty"`
+}
+
+type storedBounds struct {
+	Min float64 `cbor:"Min"`
+	Max float64 `cbor:"Max"`
 }
 
 func storeHistory(v history) storedHistory {
@@ -31,6 +38,7 @@ func storeHistory(v history) storedHistory {
 		Grid:       storeGrid(v.Grid),
 		Columns:    stored.Slice(v.Columns, storedmodels.StoreColumn),
 		Unfinished: stored.StoreDates(v.Unfinished),
+		Limits:     stored.Slice(v.Limits, func(b model.Bounds) storedBounds { return storedBounds(b) }),
 	}
 }
 
@@ -39,6 +47,7 @@ func restoreHistory(s storedHistory) history {
 		Grid:       restoreGrid(s.Grid),
 		Columns:    stored.Slice(s.Columns, storedmodels.RestoreColumn),
 		Unfinished: stored.RestoreDates(s.Unfinished),
+		Limits:     stored.Slice(s.Limits, func(b storedBounds) model.Bounds { return model.Bounds(b) }),
 	}
 }
 

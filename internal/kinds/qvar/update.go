@@ -36,6 +36,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	if err != nil {
 		return nil, err
 	}
+	if h.Limits, err = d.limits(ctx, run, h); err != nil {
+		return nil, err
+	}
 	f := &fitted{Definition: d, history: h}
 	if err := f.estimate(ctx, run, columns); err != nil {
 		return nil, err
@@ -103,7 +106,7 @@ func (f *fitted) answerAll(ctx context.Context, run *monitor.Run) error {
 			refusal = err.Error()
 		}
 		err = run.Estimate(ctx, answerDocument(i).Name(), monitor.Job{
-			Also:  fmt.Sprintln(coefficients, q, refusal),
+			Also:  fmt.Sprintln(coefficients, q, refusal, f.Limits),
 			Quick: refusal != "" || f.Paths*f.Horizons*len(f.Columns) <= quickDraws,
 			Run: func(bool) ([]string, error) {
 				// A question that the data can't answer leaves the others standing.
@@ -116,7 +119,7 @@ func (f *fitted) answerAll(ctx context.Context, run *monitor.Run) error {
 					return nil, err
 				}
 				answerDocument(i).Publish(run, a)
-				return about(s, a.warnings(s, f.names())...), nil
+				return about(s, append(a.warnings(s, f.names()), f.beyondBounds(a)...)...), nil
 			},
 		})
 		if err != nil {

@@ -3,10 +3,6 @@ package qvar
 import (
 	"cmp"
 	"context"
-	"math"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
@@ -39,7 +35,6 @@ func (r *reader) compare(q monitor.Query, name *string, a *answer) (list []scena
 		return nil, err
 	}
 	for _, i := range variables {
-		values := a.Question.Conditions[i].Values
 		for _, percent := range percents {
 			for h := range r.Horizons {
 				date := r.Frequency.Add(a.Question.Origin, h+1)
@@ -47,7 +42,7 @@ func (r *reader) compare(q monitor.Query, name *string, a *answer) (list []scena
 				scenario := a.Scenario.Percentiles[i][h].At(percent)
 				list = append(list, scenarioRow{
 					name, r.Columns[i].Name, density.Level(percent), h + 1, date, baseline, scenario, scenario - baseline,
-					h < len(values) && !math.IsNaN(values[h]), r.outcome(i, date), a.Question.Origin,
+					a.fixes(i, h), r.outcome(i, date), a.Question.Origin,
 				})
 			}
 		}
@@ -69,6 +64,7 @@ func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, e
 	}
 	var list []scenarioRow
 	var beside []rows.Field
+	var warnings []string
 	for _, n := range picked {
 		a, err := answerDocument(1+n).Read(ctx, r.published)
 		switch {
@@ -77,9 +73,12 @@ func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, e
 		case a.Refusal != "" && len(picked) == 1:
 			return nil, fault.NotFoundf("scenario %q: %s", names[n], a.Refusal)
 		case a.Refusal != "":
+			warnings = append(warnings, about(r.Scenarios[n], a.Refusal)...)
 			continue
 		case len(picked) == 1:
-			beside = r.about(a, r.Scenarios[n])
+			beside = r.about(a, r.cautions(a, r.Scenarios[n]))
+		default:
+			warnings = append(warnings, about(r.Scenarios[n], r.cautions(a, r.Scenarios[n])...)...)
 		}
 		own, err := r.compare(q, &names[n], a)
 		if err != nil {
@@ -87,18 +86,14 @@ func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, e
 		}
 		list = append(list, own...)
 	}
+	if len(picked) > 1 {
+		beside = rows.Fields(struct {
+			Warnings []string `json:"warnings"`
+		}{warnings})
+	}
 	table := rows.Of(list)
 	table.Beside = beside
 	return table, nil
-}
-
-// conditionParams are the fields of a Condition. Each may be repeated.
-var conditionParams = []monitor.Param{
-	{Name: "path", Doc: "Fixes a variable's values, as in ciss:0.3,0.5. An empty place leaves it free."},
-	{Name: "realised", Doc: "Name of a variable to fix as it turned out."},
-	{Name: "replay", Doc: "Makes a variable change as it did from a date, as in ciss:2008-08."},
-	{Name: "shocks", Doc: "Adds to a variable in its own units, as in ciss:0.2."},
-	{Name: "quantiles", Doc: "The quantiles that a variable's equation takes, as in ciss:0.9,0.9."},
 }
 
 func (r *reader) whatIf(ctx context.Context, q monitor.Query) (*rows.Table, error) {
@@ -110,9 +105,13 @@ func (r *reader) whatIf(ctx context.Context, q monitor.Query) (*rows.Table, erro
 	if err != nil {
 		return nil, err
 	}
+	doubts, err := r.commaDoubts(q, a)
+	if err != nil {
+		return nil, err
+	}
 	list, err := r.compare(q, nil, a)
 	table := rows.Of(list)
-	table.Beside = r.about(a, s)
+	table.Beside = r.about(a, append(doubts, r.cautions(a, s)...))
 	return table, err
 }
 
@@ -133,78 +132,4 @@ func (r *reader) ask(ctx context.Context, s Scenario) (*answer, error) {
 	}
 	simulation.Paths = min(r.Paths, max(1000, readWork/(coefficients*r.Horizons)))
 	return r.answer(ctx, q, simulation)
-}
-
-// scenarioOf reads a scenario from the parameters of a request.
-func (d *Definition) scenarioOf(q monitor.Query) (s Scenario, err error) {
-	if s.Origin, err = originOf(q); err != nil {
-		return s, err
-	}
-	conditions := make([]Condition, len(d.Variables))
-	for _, param := range conditionParams {
-		var given []int
-		for _, text := range q.Values[param.Name] {
-			name, value := text, ""
-			if colon := strings.LastIndex(text, ":"); param.Name != "realised" {
-				if colon < 0 {
-					return s, fault.Invalidf(param.Name, "%q lacks the variable's name and a colon. %s", text, param.Doc)
-				}
-				name = text[:colon]
-				value = text[colon+1:]
-			}
-			i, err := forecast.Find(param.Name, name, d.names())
-			if err != nil {
-				return s, err
-			}
-			if slices.Contains(given, i) {
-				return s, fault.Invalidf(param.Name, "%q is named twice: give it one", name)
-			}
-			given = append(given, i)
-			conditions[i].Variable = name
-			if err := cmp.Or(conditions[i].set(param.Name, value), d.checkCondition("", conditions[i])); err != nil {
-				return s, err
-			}
-		}
-	}
-	s.Conditions = slices.DeleteFunc(conditions, func(c Condition) bool { return c.Variable == "" })
-	if len(s.Conditions) == 0 {
-		return s, fault.Invalidf("", "a scenario needs a condition: give path, realised, replay, shocks or quantiles, as in shocks=%s:0.2", d.names()[0])
-	}
-	return s, nil
-}
-
-func (c *Condition) set(field, value string) (err error) {
-	switch field {
-	case "realised":
-		c.Realised = true
-	case "replay":
-		moment, err := monitor.ParseMoment(field, value)
-		if err != nil {
-			return err
-		}
-		c.Replay = new(series.DateOf(moment.Start))
-	case "path":
-		c.Path, err = parseList(field, value)
-	case "shocks":
-		c.Shocks, err = parseList(field, value)
-	case "quantiles":
-		c.Quantiles, err = parseList(field, value)
-	}
-	return err
-}
-
-func parseList(field, text string) (list []*float64, err error) {
-	for item := range strings.SplitSeq(text, ",") {
-		item = strings.TrimSpace(item)
-		if item == "" && text != "" {
-			list = append(list, nil)
-			continue
-		}
-		value, err := strconv.ParseFloat(item, 64)
-		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-			return nil, fault.Invalidf(field, "%q is not a number: separate numbers with commas, and use a decimal point", item)
-		}
-		list = append(list, &value)
-	}
-	return list, nil
 }

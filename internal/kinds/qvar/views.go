@@ -78,7 +78,7 @@ func (r *reader) fanChart(ctx context.Context, q monitor.Query) (*rows.Table, er
 	}
 	columns = slices.Concat(columns, forecast.RiskNames(), []string{"outcome", "origin", "provisional"})
 	from := a.Question.Origin
-	return &rows.Table{Columns: columns, Beside: r.about(a, Scenario{}), Rows: rows.Each(len(variables)*r.Horizons, len(columns), func(n int, row []rows.Cell) {
+	return &rows.Table{Columns: columns, Beside: r.about(a, r.cautions(a, Scenario{})), Rows: rows.Each(len(variables)*r.Horizons, len(columns), func(n int, row []rows.Cell) {
 		i := variables[n/r.Horizons]
 		h := 1 + n%r.Horizons
 		p := &a.Baseline.Percentiles[i][h-1]
@@ -98,14 +98,21 @@ func originOf(q monitor.Query) (*series.Date, error) {
 	return date.OrNil(), err
 }
 
-// about returns the facts that go beside the rows of one answer.
-func (r *reader) about(a *answer, s Scenario) []rows.Field {
+// cautions returns the warnings that go beside the rows of one answer. They are
+// more than the monitor's own, as a scenario may be meant to go beyond the sample.
+func (r *reader) cautions(a *answer, s Scenario) []string {
 	origin := a.Question.Origin
-	warnings := a.warnings(s, r.names())
+	warnings := slices.Concat(a.warnings(s, r.names()), r.beyondBounds(a), r.beyondSample(a), r.tailsBeyondBounds(a))
 	// A large simulation that is being renewed may start from a period that has since gone.
 	if position := r.Grid.Position(origin); position >= 0 && position < r.Grid.Len {
 		warnings = append(warnings, r.extrapolation(position)...)
 	}
+	return warnings
+}
+
+// about returns the facts that go beside the rows of one answer.
+func (r *reader) about(a *answer, warnings []string) []rows.Field {
+	origin := a.Question.Origin
 	return rows.Fields(struct {
 		Frequency   series.Frequency `json:"frequency"`
 		Origin      series.Date      `json:"origin"`

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sysrisk/sysrisk/internal/models/autoreg"
+	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 )
@@ -126,6 +127,24 @@ func TestScenarioFollowsTheEquations(t *testing.T) {
 	}
 	if free := fan.Percentiles[0][3]; free.At(90)-free.At(10) < 1 {
 		t.Errorf("the paths stay together after the conditions end: %v", free)
+	}
+}
+
+func TestBoundsHoldEveryPathAndFeedTheEquations(t *testing.T) {
+	m := st.Must(Fit(gaussian(2, 200), 2))
+	free := Bounds{math.Inf(-1), math.Inf(1)}
+	simulate := func(scenario Scenario, bounds ...Bounds) [][]density.Percentiles {
+		return st.Must(m.Simulate(t.Context(), m.Typical(), scenario, Simulation{Paths: 2500, Horizons: 5, Bounds: bounds})).Percentiles
+	}
+	if !reflect.DeepEqual(simulate(nil), simulate(nil, free, free, free)) {
+		t.Error("infinite bounds change the paths")
+	}
+	for _, p := range simulate(nil, Bounds{1, 2}, free, free)[0] {
+		st.Near(t, "the outer percentiles", []float64{p.At(1), p.At(99)}, []float64{1, 2}, 0)
+	}
+	beyond := simulate(Scenario{{Values: []float64{9, -9}}, {}, {}}, Bounds{1, 2}, free, free)
+	if !reflect.DeepEqual(beyond, simulate(Scenario{{Values: []float64{2, 1}}, {}, {}}, Bounds{1, 2}, free, free)) {
+		t.Error("the other variables see a value beyond the bounds")
 	}
 }
 

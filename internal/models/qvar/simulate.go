@@ -19,7 +19,12 @@ import (
 type Simulation struct {
 	Paths, Horizons int
 	Seed            uint64
+	// Bounds, if any, are by variable. A value beyond one, fixed or drawn, is set to it.
+	Bounds []Bounds
 }
+
+// Bounds are the least and the greatest value of a variable. Either may be infinite.
+type Bounds struct{ Min, Max float64 }
 
 // MaxHeld is the most values that a simulation holds at once: 160 MB.
 const MaxHeld = 20_000_000
@@ -81,6 +86,7 @@ func (m *Model) Simulate(ctx context.Context, start State, scenario Scenario, s 
 		err := parallel.Each(ctx, (s.Paths+blockPaths-1)/blockPaths, nil, func(block int) error {
 			for cell := range periods * k {
 				p.step(block, first+cell/k, cell%k)
+				p.confine(block, first+cell/k, cell%k)
 			}
 			return nil
 		})
@@ -109,8 +115,8 @@ func (m *Model) check(start State, scenario Scenario, s Simulation) error {
 		return fmt.Errorf("%d variables with %d lags take 1 to %d paths, not %d", k, m.Lags, most, s.Paths)
 	case s.Horizons < 1:
 		return fmt.Errorf("a simulation needs at least one horizon, not %d", s.Horizons)
-	case len(start) != k*m.Lags || len(scenario) != k:
-		return fmt.Errorf("the state or the scenario is not that of %d variables with %d lags", k, m.Lags)
+	case len(start) != k*m.Lags || len(scenario) != k || (s.Bounds != nil && len(s.Bounds) != k):
+		return fmt.Errorf("the state, the scenario or the list of bounds is not that of %d variables with %d lags", k, m.Lags)
 	}
 	for _, c := range scenario {
 		for _, q := range c.Quantiles {
@@ -196,6 +202,22 @@ func (p *paths) step(block, period, i int) {
 	}
 	for ; term < len(w); term++ {
 		addTerm(y, drawn[:], &w[term], regressor(term))
+	}
+}
+
+// confine keeps variable i within its bounds, on one block of paths.
+func (p *paths) confine(block, period, i int) {
+	if p.Bounds == nil {
+		return
+	}
+	b := p.Bounds[i]
+	y := p.at(period, i)[block*blockPaths : min((block+1)*blockPaths, p.Paths)]
+	for n, value := range y {
+		if value < b.Min {
+			y[n] = b.Min
+		} else if value > b.Max {
+			y[n] = b.Max
+		}
 	}
 }
 
