@@ -4,12 +4,15 @@ import { param, query } from "./address.js";
 
 const tokenKey = "sysrisk.token";
 
+/** @typedef {{location: string, message: string}} Cause What is wrong with one field or parameter. */
+
 /** A refusal by the service. Status 0 means that there was no reply. */
 export class Problem extends Error {
-  /** @param {number} status @param {string} detail */
-  constructor(status, detail) {
+  /** @param {number} status @param {string} detail @param {Cause[]} [causes] */
+  constructor(status, detail, causes = []) {
     super(detail);
     this.status = status;
+    this.causes = causes;
   }
 }
 
@@ -28,7 +31,7 @@ export const v1 = (...parts) => `v1/${parts.map(encodeURIComponent).join("/")}`;
 export const known = (params) => ({ as_of: param("as_of"), ...params });
 
 /** @param {string} path @param {Params} params @param {RequestInit} [init] */
-async function request(path, params, init) {
+export async function request(path, params, init) {
   const headers = new Headers(init?.headers);
   if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(tokenKey)}`);
   const reply = await fetch(path + query(params), { ...init, headers }).catch(() => {
@@ -36,9 +39,9 @@ async function request(path, params, init) {
   });
   if (reply.ok) return reply;
   if (reply.status === 401) dispatchEvent(new Event("unauthorized"));
-  /** @type {{detail?: string}} */
+  /** @type {{detail?: string, errors?: Cause[]}} */
   const problem = await reply.json().catch(() => ({}));
-  throw new Problem(reply.status, problem.detail ?? `The service replied with status ${reply.status}.`);
+  throw new Problem(reply.status, problem.detail ?? `The service replied with status ${reply.status}.`, problem.errors);
 }
 
 /** @template T @param {string} path @param {Params} [params] @returns {Promise<T>} */

@@ -3,31 +3,31 @@ import { parts } from "./address.js";
 import { Problem } from "./api.js";
 import { el } from "./ui/dom.js";
 import { empty, failure } from "./ui/notices.js";
-import { editor } from "./views/editor.js";
 import { header, pastNotice } from "./views/header.js";
 import { monitorView } from "./views/monitor.js";
 import { overview } from "./views/overview.js";
 import { reference } from "./views/reference.js";
-import { seriesList } from "./views/series-list.js";
-import { seriesView } from "./views/series.js";
 import { signIn } from "./views/sign-in.js";
-import { sources } from "./views/sources.js";
-import { templates } from "./views/templates.js";
-import { upload } from "./views/upload.js";
 
-/** By the first part of the path. A star stands for an id. @type {Map<string, (id: string) => Promise<HTMLElement>>} */
-const views = new Map([
+/** @typedef {(id: string) => Promise<HTMLElement>} View */
+
+/**
+ * By the first part of the path. A star stands for an id. Most load when needed, so that the first page opens fast.
+ * @type {[string, View][]}
+ */
+const routes = [
   ["", overview],
   ["monitors/*", monitorView],
-  ["series", seriesList],
-  ["series/*", seriesView],
-  ["upload", upload],
-  ["templates", templates],
-  ["edit", editor],
-  ["edit/*", editor],
-  ["sources", sources],
+  ["series", async () => (await import("./views/series-list.js")).seriesList()],
+  ["series/*", async (id) => (await import("./views/series.js")).seriesView(id)],
+  ["upload", async () => (await import("./views/upload.js")).upload()],
+  ["templates", async () => (await import("./views/templates.js")).templates()],
+  ["edit", async () => (await import("./views/editor.js")).editor()],
+  ["edit/*", async (id) => (await import("./views/editor.js")).editor(id)],
+  ["sources", async () => (await import("./views/sources.js")).sources()],
   ["docs", reference],
-]);
+];
+const views = new Map(routes);
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 let newest = 0;
