@@ -107,6 +107,7 @@ func New(config Config) (http.Handler, error) {
 	s.thresholdRoutes()
 	s.inputRoutes()
 	s.viewRoutes()
+	s.overviewRoutes()
 	s.chartRoutes()
 	dashboardRoutes(router)
 	s.sourceRoutes()

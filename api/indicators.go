@@ -146,7 +146,7 @@ func (s *server) latest(ctx context.Context, in *latestRequest) (*stream, error)
 		return nil, err
 	}
 	table := noRows()
-	facts := shape.Freshness{Monitor: m.ID, Status: m.Status(), Reason: reasonOf(m), Standing: verdict.Standing.String(), StandingReason: verdict.Reason}
+	facts := shape.Freshness{Monitor: m.ID, Status: m.Status(), Reason: m.StatusReason(), Standing: verdict.Standing.String(), StandingReason: verdict.Reason}
 	for _, t := range verdict.Thresholds {
 		switch t.State {
 		case engine.Breached:

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -73,18 +72,11 @@ type monitorRow struct {
 	StandingReason string          `json:"standing_reason" doc:"Why it is not current."`
 }
 
-func reasonOf(m *store.Monitor) string {
-	if m.Status() == store.Running {
-		return m.ProgressNote
-	}
-	return cmp.Or(m.Reason, m.ReplayFailure)
-}
-
 func monitorRowOf(ctx context.Context, r store.Reader, c engine.Case) (monitorRow, error) {
 	verdict, err := engine.Judge(ctx, r, c)
 	m, d := c.Monitor, c.Definition
 	row := monitorRow{
-		ID: m.ID, Kind: d.Kind, Title: d.Title, Status: m.Status(), Reason: reasonOf(m), Progress: m.Progress,
+		ID: m.ID, Kind: d.Kind, Title: d.Title, Status: m.Status(), Reason: m.StatusReason(), Progress: m.Progress,
 		Version: d.Version, DefinedAt: d.CreatedAt.UTC(), DefinedBy: d.Actor,
 		Definition: d.JSON, Warnings: []string{}, Indicators: []string{},
 		Standing: verdict.Standing.String(), StandingReason: verdict.Reason,

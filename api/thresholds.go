@@ -11,6 +11,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/report"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -61,7 +62,7 @@ func (s *server) thresholds(ctx context.Context, in *thresholdsRequest) (*stream
 		if t.Below {
 			row.Direction = "below"
 		}
-		tally, err := tallyOf(ctx, p, t.ThresholdRecord)
+		tally, err := report.TallyOf(ctx, p, t.ThresholdRecord)
 		if err != nil {
 			return nil, err
 		}
@@ -69,31 +70,10 @@ func (s *server) thresholds(ctx context.Context, in *thresholdsRequest) (*stream
 			row.ShareBeyond = new(float64(tally.Beyond) / float64(tally.Periods))
 			row.Periods = &tally.Periods
 		}
-		row.Meaning = meaningOf(p, t.Name)
+		row.Meaning = report.MeaningOf(p, t.Name)
 		list = append(list, row)
 	}
 	return sendTable(&in.Table, rows.Of(list))
-}
-
-// tallyOf reads the history only for results from before schema 5, which kept no tally.
-func tallyOf(ctx context.Context, p *monitor.Published, t monitor.ThresholdRecord) (monitor.Tally, error) {
-	if t.Level == nil || p.Report != nil {
-		return t.Tally, nil
-	}
-	history, err := p.Archive.RowsOf(ctx, p.Revision, series.AllDates, slices.Index(p.Indicators, t.Indicator), 1)
-	return t.Count(monitor.SeriesOf(history, 0, p.Frequency)), err
-}
-
-func meaningOf(p *monitor.Published, threshold string) string {
-	if p == nil {
-		return ""
-	}
-	for _, t := range p.Definition.Shared().Thresholds {
-		if t.Name == threshold {
-			return t.Meaning()
-		}
-	}
-	return ""
 }
 
 type crossingRow struct {
@@ -107,18 +87,12 @@ type crossingRow struct {
 	RecordedValue float64     `json:"recorded_value" doc:"The indicator when the crossing was recorded."`
 }
 
-// crossingRowOf gives a crossing that stands the value and the level of the revision.
 func crossingRowOf(p *monitor.Published, c store.RecordedCrossing) crossingRow {
 	row := crossingRow{
-		Date: c.Date, Threshold: c.Threshold, Breached: c.Breached, Value: c.Value, Level: c.Level,
+		Date: c.Date, Threshold: c.Threshold, Breached: c.Breached,
 		RecordedAt: c.RecordedAt, RetractedAt: c.RetractedAt, RecordedValue: c.Value,
 	}
-	for _, t := range p.Thresholds {
-		if t.Name == c.Threshold && c.RetractedAt == nil {
-			row.Value = c.Current[slices.Index(p.Indicators, t.Indicator)]
-			row.Level, _ = t.AllLevels().On(c.Date) // A crossing that stands has one.
-		}
-	}
+	row.Value, row.Level = report.Standing(p, c)
 	return row
 }
 

@@ -158,7 +158,7 @@ func (s *server) receipt(ctx context.Context, p param.Change, done *intake.Recei
 		r.Warnings = append(r.Warnings, "the change is stored, but the standing of the monitors could not be read")
 	}
 	for _, m := range affected {
-		r.Monitors = append(r.Monitors, monitorReceipt{m.ID, m.Status(), reasonOf(&m)})
+		r.Monitors = append(r.Monitors, monitorReceipt{m.ID, m.Status(), m.StatusReason()})
 		if m.Status() == store.Failed {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("monitor %q failed: %s", m.ID, m.Reason))
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -80,7 +79,7 @@ func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (
 	case p == nil && m.Revision > 0:
 		return nil, fault.NotFoundf("monitor %q had published nothing then: give a later as_of", m.ID)
 	case p == nil:
-		return nil, fault.NotFoundf("monitor %q has published nothing. Its status is %s: %s", m.ID, m.Status(), reasonOf(m))
+		return nil, fault.NotFoundf("monitor %q has published nothing. Its status is %s: %s", m.ID, m.Status(), m.StatusReason())
 	}
 	kind := p.Definition.Shared().Kind
 	view, ok := views[kind]
@@ -101,15 +100,18 @@ func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (
 	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) { return view.Serve(ctx, p, query) })
 }
 
-func (in *viewRequest) query(view monitor.View) (q monitor.Query, err error) {
-	_, raw, _ := strings.Cut(in.Address, "?")
-	// A semicolon separates the numbers of a list, and ParseQuery refuses a bare one.
-	if q.Values, err = url.ParseQuery(strings.ReplaceAll(raw, ";", "%3B")); err != nil {
-		return q, fault.Invalidf("", "the query can't be read: %v", err)
-	}
+func (in *viewRequest) query(view monitor.View) (monitor.Query, error) {
 	known := []string{"as_of", "received_by", "format"}
 	for _, p := range paramsOf(view) {
 		known = append(known, p.Name)
+	}
+	return readQuery(in.Address, known)
+}
+
+// readQuery reads the parameters of a route on which the known ones depend on the monitor.
+func readQuery(address string, known []string) (q monitor.Query, err error) {
+	if q.Values, err = param.QueryOf(address); err != nil {
+		return q, err
 	}
 	for name := range q.Values {
 		if !slices.Contains(known, name) {

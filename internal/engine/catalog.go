@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -40,7 +41,7 @@ func NewCatalog(kinds []monitor.Kind) *Catalog {
 // NewRegistry returns a registry of schemas that names each type after its
 // package too, since every kind calls its own Definition.
 func NewRegistry() huma.Registry {
-	return huma.NewMapRegistry("#/components/schemas/", func(t reflect.Type, hint string) string {
+	registry := huma.NewMapRegistry("#/components/schemas/", func(t reflect.Type, hint string) string {
 		for t.Kind() == reflect.Pointer {
 			t = t.Elem()
 		}
@@ -51,6 +52,8 @@ func NewRegistry() huma.Registry {
 		pkg := path.Base(t.PkgPath())
 		return strings.ToUpper(pkg[:1]) + pkg[1:] + name
 	})
+	registry.RegisterTypeAlias(reflect.TypeFor[figure.Values](), reflect.TypeFor[[]*float64]())
+	return registry
 }
 
 // Kinds returns the kinds.

@@ -145,13 +145,14 @@ func (e *Engine) sameModel(a, b store.Definition) bool {
 }
 
 // decodeModel returns a definition without what no estimate or row depends on:
-// its title, thresholds, channels and replays.
+// its title, group, thresholds, channels and replays.
 func (e *Engine) decodeModel(stored store.Definition) (monitor.Definition, error) {
 	d, err := e.Decode(stored)
 	if err != nil {
 		return nil, err
 	}
 	d.Shared().Title = ""
+	d.Shared().Group = ""
 	d.Shared().Thresholds = nil
 	d.Shared().Notify = nil
 	monitor.ForgetReplays(d)

@@ -15,6 +15,7 @@ import (
 type Common struct {
 	Kind       string       `json:"kind"`
 	Title      string       `json:"title,omitempty" maxLength:"300"`
+	Group      string       `json:"group,omitempty" maxLength:"100" doc:"A heading to list it under in the overview, such as a country."`
 	From       *series.Date `json:"from,omitempty" format:"date" doc:"First date of the sample."`
 	Through    *series.Date `json:"through,omitempty" format:"date" doc:"Last date of the sample."`
 	AsOf       string       `json:"as_of,omitempty" doc:"Freezes the inputs as they were known at this date or time."`

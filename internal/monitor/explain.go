@@ -119,6 +119,7 @@ func WithRest(moves []Move, part string, change float64) []Move {
 func ChangeView() View {
 	return View{
 		Name: "change", Summary: "The parts of an indicator's change between two dates, largest first", Dated: true, Serve: serveChange,
+		Reply: ReplyOf[Move, changeTotals](),
 		Params: []Param{
 			{Name: "indicator", Doc: "The default is the monitor's headline."},
 			{Name: "by", Doc: "part, the default, or group: a CISS's segments, for one."},

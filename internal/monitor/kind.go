@@ -13,6 +13,8 @@ import (
 // Kind is one sort of monitor.
 type Kind struct {
 	Name string
+	// Title is what people call it, and About says in a sentence what it answers.
+	Title, About string
 	// New returns a pointer to a definition with its defaults set, for JSON to
 	// be decoded into. Its huma tags give the validation and the OpenAPI schema.
 	New func() Definition
@@ -20,6 +22,8 @@ type Kind struct {
 	// large model never holds up the kinds that only step.
 	Estimates bool
 	Views     []View
+	// Figures are the panels of its page, in order. See [FiguresOf].
+	Figures []Figure
 	// Forms are all the documents and parts that it stores. It can use no other.
 	Forms []Form
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"net/url"
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -22,9 +23,34 @@ type View struct {
 	Dated bool
 	// Annexed says that it reads the [Annex] too.
 	Annexed bool
+	// Reply is the shape of its JSON.
+	Reply Reply
 	// Serve depends on nothing but its arguments, and estimates nothing.
 	Serve func(ctx context.Context, p *Published, q Query) (*rows.Table, error)
 }
+
+// Reply is the shape of a view's JSON, for OpenAPI.
+type Reply struct {
+	// Row is a struct of the columns, and Facts one of the fields beside the rows.
+	Row, Facts reflect.Type
+	// Wide says that rows have further columns, which are named by the definition.
+	Wide bool
+}
+
+// ReplyOf returns the reply that has rows.Of a Row, and rows.Fields of Facts beside them.
+func ReplyOf[Row, Facts any]() Reply {
+	return Reply{Row: reflect.TypeFor[Row](), Facts: reflect.TypeFor[Facts]()}
+}
+
+// WideReplyOf is ReplyOf for rows that have further columns.
+func WideReplyOf[Row, Facts any]() Reply {
+	reply := ReplyOf[Row, Facts]()
+	reply.Wide = true
+	return reply
+}
+
+// NoFacts are the Facts of a reply that has only rows.
+type NoFacts struct{}
 
 // Param is a query parameter of a view.
 type Param struct{ Name, Doc string }

@@ -39,7 +39,7 @@ func Outdated(id string, definition json.RawMessage) string {
 	if json.Unmarshal(content, &was) != nil || json.Unmarshal(definition, &is) != nil {
 		return ""
 	}
-	for _, name := range []string{"title", "thresholds", "notify"} {
+	for _, name := range []string{"title", "group", "thresholds", "notify"} {
 		delete(is, name)
 	}
 	if !maps.EqualFunc(is, was.Model, sameJSON) {

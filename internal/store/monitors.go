@@ -215,3 +215,11 @@ func (db *DB) SetProgress(ctx context.Context, m *Monitor, done float64, note st
 		m.Key, m.Epoch, done, note)
 	return err
 }
+
+// StatusReason says what it waits for, is doing, or failed on.
+func (m *Monitor) StatusReason() string {
+	if m.Status() == Running {
+		return m.ProgressNote
+	}
+	return cmp.Or(m.Reason, m.ReplayFailure)
+}

@@ -1,13 +1,14 @@
 package param
 
-// Image is what every chart takes.
+// Image is what every figure takes.
 type Image struct {
-	Format string `query:"format" enum:"svg,png" default:"svg"`
+	Format string `query:"format" enum:"svg,png,pdf,json,csv,csv-r,csv-decimal-comma,xlsx" default:"svg" doc:"json is the description that the page draws. xlsx has all its numbers as they are shown, and csv those of its first drawing."`
 	Title  string `query:"title" maxLength:"300" doc:"Replaces the title."`
 	Known
+	Address
 }
 
-// HistoryImage is what a chart over dates takes.
+// HistoryImage is what a figure over dates takes.
 type HistoryImage struct {
 	Image
 	Dates

@@ -1,0 +1,166 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Describer puts definitions in words, from the titles and units of what they read.
+// It remembers what it has looked up, so it serves one request, and one goroutine.
+type Describer struct {
+	ctx     context.Context
+	catalog *Catalog
+	reader  store.Reader
+	moment  time.Time
+
+	series      map[string]*store.SeriesInfo
+	definitions map[string]monitor.Definition
+	labels      map[string]monitor.Labels
+	simulated   map[string]bool
+	err         error
+}
+
+// Describer returns one that takes other monitors as they were defined at a moment.
+func (c *Catalog) Describer(ctx context.Context, r store.Reader, moment time.Time) *Describer {
+	return &Describer{
+		ctx: ctx, catalog: c, reader: r, moment: moment,
+		series: map[string]*store.SeriesInfo{}, definitions: map[string]monitor.Definition{},
+		labels: map[string]monitor.Labels{}, simulated: map[string]bool{},
+	}
+}
+
+// Err returns the first failure of the database. What is merely missing goes by its id.
+func (d *Describer) Err() error { return d.err }
+
+// Labels returns those of a definition's indicators.
+func (d *Describer) Labels(definition monitor.Definition) monitor.Labels {
+	return monitor.LabelsOf(definition, d.Inputs(definition))
+}
+
+// Inputs returns what puts a definition's inputs in words.
+func (d *Describer) Inputs(definition monitor.Definition) monitor.InputLabels {
+	frequency := definition.Layout().Frequency
+	return func(in monitor.Input) monitor.Label {
+		if in.Monitor != "" {
+			return in.Describe(d.Indicator(in.Monitor, in.Indicator), in.Transform, frequency)
+		}
+		source := monitor.Label{Text: cmp.Or(in.Name, in.Series, in.Match), Risk: monitor.Neither}
+		transform := in.Transform
+		if info := d.findSeries(definition.Shared().Renamed.Current(in.Series)); info != nil {
+			source = SeriesLabel(info)
+			source.Text = cmp.Or(titleOf(info), in.Name, info.ID)
+			if transform == monitor.Auto {
+				transform, _ = series.TransformOfCode(info.TransformCode)
+			}
+		}
+		return in.Describe(source, transform, frequency)
+	}
+}
+
+// SeriesLabel puts a series in words.
+func SeriesLabel(info *store.SeriesInfo) monitor.Label {
+	units := info.Units
+	if plain := strings.ToLower(units); plain == "percent" || plain == "per cent" {
+		units = "%"
+	}
+	return monitor.Label{Name: info.ID, Text: cmp.Or(titleOf(info), info.ID), Units: units, Risk: monitor.Neither, Frequency: info.Frequency}
+}
+
+// titleOf leaves out the demo's mark, which figures and cards show by itself.
+func titleOf(info *store.SeriesInfo) string {
+	return strings.TrimSpace(strings.TrimSuffix(info.Title, simulatedMark))
+}
+
+// Indicator returns the label of some monitor's indicator.
+func (d *Describer) Indicator(id, name string) monitor.Label {
+	definition := d.findDefinition(id)
+	if _, known := d.labels[id]; !known && definition != nil {
+		// Definitions of different moments could read one another.
+		d.labels[id] = nil
+		d.labels[id] = d.Labels(definition)
+	}
+	label := d.labels[id].Of(name)
+	if definition != nil {
+		label.Frequency = cmp.Or(label.Frequency, definition.Layout().Frequency)
+	}
+	return label
+}
+
+const simulatedMark = "(simulated)"
+
+// MarkedSimulated recognises the titles of the demo.
+func MarkedSimulated(title string) bool { return strings.HasSuffix(title, simulatedMark) }
+
+// Simulated reports whether a definition rests on the demo's series, at any remove.
+func (d *Describer) Simulated(definition monitor.Definition) bool {
+	if MarkedSimulated(definition.Shared().Title) {
+		return true
+	}
+	for _, in := range definition.Reads() {
+		if d.simulatedSeries(in.Series) || d.simulatedSeries(in.Minus) || d.simulatedSeries(in.Match) || d.SimulatedMonitor(in.Monitor) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Describer) simulatedSeries(pattern string) bool {
+	if !strings.HasPrefix(strings.ToLower(pattern), "demo.") {
+		return false
+	}
+	infos, err := d.reader.MatchSeries(d.ctx, pattern)
+	d.err = cmp.Or(d.err, err)
+	for _, info := range infos {
+		if MarkedSimulated(info.Title) {
+			return true
+		}
+	}
+	return false
+}
+
+// SimulatedMonitor is Simulated for the monitor of an id.
+func (d *Describer) SimulatedMonitor(id string) bool {
+	if _, known := d.simulated[id]; !known {
+		d.simulated[id] = false
+		definition := d.findDefinition(id)
+		d.simulated[id] = definition != nil && d.Simulated(definition)
+	}
+	return d.simulated[id]
+}
+
+func (d *Describer) findSeries(id string) *store.SeriesInfo {
+	if _, known := d.series[id]; !known && id != "" && d.err == nil {
+		var infos []*store.SeriesInfo
+		infos, d.err = d.reader.FindSeries(d.ctx, []string{id})
+		d.series[id] = nil
+		if len(infos) > 0 {
+			d.series[id] = infos[0]
+		}
+	}
+	return d.series[id]
+}
+
+func (d *Describer) findDefinition(id string) monitor.Definition {
+	if _, known := d.definitions[id]; !known && id != "" && d.err == nil {
+		d.definitions[id], d.err = d.loadDefinition(id)
+	}
+	return d.definitions[id]
+}
+
+func (d *Describer) loadDefinition(id string) (monitor.Definition, error) {
+	m, err := d.reader.FindMonitor(d.ctx, id)
+	if m == nil {
+		return nil, err
+	}
+	stored, err := d.reader.DefinitionAt(d.ctx, m.Key, d.moment)
+	if stored == nil {
+		return nil, err
+	}
+	return d.catalog.Decode(*stored)
+}

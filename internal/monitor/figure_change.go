@@ -1,0 +1,108 @@
+package monitor
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// MoveDescriber is an [Explainer] that adds to the figure of a change, as a CISS does its raw quotes.
+type MoveDescriber interface {
+	DescribeMoves(ctx context.Context, s *Subject, e *Explanation, f *figure.Figure) error
+}
+
+// ChangeFigure ranks the parts of an indicator's change between two dates.
+func ChangeFigure() Figure {
+	explained := func(s *Subject) []string {
+		if explainer, ok := s.Definition.(Explainer); ok {
+			return explainer.Explained()
+		}
+		return nil
+	}
+	return Figure{
+		Name: "change", Title: "What moved it", Briefed: true,
+		Applies: func(s *Subject) bool { return len(explained(s)) > 0 },
+		Controls: []Control{
+			{
+				Name: "indicator", Label: "Indicator", Type: ChoiceControl, Doc: "The default is the monitor's headline.",
+				Options: func(s *Subject) []Option { return s.IndicatorOptions(explained(s)) },
+			},
+			{Name: "from", Label: "From", Type: DateControl, Doc: "The default is the period before to, or a week before for daily values."},
+			{Name: "to", Label: "To", Type: DateControl, Doc: "The default is the newest date."},
+		},
+		Draw: drawChange,
+	}
+}
+
+func drawChange(ctx context.Context, s *Subject, q Query) (*figure.Figure, error) {
+	usual := series.Never
+	if s.Frequency == series.Daily {
+		usual = min(q.Span.Through, s.LastDate) - 7
+	}
+	from, err := q.Date("from", usual)
+	if err != nil {
+		return nil, err
+	}
+	e, err := Explain(ctx, s.Published, q.Get("indicator"), from, q.Span.Through)
+	if err != nil {
+		return nil, err
+	}
+	label, factor := s.Shown(e.Indicator)
+	f := &figure.Figure{
+		Subtitle: fmt.Sprintf("%s, from %s to %s", label.Text, s.Period(e.From), s.Period(e.To)),
+		Reading:  "The bars add up to the change. Those to the right raised it, and those to the left lowered it.",
+	}
+	f.Add(figure.Part{Text: s.Movement(e)})
+	if groups := byGroup(e.Moves); len(groups) < len(e.Moves) {
+		f.Add(figure.Part{Heading: "By group", Small: true, Bars: moveBars(groups, label, factor)})
+		f.Add(figure.Part{Heading: "By part", Small: true, Bars: moveBars(e.Moves, label, factor)})
+	} else if len(e.Moves) > 0 {
+		f.Add(figure.Part{Bars: moveBars(e.Moves, label, factor)})
+	}
+	if describer, ok := s.Definition.(MoveDescriber); ok {
+		err = describer.DescribeMoves(ctx, s, e, f)
+	}
+	return f, err
+}
+
+// Movement says in a sentence how an indicator changed, and what moved it most.
+func (s *Subject) Movement(e *Explanation) string {
+	label, factor := s.Shown(e.Indicator)
+	change := factor * (e.After - e.Before)
+	before, after := figure.Apart(factor*e.Before, factor*e.After)
+	if change == 0 {
+		return fmt.Sprintf("It stayed at %s.", figure.WithUnits(after, label.Units))
+	}
+	verb := "rose"
+	if change < 0 {
+		verb = "fell"
+	}
+	text := fmt.Sprintf("It %s by %s, from %s to %s.", verb, figure.Number(math.Abs(change)), before, figure.WithUnits(after, label.Units))
+	for _, group := range byGroup(e.Moves) {
+		if factor*group.Change*change > 0 {
+			return text + fmt.Sprintf(" The largest part of that was %s (%s).", group.Part, figure.Signed(factor*group.Change))
+		}
+	}
+	return text
+}
+
+// moveBars gathers the smallest of many moves into one bar.
+func moveBars(moves []Move, label Label, factor float64) *figure.Bars {
+	const most = 20
+	bars := &figure.Bars{Unit: label.Units, Signed: true}
+	var changes figure.Values
+	for i, move := range moves {
+		if i < most {
+			bars.Names = append(bars.Names, move.Part)
+			changes = append(changes, factor*move.Change)
+			continue
+		}
+		bars.Names[most-1] = fmt.Sprintf("the other %d", len(moves)-most+1)
+		changes[most-1] += factor * move.Change
+	}
+	bars.Layers = []figure.Layer{{Label: "Change", Values: changes, Colour: figure.Nth(0)}}
+	return bars
+}

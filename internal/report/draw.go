@@ -1,0 +1,185 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/url"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/store"
+)
+
+// Request is how a figure is to be drawn.
+type Request struct {
+	// Controls has the values of the figure's own parameters.
+	Controls url.Values
+	// Span is from and to.
+	Span series.Span
+	// Shade is the id of a series of 0 and 1, or empty.
+	Shade string
+	// Compare is an earlier moment whose results are drawn too, or empty.
+	Compare string
+}
+
+// Defaults asks for a whole figure, with its controls at their defaults.
+var Defaults = Request{Span: series.AllDates}
+
+// Figure returns a monitor's figure of some name, or a fault.
+func (r *Reporter) Figure(s *monitor.Subject, name string) (monitor.Figure, error) {
+	figures, err := r.Figures(s)
+	if err != nil {
+		return monitor.Figure{}, err
+	}
+	var names []string
+	for _, f := range figures {
+		if f.Name == name {
+			return f, nil
+		}
+		names = append(names, f.Name)
+	}
+	const text = "monitor %q, of the kind %s, has no figure %s: draw one of %s"
+	return monitor.Figure{}, fault.NotFoundf(text, s.ID, s.Definition.Shared().Kind, name, monitor.List(names))
+}
+
+// Draw returns the description of one of a monitor's figures.
+func (r *Reporter) Draw(ctx context.Context, s *monitor.Subject, f monitor.Figure, request Request) (*figure.Figure, error) {
+	drawn, err := r.drawAlone(ctx, s, f, request)
+	if err != nil {
+		return nil, err
+	}
+	drawn.Title = cmp.Or(drawn.Title, f.Title)
+	drawn.Subject = s.Title
+	drawn.Simulated = s.Simulated
+	drawn.Source = fmt.Sprintf("Source: sysrisk monitor %s, published %s.", s.ID, figure.Moment(s.PublishedAt))
+	if request.Compare != "" {
+		if err := r.addEarlier(ctx, drawn, s.ID, f.Name, request); err != nil {
+			return nil, err
+		}
+	}
+	return drawn, r.finish(ctx, drawn, request)
+}
+
+func (r *Reporter) drawAlone(ctx context.Context, s *monitor.Subject, f monitor.Figure, request Request) (*figure.Figure, error) {
+	values, err := PanelOf(s, f).settle(request.Controls)
+	if err != nil {
+		return nil, err
+	}
+	drawn, err := f.Draw(ctx, s, monitor.Query{Values: values, Span: request.Span})
+	if err = cmp.Or(err, r.describer.Err()); err != nil {
+		return nil, err
+	}
+	if err := drawn.Check(); err != nil {
+		return nil, err
+	}
+	for _, c := range drawn.Charts() {
+		if f.Dated && c.History && !f.Redrawn {
+			c.Between(request.Span)
+		}
+	}
+	return drawn, nil
+}
+
+// addEarlier overlays the figure as it was at the moment to compare with.
+func (r *Reporter) addEarlier(ctx context.Context, drawn *figure.Figure, id, name string, request Request) error {
+	moment, err := monitor.ParseMoment("compare", request.Compare)
+	if err != nil {
+		return err
+	}
+	if moment.Start.After(r.cutoff.Moment()) || moment.Start.After(r.db.Now()) {
+		return fault.Invalidf("compare", "%s is later than what is shown: give an earlier date", request.Compare)
+	}
+	if len(drawn.Charts()) == 0 {
+		return nil
+	}
+	when := "as of " + figure.Day(series.DateOf(moment.Start.UTC()))
+	past := New(ctx, r.db, r.engine, r.cutoff.And(series.Cutoff{AsOf: moment.End, ReceivedBy: series.EndOfTime}))
+	earlier, err := past.drawByName(ctx, id, name, request)
+	switch {
+	case fault.Is(err, fault.NotFound) || fault.Is(err, fault.Invalid):
+		drawn.Warnings = append(drawn.Warnings, "the monitor had published nothing of this "+when+", so there is nothing to compare with")
+	case err != nil:
+		return err
+	case !drawn.Overlay(earlier, when):
+		drawn.Warnings = append(drawn.Warnings, "the results "+when+" are in other terms, and can't be drawn with these")
+	case earlier.Subtitle != drawn.Subtitle:
+		drawn.Notes = append(drawn.Notes, figure.Capital(when)+": "+earlier.Subtitle+".")
+	}
+	return nil
+}
+
+func (r *Reporter) drawByName(ctx context.Context, id, name string, request Request) (*figure.Figure, error) {
+	s, err := r.Subject(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	f, err := r.Figure(s, name)
+	if err != nil {
+		return nil, err
+	}
+	return r.drawAlone(ctx, s, f, request)
+}
+
+// finish adds what every figure has, whatever it is of.
+func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Request) error {
+	charts := drawn.Charts()
+	if len(charts) > 0 && !slices.ContainsFunc(charts, func(c *figure.Chart) bool { return !c.Empty() }) {
+		return fault.NotFoundf("there are no values to draw: widen from and to, or give a later as_of")
+	}
+	shading, err := r.shading(ctx, request.Shade)
+	if err != nil {
+		return err
+	}
+	var dates string
+	for _, c := range charts {
+		if c.History && len(c.Dates) > 0 {
+			c.Shading = cmp.Or(shading, c.Shading)
+			dates = cmp.Or(dates, fmt.Sprintf("Data from %s to %s. ", c.PeriodAt(0), c.PeriodAt(len(c.Dates)-1)))
+		}
+	}
+	drawn.Source = dates + drawn.Source + r.knownNote()
+	drawn.Warnings = slices.Clone(drawn.Warnings)
+	for i, warning := range drawn.Warnings {
+		drawn.Warnings[i] = figure.Sentence(warning)
+	}
+	if drawn.Parts == nil {
+		drawn.Parts = []figure.Part{}
+	}
+	return nil
+}
+
+func (r *Reporter) shading(ctx context.Context, id string) (*figure.Shading, error) {
+	if id == "" {
+		return nil, nil
+	}
+	info, record, err := r.series(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	values := record.Projected().Series
+	if slices.ContainsFunc(values.Values, func(v float64) bool { return v != 0 && v != 1 }) {
+		return nil, fault.Invalidf("shade", "%q has values other than 0 and 1: name a series such as a recession indicator", info.ID)
+	}
+	return figure.ShadingOf(info.ID+" = 1", values), nil
+}
+
+// series returns one as it was known at the cutoff.
+func (r *Reporter) series(ctx context.Context, id string) (*store.SeriesInfo, *series.Record, error) {
+	info, err := r.db.Series(ctx, id)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err = r.db.AsReceivedBy(ctx, info, r.cutoff.ReceivedBy)
+	if info == nil {
+		return nil, nil, cmp.Or(err, store.NoSeries(id))
+	}
+	history, err := r.db.History(ctx, info, series.AllDates)
+	if err != nil {
+		return nil, nil, err
+	}
+	return info, history.At(r.cutoff), nil
+}

@@ -1,0 +1,87 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/engine"
+	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/series"
+)
+
+// Threshold is how one stands, in sentences. Its numbers are as people are shown them.
+type Threshold struct {
+	Name      string       `json:"name"`
+	Indicator string       `json:"indicator"`
+	State     engine.State `json:"state" enum:"breached,clear,unknown"`
+	Since     string       `json:"since" doc:"When it was breached, or when its last breach ended."`
+	Rule      string       `json:"rule" doc:"What breaches it."`
+	Now       string       `json:"now" doc:"Where its indicator stands."`
+	Doubt     string       `json:"doubt" doc:"Why the state is unknown, or why a breach may be out of date."`
+	Rarity    string       `json:"rarity" doc:"How many past periods were beyond the level."`
+	Meaning   string       `json:"meaning" doc:"What a bootstrap or percentile level is."`
+}
+
+// thresholdOf takes a nil subject for a monitor that has published nothing.
+func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerdict) (Threshold, error) {
+	words := Threshold{Name: t.Name, Indicator: t.Indicator, State: t.State, Doubt: figure.Sentence(t.Doubt)}
+	if s == nil || t.Level == nil {
+		return words, nil
+	}
+	label, factor := s.Shown(t.Indicator)
+	side := "above"
+	if t.Below == (factor > 0) {
+		side = "below"
+	}
+	level := figure.Number(factor * *t.Level)
+	newest, err := newestValue(ctx, s, s.Revision, t.Indicator, "")
+	if err != nil {
+		return words, err
+	}
+	if newest != nil {
+		var now string
+		now, level = figure.Apart(newest.number, factor**t.Level)
+		words.Now = fmt.Sprintf("It is %s for %s.", now, newest.period)
+	}
+	words.Rule = fmt.Sprintf("%s: alerts %s %s.", label.Text, side, figure.WithUnits(level, label.Units))
+	switch {
+	case t.Since != nil && t.State == engine.Breached:
+		words.Since = "Breached since " + figure.Period(s.Calendar(), *t.Since) + "."
+	case t.Since != nil && t.State == engine.Clear:
+		words.Since = "Its last breach ended by " + figure.Period(s.Calendar(), *t.Since) + "."
+	}
+	if meaning := MeaningOf(s.Published, t.Name); meaning != "" {
+		words.Meaning = "The level is " + meaning + "."
+	}
+	tally, err := TallyOf(ctx, s.Published, t.ThresholdRecord)
+	if tally.Periods > 0 {
+		share := figure.Percent(float64(tally.Beyond)/float64(tally.Periods), 1)
+		words.Rarity = figure.Capital(fmt.Sprintf("%s of %s were %s the level.", share, figure.Count(tally.Periods, "past "+figure.Noun(s.Frequency)), side))
+	}
+	return words, err
+}
+
+// TallyOf returns how many periods were beyond a threshold's level. It reads the
+// history only for results from before schema 5, which kept no tally.
+func TallyOf(ctx context.Context, p *monitor.Published, t monitor.ThresholdRecord) (monitor.Tally, error) {
+	if t.Level == nil || p.Report != nil {
+		return t.Tally, nil
+	}
+	history, err := p.Archive.RowsOf(ctx, p.Revision, series.AllDates, slices.Index(p.Indicators, t.Indicator), 1)
+	return t.Count(monitor.SeriesOf(history, 0, p.Frequency)), err
+}
+
+// MeaningOf says what a threshold's level is, unless the definition gives it as a number.
+func MeaningOf(p *monitor.Published, threshold string) string {
+	if p == nil {
+		return ""
+	}
+	for _, t := range p.Definition.Shared().Thresholds {
+		if t.Name == threshold {
+			return t.Meaning()
+		}
+	}
+	return ""
+}
