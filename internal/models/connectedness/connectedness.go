@@ -27,6 +27,8 @@ type Spec struct {
 	Lags int
 	// Horizon is the H of the H-step forecast. At 1, only the residuals' correlations count.
 	Horizon int
+	// Missing is the share of a rolling window's rows that gaps may cost it.
+	Missing float64
 }
 
 const (
@@ -40,6 +42,12 @@ const (
 
 // FewestPeriods is the shortest sample, its first lags included, that has a table.
 func (s Spec) FewestPeriods(variables int) int { return s.Lags + s.Coefficients(variables) + spareRows }
+
+// fewestRows is how many complete rows a window of some periods needs.
+func (s Spec) fewestRows(variables, periods int) int {
+	rows := periods - s.Lags
+	return max(rows-int(s.Missing*float64(rows)), s.Coefficients(variables)+spareRows)
+}
 
 // Coefficients counts those of one equation.
 func (s Spec) Coefficients(variables int) int { return 1 + variables*s.Lags }
@@ -183,7 +191,7 @@ type SingularError struct {
 func (e *SingularError) Error() string {
 	switch e.Cause {
 	case Incomplete:
-		return fmt.Sprintf("%q lacks a value", e.Variable)
+		return fmt.Sprintf("%q lacks values", e.Variable)
 	case Flat:
 		return fmt.Sprintf("%q does not move", e.Variable)
 	case Collinear:

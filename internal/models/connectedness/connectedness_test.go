@@ -52,9 +52,9 @@ func (s size) arguments() []string {
 
 func TestGoldenTables(t *testing.T) {
 	for name, s := range map[string]size{
-		"markets": {4, 400, 200, 23, Spec{4, 10}},
-		"impact":  {3, 90, 40, 17, Spec{1, 1}},
-		"firms":   {100, 260, 252, 8, Spec{2, 10}},
+		"markets": {4, 400, 200, 23, Spec{Lags: 4, Horizon: 10}},
+		"impact":  {3, 90, 40, 17, Spec{Lags: 1, Horizon: 1}},
+		"firms":   {100, 260, 252, 8, Spec{Lags: 2, Horizon: 10}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			variables := simulate(1, s.length, s.n)
@@ -70,9 +70,10 @@ func TestGoldenTables(t *testing.T) {
 }
 
 func TestRollingEqualsDecompose(t *testing.T) {
-	defer func(was bool) { vectorised = was }(vectorised)
-	for _, vectorised = range []bool{vectorised, false} {
-		for _, s := range []size{{2, 40, 8, 1, Spec{1, 3}}, {5, 150, 60, 1, Spec{3, 2}}, {7, 200, 90, 3, Spec{1, 12}}, {21, 300, 252, 12, Spec{2, 10}}} {
+	defer func(wasVectorised, wasWide bool) { vectorised, wide = wasVectorised, wasWide }(vectorised, wide)
+	for _, kernel := range [][2]bool{{vectorised, wide}, {vectorised, false}, {false, false}} {
+		vectorised, wide = kernel[0], kernel[1]
+		for _, s := range []size{{2, 40, 8, 1, Spec{Lags: 1, Horizon: 3}}, {5, 150, 60, 1, Spec{Lags: 3, Horizon: 2}}, {7, 200, 90, 3, Spec{Lags: 1, Horizon: 12}}, {21, 300, 252, 12, Spec{Lags: 2, Horizon: 10}}} {
 			variables := simulate(2, s.length, s.n)
 			fast := newMoments(variables, s.Spec, s.periods)
 			for _, end := range endsOf(variables, s.periods, s.step) {
@@ -90,7 +91,7 @@ func TestRollingEqualsDecompose(t *testing.T) {
 
 func TestAWindowDependsOnNothingOutsideIt(t *testing.T) {
 	const periods = 50
-	spec := Spec{2, 5}
+	spec := Spec{Lags: 2, Horizon: 5}
 	variables := simulate(3, 400, 3)
 	ends := endsOf(variables, periods, 1)
 	all := st.Must(Rolling(t.Context(), variables, spec, periods, ends))
@@ -106,7 +107,7 @@ func TestAWindowDependsOnNothingOutsideIt(t *testing.T) {
 
 func TestAwkwardDataKeepsItsPrecision(t *testing.T) {
 	const periods = 60
-	spec := Spec{2, 10}
+	spec := Spec{Lags: 2, Horizon: 10}
 	for name, change := range map[string]func(t int, v, other float64) float64{
 		"huge":      func(_ int, v, _ float64) float64 { return v * 1e140 },
 		"tiny":      func(_ int, v, _ float64) float64 { return v * 1e-200 },
@@ -126,10 +127,33 @@ func TestAwkwardDataKeepsItsPrecision(t *testing.T) {
 	}
 }
 
+func TestAWindowMayLoseSomeRowsToGaps(t *testing.T) {
+	const periods = 52
+	spec := Spec{Lags: 2, Horizon: 6, Missing: 0.2}
+	variables := simulate(8, 260, 3)
+	copy(variables[0].Values[60:], sample.Missing(3))
+	copy(variables[1].Values[130:], sample.Missing(60))
+	ends := endsOf(variables, periods, 1)
+	for i, got := range st.Must(Rolling(t.Context(), variables, spec, periods, ends)) {
+		table, err := TableAt(variables, spec, periods, ends[i])
+		want, _ := Decompose(Cut(variables, periods, ends[i]), spec)
+		if want == nil || want.Rows < 40 {
+			if err == nil || got.Err == nil || got.Err.Error() != `"x2" lacks values` {
+				t.Fatalf("window %d has the errors %v and %v", ends[i], got.Err, err)
+			}
+			continue
+		}
+		if err != nil || table.Rows != want.Rows || !reflect.DeepEqual(table.Spillovers, got.Spillovers) {
+			t.Fatalf("window %d has the table %v (%v) and the margins %v", ends[i], table, err, got)
+		}
+		st.Near(t, "shares", slices.Concat(table.Shares...), slices.Concat(want.Shares...), 1e-9)
+	}
+}
+
 func TestOrderAndUnitsDoNotMatter(t *testing.T) {
 	v := simulate(5, 120, 3)
-	want := st.Must(Decompose(v, Spec{2, 8}))
-	got := st.Must(Decompose([]sample.Column{st.Scaled(v[2], -1e120), v[0], st.Scaled(v[1], 1e-120)}, Spec{2, 8}))
+	want := st.Must(Decompose(v, Spec{Lags: 2, Horizon: 8}))
+	got := st.Must(Decompose([]sample.Column{st.Scaled(v[2], -1e120), v[0], st.Scaled(v[1], 1e-120)}, Spec{Lags: 2, Horizon: 8}))
 	st.Near(t, "to", got.To, []float64{want.To[2], want.To[0], want.To[1]}, 1e-10)
 }
 
@@ -137,7 +161,7 @@ func TestSingularWindowsAreNamed(t *testing.T) {
 	const periods = 30
 	for want, value := range map[string]func(t int, others []float64) float64{
 		`"x3" does not move`:                       func(t int, _ []float64) float64 { return 0.1*float64(t+1) - 0.1*float64(t) },
-		`"x3" lacks a value`:                       func(int, []float64) float64 { return math.NaN() },
+		`"x3" lacks values`:                        func(int, []float64) float64 { return math.NaN() },
 		`"x3" is a combination of ["x1" "x2"]`:     func(_ int, x []float64) float64 { return x[0] - 2*x[1] },
 		`"x3" follows exactly from earlier values`: func(t int, _ []float64) float64 { return float64(t) },
 	} {
@@ -146,7 +170,7 @@ func TestSingularWindowsAreNamed(t *testing.T) {
 			for i := 50; i < 100; i++ {
 				variables[2].Values[i] = value(i, sample.Row(variables, i))
 			}
-			windows := st.Must(Rolling(t.Context(), variables, Spec{lags, 10}, periods, []int{49, 80, 99, 129}))
+			windows := st.Must(Rolling(t.Context(), variables, Spec{Lags: lags, Horizon: 10}, periods, []int{49, 80, 99, 129}))
 			for i, w := range windows {
 				var singular *SingularError
 				if inside := i == 1 || i == 2; inside != math.IsNaN(w.Total) || inside != errors.As(w.Err, &singular) || inside && w.Err.Error() != want {
@@ -159,7 +183,7 @@ func TestSingularWindowsAreNamed(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	variables := simulate(7, 50, 3)
-	spec := Spec{2, 10}
+	spec := Spec{Lags: 2, Horizon: 10}
 	fewest := spec.FewestPeriods(3)
 	if w := st.Must(Rolling(t.Context(), variables, spec, fewest, []int{49}))[0]; w.Err != nil {
 		t.Errorf("the shortest window: %v", w.Err)
@@ -183,7 +207,7 @@ func TestRefusals(t *testing.T) {
 func TestDieboldAndYilmaz(t *testing.T) {
 	variables := st.Read(t, "data/firms/dy2012_daily.csv").Columns
 	want := st.Read(t, "expected/firms/dy2012_rolling.csv")
-	totals, _ := totalsAndNets(st.Must(Rolling(t.Context(), variables, Spec{4, 10}, 200, endsOf(variables, 200, 1))))
+	totals, _ := totalsAndNets(st.Must(Rolling(t.Context(), variables, Spec{Lags: 4, Horizon: 10}, 200, endsOf(variables, 200, 1))))
 	st.Near(t, "rolling total", totals, want.Column("total").Values, 1e-5)
-	st.Close(t, "total", st.Must(Decompose(variables, Spec{4, 10})).Total, 12.592113, 1e-6)
+	st.Close(t, "total", st.Must(Decompose(variables, Spec{Lags: 4, Horizon: 10})).Total, 12.592113, 1e-6)
 }

@@ -87,6 +87,17 @@ func multiplyAddPlain(dst, base matrix, sign float64, a oriented, b matrix, rows
 	}
 }
 
+// addSquares adds the square of each value, of which there are whole tiles, to its sum.
+func addSquares(sums, values []float64) {
+	if vectorised {
+		addSquaresVector(sums, values[:len(sums)])
+		return
+	}
+	for i, v := range values {
+		sums[i] += v * v
+	}
+}
+
 // invertCholesky sets the upper triangle of dst to U⁻¹, where U'U is the first tile
 // of s, and returns the pivots. It goes by way of LDL', in which no step waits for a
 // square root.

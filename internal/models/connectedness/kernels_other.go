@@ -2,7 +2,9 @@
 
 package connectedness
 
-var vectorised = false
+var vectorised, wide bool
+
+func addSquaresVector(_, _ []float64) { panic("no vector kernels") }
 
 func multiplyAddVector(_, _, _, _ *float64, _ float64, _, _, _, _, _, _ int) {
 	panic("no vector kernels")

@@ -2,6 +2,9 @@ package connectedness
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
@@ -34,15 +37,19 @@ type moments struct {
 	group, first int
 	usable       bool
 	standardised []float64
+	// holed marks the periods of standardised that lack a value, and complete counts
+	// the rows before each of design that rest on none of them.
+	holed        []bool
+	complete     []int
 	design, core matrix
 
 	// factor starts as a window's cross products. Its first rows become the Cholesky
 	// factor and, to the right of that, the coefficients; the rest becomes Σ.
-	factor    matrix
-	diagonal  []float64
-	inverses  matrix // of the factor's diagonal tiles
-	responses matrix // A₁₋ₚΣ to A₋₁Σ, which are zero, and then A₀Σ onwards
-	theta     []float64
+	factor         matrix
+	diagonal       []float64
+	inverses       matrix // of the factor's diagonal tiles
+	responses      matrix // A₁₋ₚΣ to A₋₁Σ, which are zero, and then A₀Σ onwards
+	squares, theta []float64
 }
 
 func newMoments(variables []sample.Column, spec Spec, periods int) *moments {
@@ -53,12 +60,15 @@ func newMoments(variables []sample.Column, spec Spec, periods int) *moments {
 	m.regressors = padded(spec.Coefficients(n))
 	m.width = m.regressors + padded(n)
 	m.standardised = make([]float64, (periods+m.groupSize)*n)
+	m.holed = make([]bool, periods+m.groupSize)
+	m.complete = make([]int, m.rows+m.groupSize+1)
 	m.design = newMatrix(m.rows+m.groupSize, m.width)
 	m.core = newMatrix(m.width, m.width)
 	m.factor = newMatrix(m.width, m.width)
 	m.diagonal = make([]float64, m.width)
 	m.inverses = newMatrix(m.regressors, tile)
 	m.responses = newMatrix((spec.Lags+spec.Horizon)*n+tile, padded(n))
+	m.squares = make([]float64, n*padded(n))
 	m.theta = make([]float64, n*n)
 	return m
 }
@@ -70,7 +80,7 @@ func (m *moments) decompose(end int, s *Spillovers) bool {
 		m.group = group
 		m.usable = m.loadGroup()
 	}
-	if !m.usable {
+	if !m.usable || m.completeRows(end) < m.spec.fewestRows(len(m.variables), m.rows+m.spec.Lags) {
 		return false
 	}
 	m.crossProducts(end)
@@ -80,6 +90,10 @@ func (m *moments) decompose(end int, s *Spillovers) bool {
 	m.solve()
 	m.accumulateResponses()
 	return s.normalise(m.theta)
+}
+
+func (m *moments) completeRows(end int) int {
+	return m.complete[end+1-m.first] - m.complete[end+1-m.rows-m.first]
 }
 
 // coreRows returns the first position of the group's core, and the one after it.
@@ -95,18 +109,22 @@ func (m *moments) loadGroup() bool {
 	from, to := m.coreRows()
 	m.first = max(to-m.rows, lags)
 	limit := min(to+m.groupSize-1, len(m.variables[0].Values))
+	clear(m.holed)
 	for j, c := range m.variables {
 		mean, spread := meanAndSpread(c.Values[from:to])
 		if !(spread > smallSpread*math.Abs(mean)) {
 			return false
 		}
-		scale := 1 / spread
-		for t, v := range c.Values[m.first-lags : limit] {
-			m.standardised[t*n+j] = (v - mean) * scale
-		}
+		standardise(m.standardised[j:], n, m.holed, c.Values[m.first-lags:limit], mean, 1/spread)
 	}
 	for t := range limit - m.first {
 		row := m.design.row(t)
+		m.complete[t+1] = m.complete[t]
+		if slices.Contains(m.holed[t:t+lags+1], true) {
+			clear(row)
+			continue
+		}
+		m.complete[t+1]++
 		row[0] = 1
 		copy(row[1:], m.standardised[t*n:(t+lags)*n])
 		copy(row[m.regressors:], m.standardised[(t+lags)*n:][:n])
@@ -119,14 +137,29 @@ func (m *moments) loadGroup() bool {
 	return true
 }
 
-// meanAndSpread returns the mean, and the mean distance from it.
-func meanAndSpread(values []float64) (mean, spread float64) {
-	for _, v := range values {
-		mean += v
+// standardise writes values to every stride-th cell of dst, and marks those that are missing.
+func standardise(dst []float64, stride int, holed []bool, values []float64, mean, scale float64) {
+	for t, v := range values {
+		dst[t*stride] = (v - mean) * scale
+		if math.IsNaN(v) {
+			holed[t] = true
+		}
 	}
-	mean /= float64(len(values))
-	for _, v := range values {
-		spread += math.Abs(v - mean)
+}
+
+// meanAndSpread returns the mean of the values that are not missing, and the size of
+// their steps. Any measure of scale will do.
+func meanAndSpread(values []float64) (mean, spread float64) {
+	mean = floats.Sum(values) / float64(len(values))
+	if math.IsNaN(mean) {
+		values = sample.Column{Values: values}.Observed()
+		if len(values) == 0 {
+			return mean, mean
+		}
+		mean = floats.Sum(values) / float64(len(values))
+	}
+	for t, v := range values[1:] {
+		spread += math.Abs(v - values[t])
 	}
 	return mean, spread / float64(len(values))
 }
@@ -213,16 +246,17 @@ func (m *moments) accumulateResponses() {
 		phi := m.factor.from(1+(lags-reach)*n, m.regressors).transposed()
 		multiplyAdd(impact.from(h*n, 0), matrix{}, 1, phi, impact.from((h-reach)*n, 0), padded(n), reach*n, padded(n))
 	}
-	clear(m.theta)
-	for i := range n {
-		theta := m.theta[i*n:][:n]
-		for h := range m.spec.Horizon {
-			for j, response := range impact.row(h*n + i)[:n] {
-				theta[j] += response * response
-			}
-		}
-		for j := range theta {
-			theta[j] /= sigma.at(j, j)
+	// The responses at one horizon lie in a row, so they are squared as one vector.
+	size := n * impact.stride
+	squares := m.squares[:size]
+	clear(squares)
+	for h := range m.spec.Horizon {
+		addSquares(squares, impact.cells[h*size:][:size])
+	}
+	for j := range n {
+		scale := 1 / sigma.at(j, j)
+		for i := range n {
+			m.theta[i*n+j] = squares[i*impact.stride+j] * scale
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/autoreg"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
@@ -22,29 +23,13 @@ const windowsPerTask = 256
 
 // Rolling returns a result for each of the windows that end at the given
 // positions, in rising order. A window has the given number of periods, its first
-// lags included, and needs every value. Its result is the same to the last bit
-// whatever lies outside it, and whichever other windows are asked for.
+// lags included, and needs every value unless the spec allows for gaps. Its result
+// is the same to the last bit whatever lies outside it, and whichever other windows
+// are asked for.
 func Rolling(ctx context.Context, variables []sample.Column, spec Spec, periods int, ends []int) ([]Window, error) {
 	if err := checkWindows(variables, spec, periods, ends); err != nil {
 		return nil, err
 	}
-	if need := spec.FewestPeriods(len(variables)); periods < need {
-		return nil, fmt.Errorf("a window of %d periods is too short for %d variables with %d lags: it needs at least %d", periods, len(variables), spec.Lags, need)
-	}
-	return roll(ctx, variables, spec, periods, ends)
-}
-
-func checkWindows(variables []sample.Column, spec Spec, periods int, ends []int) error {
-	if err := spec.check(variables); err != nil {
-		return err
-	}
-	if len(ends) > 0 && (!slices.IsSorted(ends) || ends[0] < periods-1 || ends[len(ends)-1] >= len(variables[0].Values)) {
-		return fmt.Errorf("windows of %d periods must end in rising order at positions from %d to %d", periods, periods-1, len(variables[0].Values)-1)
-	}
-	return nil
-}
-
-func roll(ctx context.Context, variables []sample.Column, spec Spec, periods int, ends []int) ([]Window, error) {
 	windows := make([]Window, len(ends))
 	tasks := (len(ends) + windowsPerTask - 1) / windowsPerTask
 	err := parallel.Each(ctx, tasks, nil, func(task int) error {
@@ -52,12 +37,41 @@ func roll(ctx context.Context, variables []sample.Column, spec Spec, periods int
 		for i := task * windowsPerTask; i < min(len(ends), (task+1)*windowsPerTask) && ctx.Err() == nil; i++ {
 			windows[i].Spillovers = newSpillovers(len(variables))
 			if !moments.decompose(ends[i], &windows[i].Spillovers) {
-				windows[i] = exactWindow(Cut(variables, periods, ends[i]), spec)
+				windows[i] = windowOf(Cut(variables, periods, ends[i]), spec)
 			}
 		}
 		return nil
 	})
 	return windows, err
+}
+
+// TableAt returns the whole table of one window of [Rolling], with the same margins.
+func TableAt(variables []sample.Column, spec Spec, periods, end int) (*Table, error) {
+	if err := checkWindows(variables, spec, periods, []int{end}); err != nil {
+		return nil, err
+	}
+	n := len(variables)
+	m := newMoments(variables, spec, periods)
+	table := &Table{Spillovers: newSpillovers(n)}
+	if !m.decompose(end, &table.Spillovers) {
+		return decomposeWindow(Cut(variables, periods, end), spec)
+	}
+	table.Shares = slices.Collect(slices.Chunk(m.theta, n))
+	table.Rows = m.completeRows(end)
+	return table, nil
+}
+
+func checkWindows(variables []sample.Column, spec Spec, periods int, ends []int) error {
+	if err := spec.check(variables); err != nil {
+		return err
+	}
+	if need := spec.FewestPeriods(len(variables)); periods < need {
+		return fmt.Errorf("a window of %d periods is too short for %d variables with %d lags: it needs at least %d", periods, len(variables), spec.Lags, need)
+	}
+	if len(ends) > 0 && (!slices.IsSorted(ends) || ends[0] < periods-1 || ends[len(ends)-1] >= len(variables[0].Values)) {
+		return fmt.Errorf("windows of %d periods must end in rising order at positions from %d to %d", periods, periods-1, len(variables[0].Values)-1)
+	}
+	return nil
 }
 
 // Cut returns the window of some periods that ends at a position.
@@ -67,23 +81,26 @@ func Cut(variables []sample.Column, periods, end int) []sample.Column {
 	})
 }
 
-func exactWindow(variables []sample.Column, spec Spec) Window {
+// decomposeWindow is [Decompose] for a window, which must have enough of its rows.
+func decomposeWindow(variables []sample.Column, spec Spec) (*Table, error) {
 	// These two causes last for many windows, and need no fit to be found.
+	rows := sample.CompleteRows(slices.Concat(variables, autoreg.Lagged(variables, spec.Lags))...)
+	if len(rows) < spec.fewestRows(len(variables), len(variables[0].Values)) {
+		return nil, &SingularError{Cause: Incomplete, Variable: sample.Shortest(variables)}
+	}
 	for _, c := range variables {
-		if slices.ContainsFunc(c.Values, math.IsNaN) {
-			return failed(len(variables), &SingularError{Cause: Incomplete, Variable: c.Name})
-		}
-		if sample.Constant(c.Values) {
-			return failed(len(variables), &SingularError{Cause: Flat, Variable: c.Name})
+		if sample.Constant(c.Observed()) {
+			return nil, &SingularError{Cause: Flat, Variable: c.Name}
 		}
 	}
-	table, err := Decompose(variables, spec)
-	if err != nil {
-		return failed(len(variables), err)
-	}
-	return Window{Spillovers: table.Spillovers}
+	return Decompose(variables, spec)
 }
 
-func failed(variables int, err error) Window {
-	return Window{Spillovers: Spillovers{Total: math.NaN(), From: sample.Missing(variables), To: sample.Missing(variables)}, Err: err}
+func windowOf(variables []sample.Column, spec Spec) Window {
+	table, err := decomposeWindow(variables, spec)
+	if err != nil {
+		n := len(variables)
+		return Window{Spillovers: Spillovers{Total: math.NaN(), From: sample.Missing(n), To: sample.Missing(n)}, Err: err}
+	}
+	return Window{Spillovers: table.Spillovers}
 }

@@ -16,10 +16,10 @@ import (
 // CPU time of its best run, and ours also the mean, which includes collecting garbage.
 func BenchmarkAgainstR(b *testing.B) {
 	for _, s := range []size{
-		{4, 2771, 200, 1, Spec{4, 10}},
-		{20, 1251, 252, 1, Spec{2, 10}},
-		{20, 4536, 252, 21, Spec{2, 10}},
-		{100, 315, 252, 1, Spec{2, 10}},
+		{4, 2771, 200, 1, Spec{Lags: 4, Horizon: 10}},
+		{20, 1251, 252, 1, Spec{Lags: 2, Horizon: 10}},
+		{20, 4536, 252, 21, Spec{Lags: 2, Horizon: 10}},
+		{100, 315, 252, 1, Spec{Lags: 2, Horizon: 10}},
 	} {
 		variables := simulate(1, s.length, s.n)
 		ends := endsOf(variables, s.periods, s.step)
