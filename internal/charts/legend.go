@@ -1,50 +1,53 @@
 package charts
 
 import (
+	"fmt"
 	"image/color"
 
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
+	"github.com/sysrisk/sysrisk/internal/canvas"
 )
 
-// key is one entry of a legend, with the size of its swatch.
+// key is one entry of a legend. Its swatch is a line if the pen has a width, and else an area or a dot.
 type key struct {
-	label  string
-	colour color.Color
-	swatch vg.Point
+	label string
+	pen   canvas.Pen
+	dot   bool
 }
 
-var (
-	lineSwatch = vg.Point{X: 11, Y: 1.6}
-	dashSwatch = vg.Point{X: 11}
-	areaSwatch = vg.Point{X: 11, Y: 7}
-	dotSwatch  = vg.Point{X: 4, Y: 4}
-)
+func areaKey(label string, colour color.NRGBA) key { return key{label: label, pen: pen(colour, 0)} }
 
-// drawLegend sets the keys in rows across the top, and returns the room beneath.
-// The plot's own legend would stand in a column over the data.
-func drawLegend(c draw.Canvas, keys []key) draw.Canvas {
-	const rowHeight, gap, mostRows = 12, 4, 6
-	style := regular(8, ink)
-	at, rows := vg.Point{X: c.Min.X, Y: c.Max.Y - rowHeight/2}, 1
-	for _, k := range keys {
-		label := fit(style, c.Size().X/2, k.label)
-		extent := k.swatch.X + gap + style.Width(label)
-		if at.X+extent > c.Max.X-2*gap {
-			rows++
-			if rows > mostRows {
-				c.FillText(style, at, "…")
-				break
-			}
-			at = vg.Point{X: c.Min.X, Y: at.Y - rowHeight}
-		}
-		if k.swatch == dashSwatch {
-			c.StrokeLine2(levelStyle, at.X, at.Y, at.X+k.swatch.X, at.Y)
-		} else {
-			fillBox(c, k.colour, box(at.X, at.Y-k.swatch.Y/2, at.X+k.swatch.X, at.Y+k.swatch.Y/2))
-		}
-		c.FillText(style, vg.Point{X: at.X + k.swatch.X + gap, Y: at.Y}, label)
-		at.X += extent + 3*gap
+const swatchWidth = 11.0
+
+func (k key) drawSwatch(d *canvas.Drawing, at canvas.Point) {
+	switch {
+	case k.dot:
+		d.Disc(k.pen.Colour, canvas.Point{X: at.X + swatchWidth/2, Y: at.Y}, 2.4)
+	case k.pen.Width > 0:
+		d.Rule(k.pen, at.X, at.X+swatchWidth, at.Y)
+	default:
+		d.Fill(k.pen.Colour, canvas.Box{Left: at.X, Top: at.Y - 3.5, Right: at.X + swatchWidth, Bottom: at.Y + 3.5})
 	}
-	return draw.Crop(c, 0, 0, 0, at.Y-rowHeight/2-gap-c.Max.Y)
+}
+
+// addLegend sets keys in rows at the foot of a drawing.
+func addLegend(d *canvas.Drawing, keys []key) {
+	const indent, gap, mostKeys, mostLines = swatchWidth + 4, 12, 40, 3
+	if len(keys) == 0 {
+		return
+	}
+	if len(keys) > mostKeys {
+		keys = append(keys[:mostKeys-1:mostKeys-1], key{label: fmt.Sprintf("and %d more", len(keys)-mostKeys+1)})
+	}
+	at := canvas.Point{Y: d.Height}
+	for _, k := range keys {
+		lines := labelStyle.Wrap(k.label, d.Width-indent, mostLines)
+		width := indent + labelStyle.Widest(lines...)
+		if at.X > 0 && at.X+width > d.Width {
+			at = canvas.Point{Y: d.Height + 1}
+		}
+		k.drawSwatch(d, canvas.Point{X: at.X, Y: at.Y + labelStyle.Leading()/2})
+		d.Height = max(d.Height, at.Y+d.WriteLines(labelStyle, canvas.Point{X: at.X + indent, Y: at.Y}, lines))
+		at.X += width + gap
+	}
+	d.Height += 4
 }
