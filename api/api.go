@@ -89,7 +89,7 @@ func New(config Config) (http.Handler, error) {
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
 		"token": {Type: "http", Scheme: "bearer", Description: "Needed once the operator has made a token."},
 	}
-	settings.OnAddOperation = append(settings.OnAddOperation, documentScope)
+	settings.OnAddOperation = append(settings.OnAddOperation, documentScope, documentErrors)
 	s.api = humachi.New(router, settings)
 	s.api.UseMiddleware(s.refuseLongBodies)
 

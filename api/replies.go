@@ -59,6 +59,10 @@ func matches(ifNoneMatch, etag string) bool {
 // describe documents the reply of a route that streams a Body.
 func describe[Body any](s *server, op huma.Operation) huma.Operation {
 	schema := s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[Body](), true, op.OperationID)
+	return withReply(op, schema)
+}
+
+func withReply(op huma.Operation, schema *huma.Schema) huma.Operation {
 	op.Responses = map[string]*huma.Response{
 		"200": {Description: "OK", Content: map[string]*huma.MediaType{jsonType: {Schema: schema}}},
 		"304": {Description: "The reply still has the ETag in If-None-Match."},
@@ -69,9 +73,4 @@ func describe[Body any](s *server, op huma.Operation) huma.Operation {
 // tableOf is the shape of a table in JSON.
 type tableOf[Row any] struct {
 	Data []Row `json:"data" nullable:"false"`
-}
-
-// openRow is the shape of a row whose columns depend on the monitor.
-type openRow struct {
-	_ struct{} `additionalProperties:"true"`
 }

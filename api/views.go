@@ -27,7 +27,7 @@ func (s *server) viewRoutes() {
 		}
 	}
 	for name, views := range byName {
-		route(s, describeTable[viewTable](s, views.operation(name)), func(ctx context.Context, in *viewRequest) (*stream, error) {
+		route(s, s.describeView(views.operation(name), views), func(ctx context.Context, in *viewRequest) (*stream, error) {
 			return s.view(ctx, views, in)
 		})
 	}
@@ -58,11 +58,6 @@ func paramsOf(view monitor.View) []monitor.Param {
 		return view.Params
 	}
 	return slices.Concat(view.Params, []monitor.Param{{Name: "from", Doc: "First date."}, {Name: "to", Doc: "Last date."}})
-}
-
-type viewTable struct {
-	_    struct{}  `additionalProperties:"true"`
-	Data []openRow `json:"data" nullable:"false"`
 }
 
 type viewRequest struct {

@@ -4,6 +4,7 @@
 package figure
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 	"strconv"
@@ -20,6 +21,14 @@ type Figure struct {
 	Notes     []string `json:"notes,omitempty" doc:"Sentences that belong beneath it."`
 	Source    string   `json:"source,omitempty" doc:"Where the numbers come from, and when they were known."`
 	Simulated bool     `json:"simulated,omitempty" doc:"It rests on the demo's data."`
+	Keep      *Keep    `json:"keep,omitempty"`
+}
+
+// Keep offers to save what a figure shows, such as a scenario, in its monitor's definition.
+type Keep struct {
+	Noun  string          `json:"noun" doc:"What it would be saved as."`
+	Field string          `json:"field" doc:"The list of the definition that it joins."`
+	Item  json.RawMessage `json:"item" doc:"The object to add to that list, once it has a name."`
 }
 
 // Part has one of its drawings, or Text. Parts stand one below another.

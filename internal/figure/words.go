@@ -32,6 +32,13 @@ func Number(x float64) string {
 	return Fixed(x, 2)
 }
 
+// Quote writes a price or a rate with up to six digits, since its moves may be in the last of them.
+func Quote(x float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64) // It has just been written.
+	_, decimals, _ := strings.Cut(strconv.FormatFloat(rounded, 'f', -1, 64), ".")
+	return Fixed(x, min(len(decimals), 10))
+}
+
 // Fixed writes a value with so many decimals, and commas between thousands.
 func Fixed(x float64, decimals int) string {
 	if !isNumber(x) {

@@ -1,9 +1,12 @@
 package monitor
 
 import (
+	"math"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 // Estimate is one row of the route estimates. Equation is empty in a model
@@ -48,4 +51,47 @@ func (e Estimates) Table(beside ...rows.Field) *rows.Table {
 		}
 	})
 	return table
+}
+
+// EstimateRow is the shape of a row of [Estimates.Table].
+type EstimateRow struct {
+	Equation string  `json:"equation,omitempty" doc:"Absent from a model that has only one."`
+	Term     string  `json:"term"`
+	Estimate float64 `json:"estimate"`
+	StdError float64 `json:"std_error"`
+}
+
+// EstimatesFacts is the shape of what always stands beside those rows.
+type EstimatesFacts struct {
+	LogLikelihood float64 `json:"log_likelihood"`
+	Stop          string  `json:"stop" doc:"Why the estimation stopped."`
+}
+
+// BasisFacts is the shape of [Basis.Fields].
+type BasisFacts struct {
+	From    series.Date `json:"estimated_from"`
+	Through series.Date `json:"estimated_through"`
+}
+
+// Figure lays out the estimates for people.
+func (e Estimates) Figure() *figure.Figure {
+	headings := []string{"Equation", "Term", "Estimate", "Standard error"}
+	first := 1
+	if slices.ContainsFunc(e.Terms, func(t Estimate) bool { return t.Equation != "" }) {
+		first = 0
+	}
+	table := figure.NewTable(headings[first:]...)
+	table.Fold = 12
+	for _, t := range e.Terms {
+		cells := []figure.Cell{figure.TextCell(t.Equation), figure.TextCell(t.Term), figure.NumberCell(t.Estimate), figure.NumberCell(t.StdError)}
+		table.Add(cells[first:]...)
+	}
+	f := &figure.Figure{Reading: "An estimate that is more than about twice its standard error differs from zero at the 5% level."}
+	if !math.IsNaN(e.LogLikelihood) {
+		f.Notes = append(f.Notes, "The log-likelihood is "+figure.Fixed(e.LogLikelihood, 2)+".")
+	}
+	if e.Stop != "" {
+		f.Notes = append(f.Notes, "How the estimation ended: "+e.Stop+".")
+	}
+	return f.Add(figure.Part{Table: table})
 }

@@ -29,7 +29,8 @@ type View struct {
 	Serve func(ctx context.Context, p *Published, q Query) (*rows.Table, error)
 }
 
-// Reply is the shape of a view's JSON, for OpenAPI.
+// Reply is the shape of a view's JSON, for OpenAPI. Floats and pointers may be null,
+// and a field that is marked omitempty may be absent.
 type Reply struct {
 	// Row is a struct of the columns, and Facts one of the fields beside the rows.
 	Row, Facts reflect.Type

@@ -12,14 +12,14 @@ import (
 
 // SharedViews are those that every kind has.
 var SharedViews = []View{
-	realTimeView("real-time", "The newest row that the monitor would have had on each past day", realTimeRows),
-	realTimeView("real-time-thresholds", "The state that each threshold would have had on each past day", realTimeThresholds),
-	realTimeView("real-time-inputs", "For each input of the chain, whether the replay had true vintages",
+	realTimeView("real-time", "The newest row that the monitor would have had on each past day", WideReplyOf[pastRow, ReplayShape](), realTimeRows),
+	realTimeView("real-time-thresholds", "The state that each threshold would have had on each past day", ReplyOf[pastThresholdRow, ReplayShape](), realTimeThresholds),
+	realTimeView("real-time-inputs", "For each input of the chain, whether the replay had true vintages", ReplyOf[inputTally, ReplayShape](),
 		func(_ *ReplaySummary, origins []Origin) *rows.Table { return rows.Of(tallyUses(origins)) }),
 }
 
-func realTimeView(name, summary string, layOut func(*ReplaySummary, []Origin) *rows.Table) View {
-	return View{Name: name, Summary: summary, Dated: true, Annexed: true, Serve: func(ctx context.Context, p *Published, q Query) (*rows.Table, error) {
+func realTimeView(name, summary string, reply Reply, layOut func(*ReplaySummary, []Origin) *rows.Table) View {
+	return View{Name: name, Summary: summary, Dated: true, Annexed: true, Reply: reply, Serve: func(ctx context.Context, p *Published, q Query) (*rows.Table, error) {
 		if p.Definition.Shared().RealTime == nil {
 			return nil, fault.NotFoundf(`there is no replay: add "real_time": {"from": "2000-01-01", "every": "monthly"} or the like to the definition`)
 		}
@@ -40,15 +40,18 @@ func realTimeView(name, summary string, layOut func(*ReplaySummary, []Origin) *r
 // ErrUnreplayed is the reply to a read that comes before the replay which it needs.
 var ErrUnreplayed = fault.NotFoundf("the replay has not finished: the monitor's status says how far it has got, or why it stopped")
 
+// ReplayShape is the shape of [ReplayFacts].
+type ReplayShape struct {
+	Every   series.Frequency `json:"every"`
+	Origins int              `json:"origins"`
+	Skipped int              `json:"skipped" doc:"Origins at which the monitor had no result."`
+	Data    string           `json:"data_used"`
+	Inputs  []inputTally     `json:"inputs"`
+}
+
 // ReplayFacts go beside a table of some origins.
 func ReplayFacts(days Days, origins []Origin) []rows.Field {
-	facts := struct {
-		Every   series.Frequency `json:"every"`
-		Origins int              `json:"origins"`
-		Skipped int              `json:"skipped"`
-		Data    string           `json:"data_used"`
-		Inputs  []inputTally     `json:"inputs"`
-	}{Every: days.Every, Inputs: tallyUses(origins)}
+	facts := ReplayShape{Every: days.Every, Inputs: tallyUses(origins)}
 	var kinds []string
 	for _, o := range origins {
 		if o.Date == series.Never {
@@ -60,6 +63,18 @@ func ReplayFacts(days Days, origins []Origin) []rows.Field {
 	}
 	facts.Data = CommonData(kinds)
 	return rows.Fields(facts)
+}
+
+// pastRow is the shape of a row that also has each indicator, and each threshold's state.
+// If an indicator has one of these names, the column of this list starts with real_time_.
+type pastRow struct {
+	MadeOn      series.Date  `json:"made_on"`
+	Date        *series.Date `json:"date" doc:"Of the newest row that the monitor would have had."`
+	Provisional *bool        `json:"provisional"`
+	Standing    string       `json:"standing"`
+	Data        *string      `json:"data_used"`
+	Status      string       `json:"status"`
+	Reason      string       `json:"reason"`
 }
 
 func realTimeRows(s *ReplaySummary, origins []Origin) *rows.Table {

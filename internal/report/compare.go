@@ -42,12 +42,37 @@ func (r *Reporter) Series(ctx context.Context, id string, request Request) (*fig
 	if err != nil {
 		return nil, err
 	}
+	if err := r.addFirstValues(ctx, c.chart, id, request.Span); err != nil {
+		return nil, err
+	}
 	c.chart.AddZeroIfNear()
 	drawn := &figure.Figure{
 		Title: c.chart.Lines[0].Label, Subtitle: figure.Capital(c.source) + ", " + string(c.calendar.Frequency),
 		Source: "Source: sysrisk " + c.source + ".", Simulated: c.simulated,
 	}
 	return drawn, r.finish(ctx, drawn.Add(figure.Part{Chart: c.chart}), request)
+}
+
+// addFirstValues adds what a series' values were when they were first stored, if any has been revised.
+func (r *Reporter) addFirstValues(ctx context.Context, c *figure.Chart, id string, span series.Span) error {
+	info, err := r.db.Series(ctx, id)
+	if err != nil {
+		return err
+	}
+	versions, err := r.db.Versions(ctx, info, span, r.cutoff)
+	first := series.Series{Frequency: info.Frequency}
+	revised := false
+	for i, v := range versions {
+		if i > 0 && versions[i-1].Date == v.Date {
+			revised = true
+		} else if v.Value != nil {
+			first.Append(v.Date, *v.Value)
+		}
+	}
+	if revised {
+		c.Lines = append(c.Lines, figure.Line{Label: "As first stored", Values: figure.Column(c.Dates, first.At), Colour: figure.Nth(1)})
+	}
+	return err
 }
 
 func (r *Reporter) comparedSeries(ctx context.Context, id string, span series.Span) (compared, error) {

@@ -16,12 +16,14 @@ import (
 // Kind returns the kind.
 func Kind() monitor.Kind {
 	return monitor.Kind{
-		Name: "ciss",
+		Name: "ciss", Title: "Systemic stress (CISS)",
+		About: "How much stress is there across markets today? A daily index from 0 to 1, which is high when many markets are strained at once.",
 		New: func() monitor.Definition {
 			return &Definition{VolatilityDecay: model.DefaultDecay, CorrelationDecay: model.DefaultDecay}
 		},
-		Views: views(),
-		Forms: forms,
+		Views:   views(),
+		Figures: figures(),
+		Forms:   forms,
 	}
 }
 

@@ -14,14 +14,15 @@ import (
 
 func views() []monitor.View {
 	date := []monitor.Param{{Name: "date", Doc: "The day. The default is the newest, and a day outside the market's week stands for the trading day before."}}
+	matrixReply := monitor.WideReplyOf[matrixRow, matrixFacts]()
 	return []monitor.View{
 		monitor.ChangeView(),
-		{Name: "correlations", Summary: "The rank correlations of a CISS on one day", Params: date, Serve: matrix(correlation)},
-		{Name: "extremeness", Summary: "The products of a CISS's ranks on one day", Params: date, Serve: matrix(extremeness)},
+		{Name: "correlations", Summary: "The rank correlations of a CISS on one day", Params: date, Reply: matrixReply, Serve: matrix(correlation)},
+		{Name: "extremeness", Summary: "The products of a CISS's ranks on one day", Params: date, Reply: matrixReply, Serve: matrix(extremeness)},
 		{
 			Name: "correlation-history", Summary: "The correlation and extremeness of two components of a CISS, by day",
 			Params: []monitor.Param{{Name: "first", Doc: "Name of a component."}, {Name: "second", Doc: "Name of another."}},
-			Dated:  true, Serve: pairHistory,
+			Dated:  true, Reply: monitor.ReplyOf[pairRow, monitor.NoFacts](), Serve: pairHistory,
 		},
 	}
 }
@@ -52,37 +53,52 @@ func replay(ctx context.Context, p *monitor.Published, through series.Date, visi
 	return err
 }
 
+// dayOf returns the ranks of the day that a query names, and H after it.
+func dayOf(ctx context.Context, p *monitor.Published, q monitor.Query) (day monitor.Row, h *model.Covariance, err error) {
+	date, err := q.Date("date", p.LastDate)
+	if err != nil {
+		return day, nil, err
+	}
+	week := p.Calendar().TradingDays
+	date = week.Day(week.LastIndex(date))
+	err = replay(ctx, p, date, func(row monitor.Row, after *model.Covariance) {
+		day = row
+		h = after
+	})
+	if err == nil && (h == nil || day.Date != date || day.Withheld) {
+		err = fault.NotFoundf("there is no index on %s: give a date that has one, up to %s", date, p.LastDate)
+	}
+	return day, h, err
+}
+
+// matrixRow is the shape of a row that also has a column for each component.
+type matrixRow struct {
+	Date      series.Date `json:"date"`
+	Component string      `json:"component"`
+}
+
+type matrixFacts struct {
+	Date        series.Date `json:"date"`
+	Provisional bool        `json:"provisional"`
+}
+
 func matrix(cell element) func(context.Context, *monitor.Published, monitor.Query) (*rows.Table, error) {
 	return func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-		date, err := q.Date("date", p.LastDate)
+		day, h, err := dayOf(ctx, p, q)
 		if err != nil {
 			return nil, err
-		}
-		week := p.Calendar().TradingDays
-		date = week.Day(week.LastIndex(date))
-		var last monitor.Row
-		var h *model.Covariance
-		err = replay(ctx, p, date, func(day monitor.Row, after *model.Covariance) {
-			last = day
-			h = after
-		})
-		if err != nil {
-			return nil, err
-		}
-		if h == nil || last.Date != date || last.Withheld {
-			return nil, fault.NotFoundf("there is no index on %s: give a date that has one, up to %s", date, p.LastDate)
 		}
 		names := p.Definition.(*Definition).names()
 		return &rows.Table{
 			Columns: append([]string{"date", "component"}, names...),
 			Rows: rows.Each(len(names), 2+len(names), func(i int, row []rows.Cell) {
-				row[0] = rows.Date(date)
+				row[0] = rows.Date(day.Date)
 				row[1] = rows.Text(names[i])
 				for j := range names {
-					row[2+j] = rows.Number(cell(last.Numbers, h, i, j))
+					row[2+j] = rows.Number(cell(day.Numbers, h, i, j))
 				}
 			}),
-			Beside: []rows.Field{{Name: "date", Value: rows.Date(date)}, {Name: "provisional", Value: rows.Bool(p.Provisional(date))}},
+			Beside: rows.Fields(matrixFacts{day.Date, p.Provisional(day.Date)}),
 		}, nil
 	}
 }

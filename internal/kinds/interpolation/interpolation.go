@@ -16,9 +16,12 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "interpolation",
+		Title:     "Interpolation",
+		About:     "What was GDP in each month? It spreads a series over shorter periods with the help of related ones.",
+		Figures:   figures(),
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly, Log: true} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates}},
+		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimatesFacts](), Serve: estimates}},
 		Forms:     forms,
 	}
 }

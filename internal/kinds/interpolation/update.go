@@ -64,12 +64,20 @@ func (p *dataset) rows(found *litterman.Result, today series.Date) (list []monit
 	return list
 }
 
+type estimatesFacts struct {
+	monitor.EstimatesFacts
+	monitor.BasisFacts
+}
+
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
 	fitted, err := fitDocument.Read(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	params := fitted.Model
+	return estimatesOf(fitted.Model).Table(fitted.Basis.Fields()...), nil
+}
+
+func estimatesOf(params litterman.Params) monitor.Estimates {
 	e := monitor.Estimates{LogLikelihood: params.LogLikelihood, Stop: string(mle.Converged)}
 	if params.AtBound {
 		e.Stop += ", with rho on a bound"
@@ -80,5 +88,5 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 	e.Terms = append(e.Terms,
 		monitor.Estimate{Term: "rho", Estimate: params.Rho, StdError: math.NaN()},
 		monitor.Estimate{Term: "variance", Estimate: params.Variance, StdError: math.NaN()})
-	return e.Table(fitted.Basis.Fields()...), nil
+	return e
 }

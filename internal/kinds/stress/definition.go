@@ -14,9 +14,12 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "stress_indices",
+		Title:     "Other stress indices",
+		About:     "Does the picture depend on the design of the index? Six other stress indices, from the components of a CISS.",
+		Figures:   figures(),
 		New:       func() monitor.Definition { return &Definition{VolatilityDecay: cissmodel.DefaultDecay} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates}},
+		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimatesFacts](), Serve: estimates}},
 		Forms:     forms,
 	}
 }

@@ -43,6 +43,11 @@ func (u *update) report(params *model.Params) {
 	estimatesDocument.Publish(u.run, &e)
 }
 
+type estimatesFacts struct {
+	monitor.EstimatesFacts
+	Form string `json:"form"`
+}
+
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
 	e, err := estimatesDocument.Read(ctx, p)
 	if err != nil {

@@ -17,6 +17,8 @@ import (
 type Formula struct {
 	Name    string `json:"name" minLength:"1" maxLength:"300"`
 	Formula string `json:"formula" minLength:"1" doc:"Arithmetic and functions of inputs and earlier formulas, such as hp_gap(100 * credit / rolling_sum(gdp, 4), 400000)."`
+	Title   string `json:"title,omitempty" maxLength:"300" doc:"What cards and charts call it. The default is its name."`
+	Units   string `json:"units,omitempty" maxLength:"100" doc:"As they follow a number, such as % of GDP."`
 }
 
 func (d *Definition) parseFormulas() (*formula.List, error) {

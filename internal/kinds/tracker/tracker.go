@@ -16,7 +16,14 @@ import (
 
 // Kind returns the kind.
 func Kind() monitor.Kind {
-	return monitor.Kind{Name: "tracker", New: func() monitor.Definition { return &Definition{} }}
+	history := monitor.IndicatorsFigure()
+	history.Briefed = true
+	return monitor.Kind{
+		Name: "tracker", Title: "Series and formulas",
+		About:   "Has a series, or a ratio or gap made of several, passed a level? It has no model, and gives any series thresholds and alerts.",
+		New:     func() monitor.Definition { return &Definition{} },
+		Figures: []monitor.Figure{history},
+	}
 }
 
 // Definition declares a tracker.
