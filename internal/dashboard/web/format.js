@@ -49,6 +49,8 @@ export function period(date, frequency) {
       return `${y} Q${Math.ceil(m / 3)}`;
     case "monthly":
       return `${monthNames[m - 1]} ${y}`;
+    case "weekly":
+      return `week of ${d} ${monthNames[m - 1]} ${y}`;
     default:
       return `${d} ${monthNames[m - 1]} ${y}`;
   }

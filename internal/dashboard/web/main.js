@@ -4,9 +4,7 @@ import { Problem } from "./api.js";
 import { el } from "./ui/dom.js";
 import { empty, failure } from "./ui/notices.js";
 import { header, pastNotice } from "./views/header.js";
-import { monitorView } from "./views/monitor.js";
 import { overview } from "./views/overview.js";
-import { reference } from "./views/reference.js";
 import { signIn } from "./views/sign-in.js";
 
 /** @typedef {(id: string) => Promise<HTMLElement>} View */
@@ -17,7 +15,8 @@ import { signIn } from "./views/sign-in.js";
  */
 const routes = [
   ["", overview],
-  ["monitors/*", monitorView],
+  ["monitors/*", async (id) => (await import("./views/monitor.js")).monitorView(id)],
+  ["compare", async () => (await import("./views/compare.js")).compare()],
   ["series", async () => (await import("./views/series-list.js")).seriesList()],
   ["series/*", async (id) => (await import("./views/series.js")).seriesView(id)],
   ["upload", async () => (await import("./views/upload.js")).upload()],
@@ -25,7 +24,7 @@ const routes = [
   ["edit", async () => (await import("./views/editor.js")).editor()],
   ["edit/*", async (id) => (await import("./views/editor.js")).editor(id)],
   ["sources", async () => (await import("./views/sources.js")).sources()],
-  ["docs", reference],
+  ["docs", async () => (await import("./views/reference.js")).reference()],
 ];
 const views = new Map(routes);
 
@@ -81,4 +80,11 @@ addEventListener("unauthorized", () => {
 });
 // Canvases hold their colours, so they are drawn again.
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => dispatchEvent(new Event("recolour")));
+// They hold their widths too, which paper would cut.
+for (const name of ["beforeprint", "afterprint"]) {
+  addEventListener(name, () => {
+    document.documentElement.classList.toggle("printing", name === "beforeprint");
+    dispatchEvent(new Event("reflow"));
+  });
+}
 show();

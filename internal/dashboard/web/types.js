@@ -18,48 +18,7 @@
  * @property {Definition} definition
  */
 
-/**
- * @typedef {object} Definition The fields that the views read, of any kind.
- * @property {Frequency} [frequency]
- * @property {string} [through]
- * @property {string} [as_of]
- * @property {string} [received_by]
- * @property {Scenario[]} [scenarios]
- * @property {{shocks?: {variable: string}[]}} [responses]
- * @property {{reduced_form?: {horizon?: number}, structural?: {resilience?: object}}} [stress_tests]
- * @property {number} [joint_failures]
- * @property {number} [joint_firms]
- * @property {number} [stability_firms]
- * @property {boolean} [standardize]
- */
-
-/** @typedef {(number | null)[]} Steps From a period after the origin. A null leaves the variable free. */
-/** @typedef {{variable: string, path?: Steps, realised?: boolean, replay?: string, shocks?: Steps, quantiles?: Steps}} Condition */
-/** @typedef {{name: string, origin?: string, conditions: Condition[]}} Scenario */
-
-/**
- * @typedef {object} Latest
- * @property {Row | null} data
- * @property {number | null} age_days
- * @property {boolean} provisional
- * @property {"current" | "late" | "stopped"} standing
- * @property {string} standing_reason
- */
-
-/**
- * @typedef {object} Threshold
- * @property {string} name
- * @property {string} indicator
- * @property {number | null} value
- * @property {"breached" | "clear" | "unknown"} state
- * @property {boolean | null} breached
- * @property {string | null} since
- * @property {"above" | "below"} direction
- * @property {string} state_reason
- * @property {number | null} share_beyond
- * @property {number | null} periods
- * @property {string} meaning
- */
+/** @typedef {{kind: string, title?: string}} Definition Each kind has more. */
 
 /**
  * @typedef {object} Series

@@ -2,6 +2,7 @@
 import { day, isoDate, minus, period } from "../format.js";
 import { colour } from "./colours.js";
 /** @import uPlot from "uplot" */
+/** @import { Chart } from "../figure/types.js" */
 /** @import { Frequency } from "../types.js" */
 
 const month = 30.44 * day;
@@ -44,14 +45,22 @@ function numbers(_, ticks, _axis, _space, step) {
   );
 }
 
-/** @param {import("./chart.js").Chart} spec @returns {uPlot.Axis[]} */
-export function axes({ x, xLabel, frequency = "daily" }) {
+/** @param {Chart & {x: number[]}} spec @returns {uPlot.Axis[]} */
+export function axes({ x, dates, x_label: label, frequency = "daily", lines = [] }) {
   const font = "12px system-ui, sans-serif";
-  const [stroke, rule] = [() => colour("muted"), { stroke: () => colour("rule"), width: 1 }];
-  const steps = xLabel && x.every(Number.isInteger) ? { incrs: wholeSteps, space: 40 } : {};
-  const across = xLabel
-    ? { label: xLabel, labelFont: font, labelSize: 18, values: numbers, ...steps }
-    : dateAxis(frequency);
+  const stroke = () => colour("muted");
+  const steps = x.every(Number.isInteger) && x.length > 2 ? { incrs: wholeSteps, space: 40 } : {};
+  const across = dates ? dateAxis(frequency) : { label, labelFont: font, labelSize: 18, values: numbers, ...steps };
+  /** @type {uPlot.Axis} */
+  const left = {
+    font,
+    stroke,
+    space: 36,
+    grid: { stroke: () => colour("rule"), width: 1 },
+    ticks: { show: false },
+    values: numbers,
+    size: (_, labels) => 14 + 7.5 * Math.max(4, ...(labels ?? []).map(({ length }) => length)),
+  };
   return [
     {
       font,
@@ -63,14 +72,7 @@ export function axes({ x, xLabel, frequency = "daily" }) {
       ticks: { stroke, width: 1, size: 4 },
       ...across,
     },
-    {
-      font,
-      stroke,
-      space: 36,
-      grid: rule,
-      ticks: { show: false },
-      values: numbers,
-      size: (_, labels) => 14 + 7.5 * Math.max(4, ...(labels ?? []).map(({ length }) => length)),
-    },
+    left,
+    ...(lines.some(({ right }) => right) ? [{ ...left, scale: "right", side: 1, grid: { show: false } }] : []),
   ];
 }

@@ -11,9 +11,6 @@ export function colour(name, opacity = 1) {
   );
 }
 
-/** The name of the colour for one of several lines. @param {number} i */
-export const nth = (i) => `line-${i % 8}`;
-
 /** Blue through white to red, the ColorBrewer scheme RdBu. */
 const diverging = [
   [33, 102, 172],

@@ -1,8 +1,8 @@
 // The legend, which doubles as the readout of the values under the cursor.
-import { isoDate, number, period } from "../format.js";
+import { number, period } from "../format.js";
 import { box, el } from "../ui/dom.js";
-import { shading } from "./timeline.js";
-/** @import { Chart } from "./chart.js" */
+import { areaOpacity, bandOpacity } from "./layers.js";
+/** @import { Chart } from "../figure/types.js" */
 
 /** @param {string} name @param {string} shape */
 export function swatch(name, shape, opacity = 1) {
@@ -11,62 +11,55 @@ export function swatch(name, shape, opacity = 1) {
   return mark;
 }
 
-/** @param {Chart} spec */
-export function legend({
-  x,
-  lines,
-  bands = [],
-  levels = [],
-  frequency,
-  xLabel,
-  xName = "",
-  provisionalFrom = -1,
-  history,
-}) {
-  const position = el("strong", { className: "position" });
+/** @param {Chart} chart */
+export function legend(chart) {
+  const { dates, x = [], lines = [], bands = [], levels = [], shading, provisional_from: provisional } = chart;
+  /** How many bands of its colour a band lies within, itself included. @param {number} i */
+  const depth = (i) => bands.slice(0, i + 1).filter(({ colour }) => colour === bands[i].colour).length;
   const entries = [
-    ...lines.map((line) => ({
-      label: line.label,
-      mark: swatch(line.colour, line.shape ?? (line.dashed ? "dashed" : "line"), line.opacity),
+    ...lines.map(({ label, values, colour, shape, right }) => ({
+      label: label && right ? `${label}, right axis` : label,
+      mark: swatch(colour, shape ?? "line", shape === "area" ? areaOpacity : 1),
       /** @param {number} i */
-      read: (i) => number((line.readout ?? line.values)[i]),
+      read: (i) => number(values[i]),
     })),
-    ...bands.map((band) => ({
-      label: band.label,
-      mark: swatch(band.colour, "area", band.opacity + 0.1),
+    ...bands.map(({ label, lower, upper, colour }, k) => ({
+      label,
+      mark: swatch(colour, "area", 1 - (1 - bandOpacity) ** depth(k)),
       /** @param {number} i */
-      read: (i) => (band.lower[i] === null ? "–" : `${number(band.lower[i])} to ${number(band.upper[i])}`),
+      read: (i) => (lower[i] === null ? "–" : `${number(lower[i])} to ${number(upper[i])}`),
     })),
   ]
     .filter(({ label }) => label)
     .map((entry) => ({ ...entry, value: el("b", {}) }));
+
+  /** @param {number} i */
+  function where(i) {
+    if (!dates) return `At ${number(x[i])}`;
+    const name = chart.periods?.[i] ?? period(dates[i], chart.frequency);
+    return provisional && dates[i] >= provisional ? `${name} (provisional)` : name;
+  }
+
+  const position = el("strong", { className: "position" });
   const element = box(
     "legend",
     position,
     entries.map(({ mark, label, value }) => el("span", {}, mark, label, value)),
     levels.map(
-      ({ label, value, tone = "bad" }) => label && el("span", {}, swatch(tone, "dashed"), `${label} ${number(value)}`),
+      ({ label, value, threshold }) =>
+        label &&
+        el("span", {}, threshold ? swatch("alert", "dashed") : swatch("muted", "thin"), `${label}: ${number(value)}`),
     ),
-    history && shading.label && el("span", {}, swatch("muted", "area", 0.25), `${shading.label} = 1`),
-    provisionalFrom >= 0 &&
-      el(
-        "span",
-        {},
-        swatch("provisional", "area", 0.5),
-        `Provisional from ${period(isoDate(x[provisionalFrom]), frequency)}`,
-      ),
+    shading && el("span", {}, swatch("muted", "area", 0.25), shading.label),
+    provisional && el("span", {}, swatch("provisional", "area", 0.5), "Provisional"),
   );
-
-  /** @param {number} i */
-  const where = (i) =>
-    xLabel
-      ? `${xName} ${number(x[i])}`.trim()
-      : period(isoDate(x[i]), frequency) + (provisionalFrom >= 0 && i >= provisionalFrom ? " (provisional)" : "");
   const readouts = [{ value: position, read: where }, ...entries];
+
   // Room for the longest text keeps the legend, and the chart beneath it, still under the cursor.
-  const sample = Array.from({ length: 100 }, (_, k) => Math.round((k * (x.length - 1)) / 99));
-  for (const { value, read } of readouts)
+  const sample = Array.from({ length: 100 }, (_, k) => Math.round((k * ((dates ?? x).length - 1)) / 99));
+  for (const { value, read } of readouts) {
     value.style.minWidth = `${0.9 * Math.max(...sample.map((i) => read(i).length))}ch`;
+  }
 
   /** @param {number} i */
   function show(i) {

@@ -1,7 +1,8 @@
 // What a chart draws beside its lines: shaded periods, threshold levels and the provisional end.
+import { day, timeOf } from "../format.js";
 import { colour } from "./colours.js";
 /** @import uPlot from "uplot" */
-/** @import { Level } from "./chart.js" */
+/** @import { Level, Shading } from "../figure/types.js" */
 /** @import { Span } from "./timeline.js" */
 
 /** @param {uPlot} plot @param {(context: CanvasRenderingContext2D) => void} draw */
@@ -15,7 +16,7 @@ function clipped({ ctx, bbox }, draw) {
 }
 
 /** @param {uPlot} plot @param {Span[]} spans @param {string} fill */
-export function drawSpans(plot, spans, fill) {
+function drawSpans(plot, spans, fill) {
   clipped(plot, (context) => {
     context.fillStyle = fill;
     for (const span of spans) {
@@ -25,15 +26,22 @@ export function drawSpans(plot, spans, fill) {
   });
 }
 
-/** @param {uPlot} plot @param {Level[]} levels */
+/** @param {uPlot} plot @param {Shading} [shading] */
+export function drawShading(plot, shading) {
+  /** @type {Span[]} */
+  const spans = (shading?.spans ?? []).map(({ from, through }) => [timeOf(from), timeOf(through) + day]);
+  drawSpans(plot, spans, colour("muted", 0.18));
+}
+
+/** Only a threshold is dashed and red. @param {uPlot} plot @param {Level[]} levels */
 export function drawLevels(plot, levels) {
   const px = devicePixelRatio;
   clipped(plot, (context) => {
     context.lineWidth = px;
-    for (const { label, value, tone = "bad" } of levels) {
+    for (const { value, threshold } of levels) {
       const y = Math.round(plot.valToPos(value, "y", true));
-      context.strokeStyle = colour(tone);
-      context.setLineDash(label ? [6 * px, 4 * px] : []);
+      context.strokeStyle = threshold ? colour("alert") : colour("muted", 0.7);
+      context.setLineDash(threshold ? [6 * px, 4 * px] : []);
       context.beginPath();
       context.moveTo(plot.bbox.left, y);
       context.lineTo(plot.bbox.left + plot.bbox.width, y);
@@ -42,9 +50,11 @@ export function drawLevels(plot, levels) {
   });
 }
 
-/** Tints the dates from an index on, at least wide enough to see on 50 years. @param {uPlot} plot @param {number} from */
-export function drawProvisional(plot, from) {
+/** Tints the dates from one on, at least wide enough to see on 50 years. @param {uPlot} plot @param {string} [date] */
+export function drawProvisional(plot, date) {
   const x = plot.data[0];
+  const from = date ? x.findIndex((time) => time >= timeOf(date)) : -1;
+  if (from < 0) return;
   const start = (x[from] + x[Math.max(from - 1, 0)]) / 2;
   const least = plot.posToVal(5, "x") - plot.posToVal(0, "x");
   const end = x[x.length - 1];

@@ -1,16 +1,20 @@
 // The dates in view and the shaded periods, which all the history charts of a page share.
 import { param, remember, revisit } from "../address.js";
-import { get, known, rows, v1 } from "../api.js";
+import { get, known, v1 } from "../api.js";
 import { day, isoDate, timeOf, year } from "../format.js";
-import { dateInput, field, suggesting } from "../ui/controls.js";
-import { box, el } from "../ui/dom.js";
+import { dateInput, field, seriesInput } from "../ui/controls.js";
+import { box, el, listen } from "../ui/dom.js";
 import { failure } from "../ui/notices.js";
-/** @import { Frequency, Series } from "../types.js" */
+/** @import { Figure, Shading } from "../figure/types.js" */
+/** @import { Child } from "../ui/dom.js" */
 
 /** @typedef {[from: number, to: number]} Span */
 
-/** The periods that the page's charts shade. @type {{label: string, spans: Span[]}} */
-export const shading = { label: "", spans: [] };
+/** @type {{id: string, periods?: Shading}} */
+let shading = { id: "" };
+
+/** The periods that the reader has chosen to shade. */
+export const pageShading = () => (shading.id === param("shade") ? shading.periods : undefined);
 
 /** The part of a span that is in view. @param {Span} whole @returns {Span} */
 export function inView([first, last]) {
@@ -20,12 +24,8 @@ export function inView([first, last]) {
   return [start, Math.max(end, start + day)];
 }
 
-/** The parameters that give a download the dates and shading in view. @param {string} format */
-export const viewParams = (format) => ({
-  from: param("from"),
-  to: param("to"),
-  shade: format === "csv" ? "" : param("shade"),
-});
+/** The parameters that give a download the dates and shading in view. */
+export const viewParams = () => ({ from: param("from"), to: param("to"), shade: pageShading() && param("shade") });
 
 /** @param {string} from @param {string} to Empty for no bound. */
 export function zoom(from, to) {
@@ -33,42 +33,16 @@ export function zoom(from, to) {
   dispatchEvent(new Event("zoom"));
 }
 
-/** Calls back on each zoom until an element has left the page. @param {Element} element @param {() => void} act */
-export function onZoom(element, act) {
-  const listener = () => (element.isConnected ? act() : removeEventListener("zoom", listener));
-  addEventListener("zoom", listener);
-}
-
-/** @param {number} time @param {Frequency} frequency */
-function periodEnd(time, frequency) {
-  if (frequency === "daily" || frequency === "weekly") return time + (frequency === "daily" ? day : 7 * day);
-  const date = new Date(time * 1000);
-  return (
-    date.setUTCMonth(date.getUTCMonth() + { monthly: 1, quarterly: 3, semiannual: 6, annual: 12 }[frequency]) / 1000
-  );
-}
-
-/** @param {string} id */
+/** The series' own figure has its periods, which spares each chart asking for them. @param {string} id */
 async function loadShading(id) {
-  /** @type {{data: {date: string, value: number}[], frequency: Frequency, series: string}} */
-  const { data, frequency, series } = await get(v1("series", id, "observations"), known());
-  if (data.length === 0) throw new Error(`"${series}" had no values then, so nothing is shaded.`);
-  if (data.some(({ value }) => value !== 0 && value !== 1)) {
-    throw new Error(`"${series}" can't shade the charts: choose a series of 0 and 1, such as a recession indicator.`);
-  }
-  /** @type {Span[]} */
-  const spans = [];
-  data.forEach(({ date, value }, i) => {
-    if (value === 0) return;
-    if (data[i - 1]?.value !== 1) spans.push([timeOf(date), 0]);
-    spans[spans.length - 1][1] = periodEnd(timeOf(date), frequency);
-  });
-  Object.assign(shading, { label: series, spans });
+  /** @type {Figure} */
+  const { parts } = await get(v1("charts", "series", id), known({ shade: id, format: "json" }));
+  shading = { id, periods: parts[0].chart?.shading };
 }
 
-/** Loads the shading, and returns the controls for it and for the dates. @param {string} lastDate */
-export async function timeline(lastDate) {
-  Object.assign(shading, { label: "", spans: [] });
+/** Loads the shading, and returns the controls for it and for the dates. @param {string} lastDate @param {Child[]} more */
+export async function timeline(lastDate, ...more) {
+  shading = { id: "" };
   const problem = param("shade") && (await loadShading(param("shade")).then(() => null, failure));
   const from = dateInput("from", param("from"), (date) => zoom(date, param("to")));
   const to = dateInput("to", param("to"), (date) => zoom(param("from"), date));
@@ -77,30 +51,22 @@ export async function timeline(lastDate) {
       "button",
       {
         type: "button",
-        title: `The last ${years} years`,
+        title: `The last ${years} years. Drag on a chart to zoom, and double-click it to show all.`,
         onclick: () => zoom(isoDate(timeOf(lastDate) - years * year), ""),
       },
       `${years}Y`,
     ),
   );
-  const shade = suggesting("shade", param("shade"), async () =>
-    /** @type {Series[]} */ (await rows(v1("series"))).map(({ id }) => id),
-  );
+  const shade = seriesInput("shade", param("shade"));
   shade.placeholder = "A 0/1 series";
   shade.onchange = () => revisit({ shade: shade.value.trim() });
   const all = el("button", { type: "button", onclick: () => zoom("", "") }, "All");
   const bar = box(
     "timeline",
-    box(
-      "controls",
-      box("segmented", presets, all),
-      field("From", from),
-      field("To", to),
-      field("Shade recessions", shade),
-    ),
+    box("controls", box("segmented", presets, all), field("From", from), field("To", to), field("Shade", shade), more),
     problem,
   );
-  onZoom(bar, () => {
+  listen(bar, "zoom", () => {
     // Setting an input's own value again would interrupt typing.
     for (const input of [from, to]) if (input.value !== param(input.id)) input.value = param(input.id);
   });

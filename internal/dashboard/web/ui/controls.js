@@ -1,5 +1,5 @@
 // Labelled inputs and buttons.
-import { param, refresh, remember } from "../address.js";
+import { rows, v1 } from "../api.js";
 import { el } from "./dom.js";
 import { failure } from "./notices.js";
 
@@ -17,24 +17,6 @@ const optionsOf = (options, chosen) =>
 
 /** Falls back on the first option. @param {Option[]} options @param {string} chosen */
 export const select = (options, chosen) => el("select", {}, optionsOf(options, chosen));
-
-/** A list whose choice is kept in the address. @param {string} name @param {Option[]} options */
-export function choice(name, options, usual = "") {
-  const input = select(options, param(name) || usual);
-  input.id = name;
-  input.addEventListener("change", () => remember({ [name]: input.value }));
-  return input;
-}
-
-/** A choice that several panels follow, so it shows the view again. @param {string} name @param {Option[]} options */
-export function pageChoice(name, options, usual = "") {
-  const input = choice(name, options, usual);
-  input.addEventListener("change", refresh);
-  return input;
-}
-
-/** Gives a list the options that came with a reply. @param {HTMLSelectElement} input @param {Option[]} options @param {string} chosen */
-export const offer = (input, options, chosen) => input.replaceChildren(...optionsOf(options, chosen));
 
 /**
  * A date input that acts once its date is whole. While a year is being typed it reads 0002, then 0020.
@@ -65,6 +47,10 @@ export function suggesting(id, value, load) {
   );
   return input;
 }
+
+/** An input for the id of a series. @param {string} id @param {string} value */
+export const seriesInput = (id, value) =>
+  suggesting(id, value, async () => /** @type {{id: string}[]} */ (await rows(v1("series"))).map(({ id }) => id));
 
 /** A button that waits for its action, and shows a failure below its row. @param {string} text @param {() => Promise<unknown>} act */
 export function action(text, act, className = "") {

@@ -29,6 +29,15 @@ export const note = (...children) => el("p", { className: "note" }, ...children)
 export const link = (href, text, className = "") => el("a", { href, className }, text);
 
 /**
+ * Acts on an event of the window until an element has left the page.
+ * @param {Element} element @param {string} name @param {() => unknown} act
+ */
+export function listen(element, name, act) {
+  const listener = () => (element.isConnected ? act() : removeEventListener(name, listener));
+  addEventListener(name, listener);
+}
+
+/**
  * Repeats a task for as long as an element is on the page.
  * @param {Element} element @param {() => number} delay In milliseconds. @param {() => Promise<void>} task
  */

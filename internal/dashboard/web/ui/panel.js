@@ -10,16 +10,16 @@ import { capital } from "../format.js";
 /**
  * @typedef {object} Downloads
  * @property {string} name Of the files.
- * @property {string} [csv] Path of the rows, as CSV or a workbook.
- * @property {string} [image] Path of the report chart.
- * @property {(format: string) => Params} [params]
+ * @property {string} [figure] Path of the figure, as an image or its numbers.
+ * @property {string} [csv] Path of rows, which take the place of those numbers.
+ * @property {(path: string) => Params} [params]
  */
 
 /**
  * @param {object} spec
  * @param {string} spec.title
  * @param {string} [spec.about] How to read it.
- * @param {Child[]} [spec.controls] A change in one loads the panel again.
+ * @param {Child[]} [spec.controls]
  * @param {Child} [spec.form] Stays above what is loaded.
  * @param {Downloads} [spec.downloads]
  * @param {boolean} [spec.half] Shares its row on a wide screen.
@@ -42,7 +42,7 @@ export function panel({ title, about, controls = [], form, downloads, half }, lo
     body.ariaBusy = "false";
   }
   reload();
-  const tools = el("div", { className: "controls", onchange: reload }, controls, downloads && buttons(downloads));
+  const tools = box("controls", controls, downloads && menu(downloads));
   const heading = box("heading", el("h2", {}, title), tools);
   return Object.assign(
     el("section", { className: half ? "panel half" : "panel" }, heading, form, body, about && note(about)),
@@ -50,25 +50,32 @@ export function panel({ title, about, controls = [], form, downloads, half }, lo
   );
 }
 
-/** @param {Downloads} downloads */
-function buttons({ name, csv, image, params }) {
-  /** @param {string} format @param {string | undefined} path @param {string} [like] The format whose parameters it takes. */
-  const button = (format, path, like = format) =>
-    path &&
-    Object.assign(
-      action(format.toUpperCase(), () => download(`${name}.${format}`, path, known({ ...params?.(like), format }))),
-      { title: `Download ${name}.${format}` },
-    );
-  return box("segmented", button("csv", csv), button("xlsx", csv, "csv"), button("svg", image), button("png", image));
-}
+const formats = {
+  xlsx: "Excel workbook",
+  csv: "CSV",
+  png: "PNG image",
+  svg: "SVG image",
+  pdf: "PDF",
+};
 
-/** Loads once for several panels, and again only after a failure. @template T @param {() => Promise<T>} load */
-export function shared(load) {
-  /** @type {Promise<T> | undefined} */
-  let pending;
-  return () =>
-    (pending ??= load().catch((error) => {
-      pending = undefined;
-      throw error;
-    }));
+/** @param {Downloads} downloads */
+function menu({ name, csv, figure, params }) {
+  const offered = Object.entries(formats).slice(0, figure ? undefined : 2);
+  const buttons = offered.map(([format, text]) =>
+    action(text, async () => {
+      const path = (csv && (format === "csv" || format === "xlsx") ? csv : figure) ?? "";
+      await download(`${name}.${format}`, path, known({ ...params?.(path), format }));
+      element.open = false;
+    }),
+  );
+  const element = el(
+    "details",
+    { className: "menu" },
+    el("summary", { className: "button" }, "Download"),
+    box("", buttons),
+  );
+  element.addEventListener("focusout", ({ relatedTarget: next }) => {
+    if (next instanceof Node && !element.contains(next)) element.open = false;
+  });
+  return element;
 }

@@ -6,11 +6,12 @@ import { box, el } from "./dom.js";
 /** @template T @typedef {[heading: string, cell: (item: T) => Child | Child[], className?: "number"]} Column */
 
 /** @template T @param {T[]} items @param {Column<T>[]} columns */
-export function table(items, columns, pageSize = 50) {
+export function table(items, columns, firstRows = 50) {
   const body = el("tbody", {});
   const more = el("button", { type: "button", onclick: extend });
   function extend() {
-    for (const item of items.slice(body.rows.length, body.rows.length + pageSize)) {
+    const shown = body.rows.length;
+    for (const item of items.slice(shown, shown + Math.max(firstRows, shown > 0 ? 50 : 0))) {
       body.append(
         el(
           "tr",

@@ -7,6 +7,7 @@ import { notice } from "../ui/notices.js";
 
 const menu = [
   ["", "Overview"],
+  ["compare", "Compare"],
   ["series", "Series"],
   ["upload", "Upload"],
   ["templates", "New monitor"],

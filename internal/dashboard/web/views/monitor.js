@@ -1,97 +1,83 @@
-// One monitor: how it stands, the panels of its kind, and those that every kind has.
-import { addressOf, param, refresh } from "../address.js";
-import { get, known, rows, send, v1 } from "../api.js";
+// One monitor: how it stands, and its figures.
+import { addressOf, param, refresh, revisit } from "../address.js";
+import { get, known, send, v1 } from "../api.js";
 import { timeline } from "../chart/timeline.js";
-import { moment, number, period } from "../format.js";
-import { indicatorPanel } from "../kinds/indicators.js";
-import { kindOf } from "../kinds/kinds.js";
-import { simulatedAmong, simulatedBadge } from "../simulated.js";
-import { action } from "../ui/controls.js";
-import { box, el, link, note } from "../ui/dom.js";
-import { badge, empty, notice, warnings } from "../ui/notices.js";
-import { panel } from "../ui/panel.js";
-import { table } from "../ui/table.js";
-import { freshness, headlineValue, standingOf, thresholdList } from "./standing.js";
-import { liveStatus } from "./status.js";
-/** @import { Monitor } from "../types.js" */
-/** @import { Standing } from "./standing.js" */
+import { figurePanel } from "../figure/panel.js";
+import { capital, isoDate, moment, period } from "../format.js";
+import { simulatedBadge } from "../simulated.js";
+import { action, dateInput, field } from "../ui/controls.js";
+import { box, el, link } from "../ui/dom.js";
+import { empty, notice, warnings } from "../ui/notices.js";
+import { freshness, headlineValue, thresholdList } from "./standing.js";
+import { liveStatus, statusNotice } from "./status.js";
+/** @import { Panel } from "../figure/types.js" */
+/** @import { Card } from "./standing.js" */
 
 /** @param {string} id */
 export async function monitorView(id) {
-  /** @type {[Monitor, Monitor[]]} */
-  const [monitor, all] = await Promise.all([get(v1("monitors", id), known()), rows(v1("monitors"))]);
-  const [standing, simulated] = await Promise.all([standingOf(monitor), simulatedAmong(all)]);
+  /** @type {Card & {last_date: string, figures: Panel[]}} */
+  const monitor = await get(v1("overview", id), known());
   const now = !param("as_of");
-  const recompute = action("Recompute", () => send("POST", v1("monitors", id, "recompute")).then(refresh));
-  const view = el(
-    "div",
-    {},
-    box(
-      "heading",
-      box(
-        "",
-        el("h1", {}, monitor.title || monitor.id),
-        box(
-          "controls",
-          el(
-            "span",
-            { className: "note" },
-            `${monitor.id} · ${monitor.kind}`,
-            monitor.published_at && ` · published ${moment(monitor.published_at)}`,
-          ),
-          standing && freshness(standing),
-          simulated.has(monitor.id) && simulatedBadge(),
-        ),
-      ),
-      now && box("controls", link(addressOf(["edit", id]), "Edit definition", "button"), recompute),
-    ),
-    now && liveStatus(monitor),
-    standing &&
-      !monitor.results_match_definition &&
-      notice("warn", "These results are those of an earlier definition."),
-  );
-  if (!standing) {
-    view.append(
-      empty(
-        now
-          ? "It has published nothing yet."
-          : "It had published nothing then. A monitor's history starts when it is declared.",
-      ),
-    );
+  const view = el("div", {}, heading(monitor, now), now ? liveStatus(monitor) : statusNotice(monitor));
+  if (!monitor.published_at) {
+    const past = "It had published nothing then. A monitor's history starts when it is declared.";
+    view.append(empty(now ? "It has published nothing yet." : past));
     return view;
   }
+  const { headline, thresholds, figures, standing, standing_reason, fixed } = monitor;
+  const compared = param("compare");
   view.append(
-    box("panel summary", headlineValue(standing), thresholdList(standing.thresholds, standing.frequency, true)),
-    warnings(monitor.warnings) || "",
-    await timeline(standing.date),
-    box(
-      "panels",
-      kindOf(monitor).panels?.(standing),
-      indicatorPanel(standing),
-      standing.thresholds.length > 0 && crossings(standing),
+    el(
+      "div",
+      {},
+      !monitor.results_match_definition && notice("warn", "These results are those of an earlier definition."),
+      standing !== "current" && !fixed && monitor.status === "ready" && notice("warn", `${capital(standing_reason)}.`),
+      box("panel summary", headline && headlineValue(headline, true), thresholdList(thresholds, true)),
+      warnings(monitor.warnings),
+      await timeline(monitor.last_date, comparison()),
+      compared && notice("past", `Dashed lines and orange bands are what had been published by ${period(compared)}.`),
+      box(
+        "panels",
+        figures.map((figure) => figurePanel(monitor.id, figure)),
+      ),
     ),
   );
   return view;
 }
 
-/** @param {Standing} standing */
-function crossings({ monitor: { id }, frequency }) {
-  const csv = v1("monitors", id, "crossings");
-  return panel({ title: "Threshold crossings", downloads: { name: `${id}-crossings`, csv } }, async () => {
-    /** @type {{date: string, threshold: string, breached: boolean, value: number, level: number}[]} */
-    const list = await rows(csv, known({ order: "desc" }));
-    return list.length === 0
-      ? note("No threshold has been crossed.")
-      : table(
-          list,
-          [
-            ["Date", ({ date }) => period(date, frequency)],
-            ["Threshold", ({ threshold }) => threshold],
-            ["Event", ({ breached }) => (breached ? badge("Breached", "bad") : badge("Cleared", "good"))],
-            ["Value", ({ value }) => number(value), "number"],
-            ["Level", ({ level }) => number(level), "number"],
-          ],
-          8,
-        );
-  });
+/** @param {Card} monitor @param {boolean} now */
+function heading(monitor, now) {
+  const { id, title, kind_title, published_at } = monitor;
+  const facts = [id, kind_title, published_at && `published ${moment(published_at)}`].filter(Boolean).join(" · ");
+  const recompute = action("Recompute", () => send("POST", v1("monitors", id, "recompute")).then(refresh));
+  return box(
+    "heading",
+    box(
+      "",
+      el("h1", {}, title),
+      box(
+        "controls",
+        el("span", { className: "note" }, facts),
+        freshness(monitor),
+        monitor.simulated && simulatedBadge(),
+      ),
+    ),
+    now && box("controls", link(addressOf(["edit", id]), "Edit definition", "button"), recompute),
+  );
+}
+
+/** The controls that set an earlier publication beside the one shown. */
+function comparison() {
+  const compare = (/** @type {string} */ date) => revisit({ compare: date });
+  const button = param("compare")
+    ? el("button", { type: "button", onclick: () => compare("") }, "Stop comparing")
+    : el("button", { type: "button", onclick: () => compare(monthBefore(param("as_of"))) }, "A month ago");
+  return box("controls", field("Compare with", dateInput("compare", param("compare").slice(0, 10), compare)), button);
+}
+
+/** The same day of the month before, or its last. @param {string} date Empty for today. */
+function monthBefore(date) {
+  const day = date ? new Date(date.slice(0, 10)) : new Date();
+  const last = new Date(Date.UTC(day.getUTCFullYear(), day.getUTCMonth(), 0));
+  return isoDate(last.setUTCDate(Math.min(day.getUTCDate(), last.getUTCDate())) / 1000);
 }

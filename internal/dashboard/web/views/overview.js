@@ -1,106 +1,170 @@
 // Every monitor at a glance, those that need attention first.
-import { addressOf, param, refresh } from "../address.js";
-import { rows, v1 } from "../api.js";
-import { column } from "../chart/chart.js";
+import { addressOf, param, remember } from "../address.js";
+import { known, rows, v1 } from "../api.js";
 import { sparkline } from "../chart/sparkline.js";
-import { count, period } from "../format.js";
-import { simulatedAmong, simulatedBadge } from "../simulated.js";
-import { box, el, link, note, poll } from "../ui/dom.js";
+import { count } from "../format.js";
+import { simulatedBadge } from "../simulated.js";
+import { field, select } from "../ui/controls.js";
+import { box, el, fill, link, note, poll } from "../ui/dom.js";
 import { badge, empty, failure } from "../ui/notices.js";
-import { freshness, headlineValue, standingOf, thresholdList } from "./standing.js";
-import { liveStatus } from "./status.js";
-/** @import { Monitor } from "../types.js" */
+import { freshness, headlineValue, thresholdList } from "./standing.js";
+import { statusNotice } from "./status.js";
+/** @import { Tone } from "../ui/notices.js" */
+/** @import { Card } from "./standing.js" */
+
+/** @param {Card} card @param {string} state */
+const has = (card, state) => card.thresholds.some((threshold) => threshold.state === state);
+
+/** From the most urgent. @type {{heading: string, counted: string, tone: Tone, holds: (card: Card) => boolean}[]} */
+const troubles = [
+  { heading: "Breached", counted: "with a threshold breached", tone: "bad", holds: (card) => has(card, "breached") },
+  { heading: "Failed", counted: "failed", tone: "bad", holds: ({ status }) => status === "failed" },
+  { heading: "Unknown", counted: "with a threshold unknown", tone: "warn", holds: (card) => has(card, "unknown") },
+  {
+    heading: "Stale",
+    counted: "stale",
+    tone: "warn",
+    holds: ({ standing, fixed }) => standing !== "current" && !fixed,
+  },
+];
+
+/** @param {Card} card */
+const urgency = (card) => [...troubles, { holds: () => true }].findIndex(({ holds }) => holds(card));
+
+/** The heading that a card stands under. @type {Record<string, (card: Card) => string>} */
+const groupings = {
+  group: ({ group }) => group || "Others",
+  kind: ({ kind_title }) => kind_title,
+  state: (card) => troubles[urgency(card)]?.heading ?? "No trouble",
+  none: () => "",
+};
+
+/** @returns {Promise<Card[]>} */
+const load = () => rows(v1("overview"), known());
 
 export async function overview() {
-  /** @type {Monitor[]} */
-  const monitors = await rows(v1("monitors"));
-  if (monitors.length === 0) {
-    return el(
-      "div",
-      {},
-      el("h1", {}, "Overview"),
-      empty(
-        el("p", {}, "There are no monitors yet. Upload your series, then declare a monitor of them."),
-        box(
-          "controls",
-          link(addressOf(["upload"]), "Upload data", "button primary"),
-          link(addressOf(["templates"]), "New monitor", "button"),
-        ),
-      ),
-    );
-  }
-  const simulated = await simulatedAmong(monitors);
-  const cards = await Promise.all(monitors.map((monitor) => card(monitor, simulated.has(monitor.id))));
-  cards.sort(
-    (a, b) =>
-      Number(b.breached) - Number(a.breached) ||
-      Number(b.failed) - Number(a.failed) ||
-      Number(b.unknown) - Number(a.unknown),
+  let cards = await load();
+  if (cards.length === 0) return el("div", {}, el("h1", {}, "Overview"), nothingYet());
+  const counts = box("controls");
+  const list = el("div", {});
+  const problem = el("div", {});
+  const search = el("input", {
+    type: "search",
+    id: "search",
+    value: param("search"),
+    placeholder: "Title, id or kind",
+  });
+  const grouping = select(
+    [
+      ["none", "Nothing"],
+      ["group", "Their groups"],
+      ["kind", "Kind"],
+      ["state", "State"],
+    ],
+    param("by") || (cards.some(({ group }) => group) ? "group" : "none"),
   );
-  const breached = cards.filter((c) => c.breached).length;
-  const failed = cards.filter((c) => c.failed).length;
-  const unknown = cards.filter((c) => c.unknown).length;
+  grouping.id = "by";
+
+  function show() {
+    fill(counts, summary(cards));
+    const found = cards.filter((card) => matches(card, search.value)).sort((a, b) => urgency(a) - urgency(b));
+    fill(list, found.length > 0 ? sections(found, groupings[grouping.value]) : empty("No monitor matches that."));
+  }
+
+  async function reload() {
+    const fresh = await load();
+    fill(problem);
+    // Drawing the same cards again would take the focus from them.
+    if (JSON.stringify(fresh) === JSON.stringify(cards)) return;
+    cards = fresh;
+    show();
+  }
+
+  search.oninput = search.onchange = () => {
+    remember({ search: search.value });
+    show();
+  };
+  grouping.onchange = () => {
+    remember({ by: grouping.value });
+    show();
+  };
+  show();
   const view = el(
     "div",
     {},
-    box(
-      "heading",
-      el("h1", {}, "Overview"),
-      box(
-        "controls",
-        el("span", { className: "note" }, count(monitors.length, "monitor")),
-        breached > 0 && badge(`${breached} with a threshold breached`, "bad"),
-        failed > 0 && badge(`${failed} failed`, "bad"),
-        unknown > 0 && badge(`${unknown} with a threshold unknown`, "warn"),
-      ),
-    ),
-    box(
-      "cards",
-      cards.map(({ element }) => element),
-    ),
+    box("heading", el("h1", {}, "Overview"), counts),
+    box("controls across", field("Search", search), field("Group by", grouping)),
+    problem,
+    list,
   );
-  // Ages grow and monitors come and go while the page stays open.
   poll(
     view,
-    () => 600_000,
-    async () => refresh(),
+    () => (cards.some(({ status }) => status === "running") ? 2000 : 20_000),
+    () => reload().catch((error) => fill(problem, failure(error), note("The cards below may be out of date."))),
   );
   return view;
 }
 
-/** @param {Monitor} monitor @param {boolean} simulated */
-async function card(monitor, simulated) {
-  const title = el("h2", {}, link(addressOf(["monitors", monitor.id]), monitor.title || monitor.id));
-  const element = el("article", { className: "card" }, title, liveStatus(monitor));
-  const tags = box(
-    "controls tags",
-    simulated && simulatedBadge(),
-    monitor.warnings.length > 0 && !param("as_of") && badge(count(monitor.warnings.length, "warning")),
+function nothingYet() {
+  if (param("as_of")) return empty("No monitor had been declared then.");
+  return empty(
+    el("p", {}, "There are no monitors yet. Upload your series, then declare a monitor of them."),
+    box(
+      "controls",
+      link(addressOf(["upload"]), "Upload data", "button primary"),
+      link(addressOf(["templates"]), "New monitor", "button"),
+    ),
   );
-  let breached = false;
-  let unknown = false;
-  try {
-    const standing = await standingOf(monitor);
-    if (standing) {
-      const { recent, headline, thresholds, frequency } = standing;
-      const levels = thresholds.flatMap(({ indicator, value }) =>
-        indicator === headline && value !== null ? [value] : [],
-      );
-      element.append(
-        headlineValue(standing),
-        box("trend", sparkline(column(recent, headline), levels), note(`From ${period(recent[0]?.date, frequency)}`)),
-        thresholdList(thresholds, frequency),
-      );
-      tags.prepend(freshness(standing));
-      breached = thresholds.some(({ state }) => state === "breached");
-      unknown = thresholds.some(({ state }) => state === "unknown");
-    } else {
-      element.append(note(param("as_of") ? "It had published nothing then." : "It has published nothing yet."));
-    }
-  } catch (error) {
-    element.append(failure(error));
-  }
-  element.append(tags);
-  element.classList.toggle("breached", breached);
-  return { element, breached, unknown, failed: monitor.status === "failed" };
+}
+
+/** Counts all monitors, whatever is searched for. @param {Card[]} cards */
+function summary(cards) {
+  const badges = troubles.map(({ counted, tone, holds }) => {
+    const n = cards.filter(holds).length;
+    return n > 0 && badge(`${n} ${counted}`, tone);
+  });
+  return [el("span", { className: "note" }, count(cards.length, "monitor")), ...badges];
+}
+
+/** @param {Card} card @param {string} words */
+function matches({ id, title, kind_title, group, headline, thresholds }, words) {
+  const names = thresholds.flatMap(({ name, state }) => [name, state]);
+  const text = [id, title, kind_title, group, headline?.label, ...names].join(" ").toLowerCase();
+  return words
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
+
+/** @param {Card[]} cards @param {(card: Card) => string} headingOf */
+function sections(cards, headingOf) {
+  return [...new Set(cards.map(headingOf))].map((heading) =>
+    el(
+      "section",
+      {},
+      heading && el("h2", { className: "group" }, heading),
+      box("cards", cards.filter((card) => headingOf(card) === heading).map(cardOf)),
+    ),
+  );
+}
+
+/** @param {Card} card */
+function cardOf(card) {
+  const { id, title, headline, trend, thresholds, warnings, published_at } = card;
+  return el(
+    "article",
+    { className: has(card, "breached") ? "card breached" : "card" },
+    el("h2", {}, link(addressOf(["monitors", id]), title)),
+    statusNotice(card),
+    !published_at && note(param("as_of") ? "It had published nothing then." : "It has published nothing yet."),
+    headline && headlineValue(headline),
+    trend && box("trend", sparkline(trend.values, trend.levels), note(`From ${trend.from}`)),
+    thresholdList(thresholds),
+    box(
+      "controls tags",
+      freshness(card),
+      card.simulated && simulatedBadge(),
+      warnings.length > 0 && badge(count(warnings.length, "warning")),
+    ),
+  );
 }

@@ -1,15 +1,14 @@
 // One series, with what its values were before each revision.
 import { addressOf } from "../address.js";
 import { get, known, rows, v1 } from "../api.js";
-import { chart, column, dated } from "../chart/chart.js";
-import { nth } from "../chart/colours.js";
 import { timeline, viewParams } from "../chart/timeline.js";
+import { drawFigure } from "../figure/figure.js";
+import { loadFigure } from "../figure/panel.js";
 import { count, minus, moment, period, signed } from "../format.js";
 import { marked, simulatedBadge } from "../simulated.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { panel } from "../ui/panel.js";
 import { table } from "../ui/table.js";
-/** @import { Line } from "../chart/chart.js" */
 /** @import { Series } from "../types.js" */
 
 /** @typedef {{date: string, vintage: string, value: number | null}} Version */
@@ -41,37 +40,20 @@ export async function seriesView(id) {
       ),
     ),
     series.last_date && (await timeline(series.last_date)),
-    box("panels", values(series, versions), revisions(series, versions)),
+    box("panels", values(series), revisions(series, versions)),
   );
 }
 
-/** @param {Series} series @param {Version[]} versions */
-function values({ id, frequency, units }, versions) {
-  const downloads = {
-    name: id,
-    csv: v1("series", id, "observations"),
-    image: v1("charts", "series", id),
-    params: viewParams,
-  };
-  return panel({ title: "Values", downloads }, async () => {
-    const newest = versions.filter(({ date }, i) => versions[i + 1]?.date !== date);
-    const first = versions.filter(({ date }, i) => versions[i - 1]?.date !== date);
-    /** @type {Line[]} */
-    const lines = [
-      { label: id, values: column(newest, "value"), colour: nth(0), width: newest.length > 2000 ? 1 : 1.75 },
-    ];
-    if (newest.length < versions.length)
-      lines.unshift({ label: "as first stored", values: column(first, "value"), colour: nth(1), width: 1.25 });
-    return chart({
-      name: `History of ${id}`,
-      ...dated(newest),
-      frequency,
-      yLabel: units,
-      history: true,
-      lines,
-      height: 380,
-    });
-  });
+/** @param {Series} series */
+function values({ id }) {
+  const figure = v1("charts", "series", id);
+  /** @param {string} path */
+  const params = (path) => ({ ...viewParams(), ...(path !== figure && { shade: "" }) });
+  const downloads = { name: id, figure, csv: v1("series", id, "observations"), params };
+  const compare = link(addressOf(["compare"], { series: id }), "Compare with others", "button");
+  return panel({ title: "Values", controls: [compare], downloads }, async () =>
+    drawFigure({ ...(await loadFigure(figure, {})), subtitle: "" }),
+  );
 }
 
 /** All the digits, as a revision may be in the last of them. @param {number | null} value */

@@ -1,75 +1,72 @@
-// How a monitor stands: its headline value, thresholds and freshness.
-import { get, known, rows, v1 } from "../api.js";
-import { age, day, number, percent, period, signed, timeOf, year } from "../format.js";
-import { kindOf } from "../kinds/kinds.js";
-import { box, el } from "../ui/dom.js";
+// How a monitor stands: its headline value, thresholds and freshness. The words are the service's.
+import { age, capital } from "../format.js";
+import { box, el, note } from "../ui/dom.js";
 import { badge } from "../ui/notices.js";
-/** @import { Frequency, Latest, Monitor, Row, Threshold } from "../types.js" */
+/** @import { Values } from "../figure/types.js" */
+/** @import { Status } from "./status.js" */
 
-const recentYears = { daily: 1, weekly: 2, monthly: 5, quarterly: 10, semiannual: 20, annual: 30 };
-/** Enough for the recent years at any frequency. */
-const recentRows = "367";
+/**
+ * @typedef {object} Standing
+ * @property {string} title
+ * @property {string} kind_title
+ * @property {string} group
+ * @property {"current" | "late" | "stopped"} standing
+ * @property {string} standing_reason
+ * @property {boolean} fixed
+ * @property {number | null} age_days
+ * @property {boolean} results_match_definition
+ * @property {boolean} simulated
+ * @property {string[]} warnings
+ * @property {Headline} [headline]
+ * @property {{from: string, values: Values, levels: number[]}} [trend]
+ * @property {Threshold[]} thresholds
+ */
 
-/** For a definition that leaves its frequency to its kind. @param {Row[]} list Newest first. @returns {Frequency} */
-function spacingOf(list) {
-  const gap = Math.min(...list.slice(1).map(({ date }, i) => timeOf(list[i].date) - timeOf(date))) / day;
-  if (gap < 7 || gap === Infinity) return "daily";
-  return gap < 28 ? "weekly" : gap < 89 ? "monthly" : gap < 181 ? "quarterly" : gap < 365 ? "semiannual" : "annual";
-}
+/** @typedef {Status & Standing} Card */
 
-/** @typedef {NonNullable<Awaited<ReturnType<typeof standingOf>>>} Standing */
+/**
+ * @typedef {object} Headline
+ * @property {string} label
+ * @property {string} units
+ * @property {string} reading
+ * @property {string} text
+ * @property {string} period
+ * @property {boolean} provisional
+ * @property {{direction: "up" | "down" | "none", riskier?: boolean, text: string}} [change]
+ */
 
-/** Returns null if the monitor has published nothing. @param {Monitor} monitor */
-export async function standingOf(monitor) {
-  /** @type {[Latest, Threshold[]]} */
-  const [latest, thresholds] = await Promise.all([
-    get(v1("monitors", monitor.id, "latest"), known()),
-    rows(v1("monitors", monitor.id, "thresholds"), known()),
-  ]);
-  if (!latest.data) return null;
-  const indicators = Object.keys(latest.data).filter((name) => name !== "date" && name !== "provisional");
-  const kind = kindOf(monitor);
-  const watched = kind.fixedHeadline ? undefined : (thresholds.find(({ breached }) => breached) ?? thresholds[0]);
-  const headline = watched?.indicator ?? kind.headline?.(indicators) ?? indicators[0];
-  const date = String(latest.data.date);
-  /** @type {Row[]} */
-  const newest = await rows(
-    v1("monitors", monitor.id, "indicators"),
-    known({ fields: headline, order: "desc", limit: recentRows }),
-  );
-  const frequency = monitor.definition.frequency ?? spacingOf(newest);
-  const recent = newest.filter((row) => timeOf(row.date) >= timeOf(date) - recentYears[frequency] * year).reverse();
-  return { monitor, latest, thresholds, indicators, headline, date, frequency, recent };
-}
+/**
+ * @typedef {object} Threshold
+ * @property {string} name
+ * @property {"breached" | "clear" | "unknown"} state
+ * @property {string} since
+ * @property {string} rule
+ * @property {string} now
+ * @property {string} doubt
+ * @property {string} rarity
+ * @property {string} meaning
+ */
 
-/** The newest value of the headline indicator, and its change. @param {Standing} standing */
-export function headlineValue({ monitor, headline, recent, frequency, date, latest }) {
-  const [before, last] = [undefined, undefined, ...recent.filter((row) => row[headline] !== null)].slice(-2);
-  const change = before && last && Number(last[headline]) - Number(before[headline]);
-  const movement = change ? `${change > 0 ? "▲" : "▼"} ${signed(change)}` : "No change";
+const arrows = { up: "▲ ", down: "▼ ", none: "" };
+
+/** @param {Headline} headline @param {boolean} [explained] Says how to read it. */
+export function headlineValue({ label, units, reading, text, period, provisional, change }, explained = false) {
+  const risk = change?.riskier === undefined ? "" : change.riskier ? ": more risk" : ": less risk";
   return box(
     "headline",
-    box(
-      "figure",
-      el("strong", {}, number(last?.[headline])),
-      before && el("span", {}, `${movement} from ${period(before.date, frequency)}`),
-    ),
-    box(
-      "note",
-      `${kindOf(monitor).describe?.(headline) ?? headline} · ${period(last?.date ?? date, frequency)} `,
-      latest.provisional && (last?.date ?? date) === date && badge("Provisional", "warn"),
-    ),
+    box("", `${label}, `, el("b", {}, period), " ", provisional && badge("Provisional", "warn")),
+    box("figure", el("strong", {}, text), units && el("span", {}, units)),
+    change && box(change.riskier ? "change riskier" : "change", arrows[change.direction] + capital(change.text) + risk),
+    explained && reading && note(reading),
   );
 }
 
-/** @param {Standing} standing */
-export function freshness({ monitor: { definition }, latest }) {
-  if (definition.through || definition.as_of || definition.received_by) return badge("Fixed sample");
-  const text = age(latest.age_days ?? 0);
-  if (latest.standing === "current") return badge(text);
-  const stale = badge(`Stale: ${text}`, "warn");
-  stale.title = latest.standing_reason;
-  return stale;
+/** @param {Card} card */
+export function freshness({ fixed, age_days: days, standing, standing_reason: reason }) {
+  if (days === null) return null;
+  if (fixed) return badge("Fixed sample");
+  if (standing === "current") return badge(age(days));
+  return Object.assign(badge(days > 0 ? `Stale: ${age(days)}` : "Stale", "warn"), { title: capital(reason) });
 }
 
 /** @param {Threshold} threshold */
@@ -78,34 +75,17 @@ function thresholdBadge({ state }) {
   return state === "breached" ? badge("Breached", "bad") : badge("Clear", "good");
 }
 
-/** A rare breach must not be rounded to none. @param {Threshold} threshold */
-function shareBeyond({ share_beyond: share, periods, direction }) {
-  if (share === null) return null;
-  const shown = share > 0 && share < 0.001 ? "Under 0.1%" : percent(share, 1);
-  return box("note", `${shown} of ${number(periods)} past periods were ${direction} the level`);
-}
-
-/** @param {Threshold[]} thresholds @param {Frequency} frequency @param {boolean} [explained] Says what the levels mean. */
-export function thresholdList(thresholds, frequency, explained = false) {
-  return el(
-    "ul",
-    { className: "thresholds" },
-    thresholds.map((threshold) => {
-      const { name, indicator, direction, value, since, state, meaning, state_reason: reason } = threshold;
-      return el(
-        "li",
-        {},
-        thresholdBadge(threshold),
-        box(
-          "",
-          el("b", {}, name),
-          since && state !== "unknown" && ` ${state} since ${period(since, frequency)}`,
-          value !== null && box("note", `Alerts when ${indicator} is ${direction} ${number(value)}`),
-          shareBeyond(threshold),
-          explained && meaning !== "" && box("note", `The level is ${meaning}.`),
-          reason !== "" && box("note", reason),
-        ),
-      );
-    }),
-  );
+/** @param {Threshold[]} thresholds @param {boolean} [explained] Says what the levels mean. */
+export function thresholdList(thresholds, explained = false) {
+  const items = thresholds.map((threshold) => {
+    const { name, since, rule, now, doubt, rarity, meaning } = threshold;
+    const sentences = [since, rule, now, doubt, ...(explained ? [rarity, meaning] : [])];
+    return el(
+      "li",
+      {},
+      thresholdBadge(threshold),
+      box("", "Threshold ", el("b", {}, name), box("note", sentences.filter(Boolean).join(" "))),
+    );
+  });
+  return el("ul", { className: "thresholds" }, items);
 }

@@ -7,9 +7,24 @@ import { box, el, fill, poll } from "../ui/dom.js";
 import { failure, notice } from "../ui/notices.js";
 /** @import { Monitor } from "../types.js" */
 
+/** @typedef {Pick<Monitor, "id" | "status" | "reason" | "progress" | "published_at">} Status */
+
+/** What a running monitor is doing. @param {Status} monitor */
+const doing = ({ reason, progress }) =>
+  `${capital(reason || "updating")}${progress === null ? "" : ` (${percent(progress)})`}`;
+
+/** Says why a monitor has no new results, unless it is ready. @param {Status} monitor */
+export function statusNotice(monitor) {
+  const { status, reason, published_at } = monitor;
+  const kept = published_at && box("note", "The results shown are the last that it published.");
+  if (status === "running") return notice("plain", doing(monitor));
+  if (status === "waiting") return notice("warn", el("span", {}, el("b", {}, "Waiting for data: "), reason, kept));
+  return status === "failed" && notice("bad", el("span", {}, el("b", {}, "Failed: "), reason, kept));
+}
+
 /**
  * Follows a monitor, and calls back when it has published anew.
- * @param {Monitor} monitor @param {() => void} [onPublished]
+ * @param {Status} monitor @param {() => void} [onPublished]
  */
 export function liveStatus(monitor, onPublished = refresh) {
   const element = el("div", { className: "status", role: "status" });
@@ -19,24 +34,18 @@ export function liveStatus(monitor, onPublished = refresh) {
   const running = notice("plain", text, bar, cancel);
   let shown = "";
 
-  /** @param {Monitor} now */
+  /** @param {Status} now */
   function show(now) {
-    const { status, reason, progress, last_date } = now;
+    const { status, reason, progress } = now;
     if (now.published_at !== monitor.published_at) onPublished();
     monitor = now;
-    text.textContent = `${capital(reason || "updating")}${progress === null ? "" : ` (${percent(progress)})`}`;
+    text.textContent = doing(now);
     if (progress === null) bar.removeAttribute("value");
     else bar.value = progress;
     const state = status === "running" ? status : status + reason;
     if (state === shown) return;
     shown = state;
-    const kept = last_date && status !== "ready" && box("note", "The results shown are the last that it published.");
-    fill(
-      element,
-      status === "running" && running,
-      status === "waiting" && notice("warn", el("span", {}, el("b", {}, "Waiting for data: "), reason, kept)),
-      status === "failed" && notice("bad", el("span", {}, el("b", {}, "Failed: "), reason, kept)),
-    );
+    fill(element, status === "running" ? running : statusNotice(now));
   }
   show(monitor);
   poll(
