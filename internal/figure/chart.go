@@ -3,6 +3,7 @@ package figure
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -116,6 +117,16 @@ func (c *Chart) Len() int { return max(len(c.Dates), len(c.X)) }
 // AddLine adds a plain line in the next colour.
 func (c *Chart) AddLine(label string, values Values) {
 	c.Lines = append(c.Lines, Line{Label: label, Values: values, Colour: Nth(len(c.Lines))})
+}
+
+// Relabel shortens a text in the labels of lines and levels, where the words around the chart say the rest.
+func (c *Chart) Relabel(long, short string) {
+	for i := range c.Lines {
+		c.Lines[i].Label = strings.Replace(c.Lines[i].Label, long, short, 1)
+	}
+	for i := range c.Levels {
+		c.Levels[i].Label = strings.Replace(c.Levels[i].Label, long, short, 1)
+	}
 }
 
 // AddZeroIfNear adds the line at zero, unless the values are so far from it that

@@ -74,6 +74,11 @@ func Column[T any](items []T, pick func(T) float64) Values {
 	return values
 }
 
+// Times returns the values times a factor.
+func (v Values) Times(factor float64) Values {
+	return Column(v, func(value float64) float64 { return factor * value })
+}
+
 // Empty reports whether there are only gaps.
 func (v Values) Empty() bool { return !slices.ContainsFunc(v, isNumber) }
 

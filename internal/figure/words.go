@@ -131,6 +131,14 @@ func Period(calendar series.Calendar, date series.Date) string {
 	return Day(date)
 }
 
+// Periods names those from one date through another.
+func Periods(calendar series.Calendar, first, last series.Date) string {
+	if first == last {
+		return Period(calendar, last)
+	}
+	return Period(calendar, first) + " to " + Period(calendar, last)
+}
+
 // namedByDays reports whether a calendar's periods are not the plain ones of their dates.
 func namedByDays(calendar series.Calendar) bool {
 	const monday = series.Date(18995) // 3 January 2022

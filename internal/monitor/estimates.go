@@ -73,9 +73,34 @@ type BasisFacts struct {
 	Through series.Date `json:"estimated_through"`
 }
 
+// Leading returns the estimates with some equations first, under their labels.
+func (e Estimates) Leading(equations ...Option) Estimates {
+	var first []Estimate
+	rest := slices.Clone(e.Terms)
+	for _, equation := range equations {
+		for _, t := range rest {
+			if t.Equation == equation.Value {
+				t.Equation = equation.Label
+				first = append(first, t)
+			}
+		}
+		rest = slices.DeleteFunc(rest, func(t Estimate) bool { return t.Equation == equation.Value })
+	}
+	e.Terms = append(first, rest...)
+	return e
+}
+
+// fourDigits keeps a persistence of 0.9996 from reading as 1.
+func fourDigits(x float64) figure.Cell {
+	if size := math.Abs(x); size >= 1e-5 && size < 100 {
+		return figure.WrittenCell(x, figure.Fixed(x, 3-int(math.Floor(math.Log10(size)))))
+	}
+	return figure.NumberCell(x)
+}
+
 // Figure lays out the estimates for people.
 func (e Estimates) Figure() *figure.Figure {
-	headings := []string{"Equation", "Term", "Estimate", "Standard error"}
+	headings := []string{"Equation", "Term", "Estimate", "Standard error", "z"}
 	first := 1
 	if slices.ContainsFunc(e.Terms, func(t Estimate) bool { return t.Equation != "" }) {
 		first = 0
@@ -83,10 +108,10 @@ func (e Estimates) Figure() *figure.Figure {
 	table := figure.NewTable(headings[first:]...)
 	table.Fold = 12
 	for _, t := range e.Terms {
-		cells := []figure.Cell{figure.TextCell(t.Equation), figure.TextCell(t.Term), figure.NumberCell(t.Estimate), figure.NumberCell(t.StdError)}
+		cells := []figure.Cell{figure.TextCell(t.Equation), figure.TextCell(t.Term), fourDigits(t.Estimate), figure.NumberCell(t.StdError), figure.NumberCell(t.Estimate / t.StdError)}
 		table.Add(cells[first:]...)
 	}
-	f := &figure.Figure{Reading: "An estimate that is more than about twice its standard error differs from zero at the 5% level."}
+	f := &figure.Figure{Reading: "z is the estimate over its standard error. Beyond about 2 either way, the estimate differs from zero at the 5% level."}
 	if !math.IsNaN(e.LogLikelihood) {
 		f.Notes = append(f.Notes, "The log-likelihood is "+figure.Fixed(e.LogLikelihood, 2)+".")
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -29,6 +30,7 @@ func ChangeFigure() Figure {
 			{
 				Name: "indicator", Label: "Indicator", Type: ChoiceControl, Doc: "The default is the monitor's headline.",
 				Options: func(s *Subject) []Option { return s.IndicatorOptions(explained(s)) },
+				Default: func(s *Subject) string { return explained(s)[max(slices.Index(explained(s), s.Headline), 0)] },
 			},
 			{Name: "from", Label: "From", Type: DateControl, Doc: "The default is the period before to, or a week before for daily values."},
 			{Name: "to", Label: "To", Type: DateControl, Doc: "The default is the newest date."},
@@ -52,7 +54,7 @@ func drawChange(ctx context.Context, s *Subject, q Query) (*figure.Figure, error
 	}
 	label, factor := s.Shown(e.Indicator)
 	f := &figure.Figure{
-		Subtitle: fmt.Sprintf("%s, from %s to %s", label.Text, s.Period(e.From), s.Period(e.To)),
+		Subtitle: s.movedBetween(label, e),
 		Reading:  "The bars add up to the change. Those to the right raised it, and those to the left lowered it.",
 	}
 	f.Add(figure.Part{Text: s.Movement(e)})
@@ -66,6 +68,17 @@ func drawChange(ctx context.Context, s *Subject, q Query) (*figure.Figure, error
 		err = describer.DescribeMoves(ctx, s, e, f)
 	}
 	return f, err
+}
+
+// movedBetween names what changed, and the two rows.
+func (s *Subject) movedBetween(label Label, e *Explanation) string {
+	switch {
+	case label.Ahead > 0:
+		return fmt.Sprintf("%s: the forecast from %s against that from %s", label.Text, s.Period(e.To), s.Period(e.From))
+	case s.Frequency.Finer(label.Frequency):
+		return fmt.Sprintf("%s, from %s to %s", label.Text, label.Period(s.Calendar(), e.From), label.Period(s.Calendar(), e.To))
+	}
+	return fmt.Sprintf("%s, from %s to %s", label.Text, s.Period(e.From), s.Period(e.To))
 }
 
 // Movement says in a sentence how an indicator changed, and what moved it most.
@@ -89,10 +102,13 @@ func (s *Subject) Movement(e *Explanation) string {
 	return text
 }
 
+// GroupBars ranks the groups of some moves in the value that a label describes.
+func GroupBars(moves []Move, label Label) *figure.Bars { return moveBars(byGroup(moves), label, 1) }
+
 // moveBars gathers the smallest of many moves into one bar.
 func moveBars(moves []Move, label Label, factor float64) *figure.Bars {
 	const most = 20
-	bars := &figure.Bars{Unit: label.Units, Signed: true}
+	bars := &figure.Bars{Unit: label.ChangeUnits(), Signed: true}
 	var changes figure.Values
 	for i, move := range moves {
 		if i < most {

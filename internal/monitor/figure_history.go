@@ -59,11 +59,7 @@ func (h *History) Served(indicator string) figure.Values {
 // Shown returns them as people are shown them.
 func (h *History) Shown(indicator string) figure.Values {
 	_, factor := h.subject.Shown(indicator)
-	return times(h.Served(indicator), factor)
-}
-
-func times(values figure.Values, factor float64) figure.Values {
-	return figure.Column(values, func(value float64) float64 { return factor * value })
+	return h.Served(indicator).Times(factor)
 }
 
 // Chart draws indicators that share their units, with their thresholds. With none,
@@ -131,7 +127,7 @@ func (h *History) Banded(indicator string) *figure.Chart {
 	_, factor := h.subject.Shown(indicator)
 	band := figure.Band{
 		Label: "95% band", Colour: figure.Nth(0),
-		Lower: times(h.Served(indicator+lowerSuffix), factor), Upper: times(h.Served(indicator+upperSuffix), factor),
+		Lower: h.Served(indicator + lowerSuffix).Times(factor), Upper: h.Served(indicator + upperSuffix).Times(factor),
 	}
 	if factor < 0 {
 		band.Lower, band.Upper = band.Upper, band.Lower

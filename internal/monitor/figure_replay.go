@@ -72,7 +72,7 @@ func drawRealTime(ctx context.Context, s *Subject, q Query) (*figure.Figure, err
 }
 
 // hindsightWarnings names the series whose past values had to be taken from today's.
-func hindsightWarnings(tallies []inputTally) []string {
+func hindsightWarnings(tallies []InputTally) []string {
 	var ids []string
 	for _, t := range tallies {
 		if t.Series != "" && !t.TrueVintages {

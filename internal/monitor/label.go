@@ -32,6 +32,7 @@ type Label struct {
 	// Frequency is that of the periods which the values are about, if not the monitor's.
 	Frequency series.Frequency `json:"-"`
 	Ahead     int              `json:"periods_ahead" doc:"How many periods after its row's date a value is about."`
+	Over      int              `json:"periods_averaged,omitempty" doc:"How many periods up to that one it is the mean of, if several."`
 }
 
 // Risk says which values mean more risk.
@@ -91,7 +92,8 @@ func (l Label) Period(calendar series.Calendar, date series.Date) string {
 		date = calendar.Within(date, l.Frequency)
 		calendar = calendar.At(l.Frequency)
 	}
-	return figure.Period(calendar, calendar.Frequency.Add(date, l.Ahead))
+	last := calendar.Frequency.Add(date, l.Ahead)
+	return figure.Periods(calendar, calendar.Frequency.Add(last, 1-max(l.Over, 1)), last)
 }
 
 // Labels are those of a monitor's indicators.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -12,6 +13,10 @@ import (
 // Describe returns the label of the input on a monitor's calendar, given that of
 // its source. transform is the input's, or what auto stands for.
 func (in Input) Describe(source Label, transform series.Transform, frequency series.Frequency) Label {
+	if frequency.Finer(source.Frequency) {
+		// A quarterly input of a monthly model is transformed as quarters.
+		frequency = source.Frequency
+	}
 	scale := 1.0
 	if in.Scale != nil {
 		scale = *in.Scale
@@ -36,7 +41,11 @@ func (in Input) Describe(source Label, transform series.Transform, frequency ser
 	if in.Aggregate == series.Sum && source.Frequency.Finer(frequency) {
 		label.Text += ", summed over the " + figure.Noun(frequency)
 	}
-	if what != "" {
+	switch rest, repeats := strings.CutPrefix(what, "growth"); {
+	case repeats && strings.HasSuffix(strings.ToLower(label.Text), "growth") && label.Text == in.Name:
+		// The input's own name says so already.
+		label.Text += rest
+	case what != "":
 		label.Text += ", " + what
 	}
 	if scale < 0 {
@@ -82,6 +91,14 @@ func growthUnits(scale float64, frequency series.Frequency) string {
 		return "% at an annual rate"
 	}
 	return scaled("as a share, a "+figure.Noun(frequency), scale)
+}
+
+// ChangeUnits are those of a difference between two values.
+func (l Label) ChangeUnits() string {
+	if strings.HasPrefix(l.Units, "%") {
+		return pointsOf("%")
+	}
+	return l.Units
 }
 
 // pointsOf returns the units of a difference.

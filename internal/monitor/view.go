@@ -50,6 +50,21 @@ func WideReplyOf[Row, Facts any]() Reply {
 	return reply
 }
 
+// TableOf returns the reply of typed rows and facts, unless there is an error.
+func TableOf[Row, Facts any](list []Row, facts Facts, err error) (*rows.Table, error) {
+	if err != nil {
+		return nil, err
+	}
+	table := rows.Of(list)
+	table.Beside = rows.Fields(facts)
+	return table, nil
+}
+
+// Serving returns the Serve of a view whose rows and facts are typed.
+func Serving[Row, Facts any](read func(context.Context, *Published, Query) ([]Row, Facts, error)) func(context.Context, *Published, Query) (*rows.Table, error) {
+	return func(ctx context.Context, p *Published, q Query) (*rows.Table, error) { return TableOf(read(ctx, p, q)) }
+}
+
 // NoFacts are the Facts of a reply that has only rows.
 type NoFacts struct{}
 

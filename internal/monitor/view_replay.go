@@ -14,7 +14,7 @@ import (
 var SharedViews = []View{
 	realTimeView("real-time", "The newest row that the monitor would have had on each past day", WideReplyOf[pastRow, ReplayShape](), realTimeRows),
 	realTimeView("real-time-thresholds", "The state that each threshold would have had on each past day", ReplyOf[pastThresholdRow, ReplayShape](), realTimeThresholds),
-	realTimeView("real-time-inputs", "For each input of the chain, whether the replay had true vintages", ReplyOf[inputTally, ReplayShape](),
+	realTimeView("real-time-inputs", "For each input of the chain, whether the replay had true vintages", ReplyOf[InputTally, ReplayShape](),
 		func(_ *ReplaySummary, origins []Origin) *rows.Table { return rows.Of(tallyUses(origins)) }),
 }
 
@@ -46,7 +46,7 @@ type ReplayShape struct {
 	Origins int              `json:"origins"`
 	Skipped int              `json:"skipped" doc:"Origins at which the monitor had no result."`
 	Data    string           `json:"data_used"`
-	Inputs  []inputTally     `json:"inputs"`
+	Inputs  []InputTally     `json:"inputs"`
 }
 
 // ReplayFacts go beside a table of some origins.
@@ -138,8 +138,8 @@ func realTimeThresholds(s *ReplaySummary, origins []Origin) *rows.Table {
 	return rows.Of(list)
 }
 
-// inputTally counts the origins by where a source's values came from.
-type inputTally struct {
+// InputTally counts the origins by where a source's values came from.
+type InputTally struct {
 	Series       string       `json:"series"`
 	Monitor      string       `json:"monitor"`
 	Indicator    string       `json:"indicator"`
@@ -152,13 +152,13 @@ type inputTally struct {
 	Computed     int          `json:"computed"`
 }
 
-func tallyUses(origins []Origin) (tallies []inputTally) {
+func tallyUses(origins []Origin) (tallies []InputTally) {
 	positions := map[Source]int{}
 	for _, o := range origins {
 		for _, use := range o.Uses {
 			if _, seen := positions[use.Source]; !seen {
 				positions[use.Source] = len(tallies)
-				tallies = append(tallies, inputTally{Series: use.Series, Monitor: use.Monitor, Indicator: use.Indicator, TrueVintages: true})
+				tallies = append(tallies, InputTally{Series: use.Series, Monitor: use.Monitor, Indicator: use.Indicator, TrueVintages: true})
 			}
 			tallies[positions[use.Source]].add(use.Usage, o)
 		}
@@ -166,7 +166,7 @@ func tallyUses(origins []Origin) (tallies []inputTally) {
 	return tallies
 }
 
-func (t *inputTally) add(usage Usage, o Origin) {
+func (t *InputTally) add(usage Usage, o Origin) {
 	isTrue := true
 	switch usage {
 	case ByVintage:

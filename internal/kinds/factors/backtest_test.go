@@ -64,6 +64,8 @@ func TestABacktestScoresTheNowcastsOfFrozenMonitors(t *testing.T) {
 		t.Errorf("the backcast is %v", past[0])
 	}
 
+	recordFiguresAgree(t, s)
+
 	nowcasts := s.Rows(m + "/backtest-forecasts?horizon=0&step=2")
 	var squares, noChange float64
 	for i, row := range nowcasts {

@@ -21,9 +21,12 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "factor_model",
+		Title:     "Factor model and nowcast",
+		About:     "What do many series have in common, and what do they say of a figure that is not out yet?",
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly, Idiosyncratic: dfm.White} },
 		Estimates: true,
 		Views:     slices.Concat(views(), trackrecord.Views()),
+		Figures:   figures(),
 		Forms:     forms,
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
-	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -20,10 +19,10 @@ type newsRow struct {
 	Cause    string       `json:"cause"`
 	Series   *string      `json:"series"`
 	Date     *series.Date `json:"date"`
-	Expected float64      `json:"expected"`
+	Expected float64      `json:"expected" doc:"What the model expected, or for a revision the earlier value."`
 	Actual   float64      `json:"actual"`
-	Weight   float64      `json:"weight"`
-	Impact   float64      `json:"impact"`
+	Weight   float64      `json:"weight" doc:"The impact of one unit of surprise."`
+	Impact   float64      `json:"impact" doc:"The impacts add up to after less before."`
 }
 
 // totalRow is an impact that is not that of one value.
@@ -33,7 +32,7 @@ func totalRow(cause string, name *string, impact float64) newsRow {
 
 type newsTotals struct {
 	Series     string      `json:"series"`
-	Date       series.Date `json:"date"`
+	Date       series.Date `json:"date" doc:"The period that is nowcast."`
 	Since      time.Time   `json:"since"`
 	Until      time.Time   `json:"until"`
 	Before     float64     `json:"before"`
@@ -43,34 +42,32 @@ type newsTotals struct {
 	Parameters float64     `json:"parameters"`
 }
 
-func news(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+func news(ctx context.Context, p *monitor.Published, q monitor.Query) (list []newsRow, totals newsTotals, err error) {
 	by, err := q.Choice("by", "value", "series")
 	if err != nil {
-		return nil, err
+		return nil, totals, err
 	}
 	after, input, err := subject(ctx, p, q)
 	if err != nil {
-		return nil, err
+		return nil, totals, err
 	}
 	before, err := earlier(ctx, after, q.Get("since"))
 	if err != nil {
-		return nil, err
+		return nil, totals, err
 	}
 	c := comparison{before: before, after: after, target: after.Members[input]}
 	if err := c.choosePeriod(ctx, q); err != nil {
-		return nil, err
+		return nil, totals, err
 	}
 	found, err := c.explain(ctx)
 	if err != nil {
-		return nil, err
+		return nil, totals, err
 	}
-	list := c.rows(found.Impacts, by == "series")
-	table := rows.Of(append(list, totalRow("parameters", nil, found.Parameters)))
-	table.Beside = rows.Fields(newsTotals{
+	list = append(c.rows(found.Impacts, by == "series"), totalRow("parameters", nil, found.Parameters))
+	return list, newsTotals{
 		c.target.Name, c.date, before.published.PublishedAt, p.PublishedAt,
 		found.Before, found.After, found.Releases, found.Revisions, found.Parameters,
-	})
-	return table, nil
+	}, nil
 }
 
 // earlier returns the publication in force at since. Without since, it is the

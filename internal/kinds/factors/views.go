@@ -14,14 +14,16 @@ func views() []monitor.View {
 	target := monitor.Param{Name: "series", Doc: "Name of an input. The default is the first of nowcasts, or else the first of a lower frequency."}
 	return []monitor.View{
 		monitor.ChangeView(),
-		{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates},
-		{Name: "loadings", Summary: "The loadings of the standardised inputs on the factors", Serve: loadings},
+		{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+		{Name: "loadings", Summary: "The loadings of the standardised inputs on the factors", Reply: monitor.ReplyOf[loadingRow, monitor.NoFacts](), Serve: monitor.Serving(loadings)},
 		{
-			Name: "nowcast", Summary: "An input's values, with backcasts, nowcasts and forecasts where it has none", Dated: true, Serve: nowcast,
+			Name: "nowcast", Summary: "An input's values, with backcasts, nowcasts and forecasts where it has none", Dated: true,
+			Reply: monitor.ReplyOf[nowcastRow, nowcastFacts](), Serve: nowcast,
 			Params: []monitor.Param{target, {Name: "horizon", Doc: "Periods of the input to forecast beyond the current one. The default is 4."}},
 		},
 		{
-			Name: "news", Summary: "What moved a nowcast between two moments", Serve: news,
+			Name: "news", Summary: "What moved a nowcast between two moments",
+			Reply: monitor.ReplyOf[newsRow, newsTotals](), Serve: monitor.Serving(news),
 			Params: []monitor.Param{
 				target,
 				{Name: "date", Doc: "A day of the period. The default is the current one, or the next if that was already known."},
@@ -30,6 +32,12 @@ func views() []monitor.View {
 			},
 		},
 	}
+}
+
+type estimateFacts struct {
+	monitor.EstimatesFacts
+	monitor.BasisFacts
+	Iterations int `json:"iterations"`
 }
 
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
@@ -44,24 +52,23 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 type loadingRow struct {
 	Series   string  `json:"series"`
 	Factor   string  `json:"factor"`
-	Loading  float64 `json:"loading"`
+	Loading  float64 `json:"loading" doc:"Of the standardised input."`
 	StdError float64 `json:"std_error"`
 	Mean     float64 `json:"series_mean"`
 	StdDev   float64 `json:"series_std_dev"`
-	Screened int     `json:"screened"`
+	Screened int     `json:"screened" doc:"How many of its values were screened as outliers."`
 }
 
-func loadings(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
+func loadings(ctx context.Context, p *monitor.Published, _ monitor.Query) (list []loadingRow, none monitor.NoFacts, err error) {
 	fitted, err := fitDocument.Read(ctx, p)
 	if err != nil {
-		return nil, err
+		return nil, none, err
 	}
 	params := fitted.Model.Params
 	terms := map[[2]string]monitor.Estimate{}
 	for _, t := range slices.Backward(fitted.Model.Estimates.Terms) {
 		terms[[2]string{t.Equation, t.Term}] = t
 	}
-	var list []loadingRow
 	for _, in := range params.Inputs {
 		for k, factor := range params.Spec.FactorNames() {
 			if t, loads := terms[[2]string{in.Name, factor}]; loads {
@@ -69,7 +76,7 @@ func loadings(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows
 			}
 		}
 	}
-	return rows.Of(list), nil
+	return list, none, nil
 }
 
 // subject reads what a monitor has published, and finds the input asked for.
@@ -99,9 +106,15 @@ const (
 
 type nowcastRow struct {
 	Date     series.Date `json:"date"`
-	Value    float64     `json:"value"`
+	Value    float64     `json:"value" doc:"In the input's transformed units."`
 	StdError float64     `json:"std_error"`
-	Type     string      `json:"type"`
+	Type     string      `json:"type" doc:"observed, backcast, nowcast or forecast."`
+}
+
+type nowcastFacts struct {
+	Series    string           `json:"series"`
+	Frequency series.Frequency `json:"frequency"`
+	Detrended bool             `json:"detrended"`
 }
 
 func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
@@ -120,11 +133,7 @@ func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.
 		return nil, err
 	}
 	table := rows.Of(slices.DeleteFunc(list, func(row nowcastRow) bool { return !q.Covers(row.Date) }))
-	table.Beside = []rows.Field{
-		{Name: "series", Value: rows.Text(target.Name)},
-		{Name: "frequency", Value: rows.Text(string(target.Frequency))},
-		{Name: "detrended", Value: rows.Bool(m.Members[input].Input.Detrend != "")},
-	}
+	table.Beside = rows.Fields(nowcastFacts{target.Name, target.Frequency, m.Members[input].Input.Detrend != ""})
 	return table, nil
 }
 

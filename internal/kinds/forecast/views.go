@@ -81,14 +81,14 @@ type Coefficient struct {
 	Term        string  `json:"term"`
 	Estimate    float64 `json:"estimate"`
 	StdError    float64 `json:"std_error"`
-	Lower       float64 `json:"lower"`
+	Lower       float64 `json:"lower" doc:"The bootstrap's band."`
 	Upper       float64 `json:"upper"`
-	OLS         float64 `json:"ols_estimate"`
+	OLS         float64 `json:"ols_estimate" doc:"By least squares, for comparison."`
 	OLSStdError float64 `json:"ols_std_error"`
 	OLSLower    float64 `json:"ols_lower"`
 	OLSUpper    float64 `json:"ols_upper"`
 	TickLoss    float64 `json:"tick_loss"`
-	Tied        bool    `json:"tied"`
+	Tied        bool    `json:"tied" doc:"Other coefficients fit equally well."`
 }
 
 // Coefficients lays out fit k of an equation beside its least squares line.
@@ -114,7 +114,7 @@ type Estimation struct {
 	LogLikelihood *float64 `json:"log_likelihood"`
 	Stop          mle.Stop `json:"stop"`
 	Draws         int      `json:"draws"`
-	Level         *float64 `json:"level"`
+	Level         *float64 `json:"level" doc:"Of the bands."`
 }
 
 // EstimationOf describes equations with these bands, which are none without a bootstrap.

@@ -20,9 +20,12 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "growth_at_risk",
+		Title:     "Growth at risk",
+		About:     "How bad could growth be in the coming periods, given financial conditions now?",
 		New:       func() monitor.Definition { return &Definition{Horizons: 4} },
 		Estimates: true,
 		Views:     slices.Concat(forecastViews(), densityViews(), modelViews(), backtestViews(), replayViews(), structuralViews()),
+		Figures:   figures(),
 		Forms:     forms,
 	}
 }

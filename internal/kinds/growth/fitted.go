@@ -111,14 +111,16 @@ func (f *fitted) forecast(origin int) []density.Percentiles {
 	return f.levels.Apply(forecast.Percentiles)
 }
 
-// about returns the facts that go beside a table of forecasts from an origin.
-func (f *fitted) about(origin int) []rows.Field {
-	return rows.Fields(struct {
-		Target      string           `json:"target"`
-		Frequency   series.Frequency `json:"frequency"`
-		Cumulative  bool             `json:"cumulative"`
-		Corrected   bool             `json:"corrected"`
-		Origin      series.Date      `json:"origin"`
-		Provisional bool             `json:"provisional"`
-	}{f.definition.Target.Label(), f.Frequency, f.model.Spec.Cumulative, f.levels != nil, f.date(origin), f.revision.Provisional(f.date(origin))})
+// forecastFacts go beside a table of forecasts from an origin.
+type forecastFacts struct {
+	Target      string           `json:"target"`
+	Frequency   series.Frequency `json:"frequency"`
+	Cumulative  bool             `json:"cumulative" doc:"Forecasts are of the target's mean up to each horizon."`
+	Corrected   bool             `json:"corrected"`
+	Origin      series.Date      `json:"origin" doc:"The period that is forecast from."`
+	Provisional bool             `json:"provisional"`
+}
+
+func (f *fitted) about(origin int) forecastFacts {
+	return forecastFacts{f.definition.Target.Label(), f.Frequency, f.model.Spec.Cumulative, f.levels != nil, f.date(origin), f.revision.Provisional(f.date(origin))}
 }

@@ -227,6 +227,8 @@ func TestViewsAgree(t *testing.T) {
 		t.Errorf("the winner is %v", first)
 	}
 
+	figuresAgree(t, s)
+
 	s.Put("iterated", define(onStress+`, "projection": "iterated", "shortfall": "polynomial"`), "ready")
 	s.Put("direct", define(onStress), "ready")
 	iterated, direct := s.Rows("/v1/monitors/iterated/fan-chart"), s.Rows("/v1/monitors/direct/fan-chart")

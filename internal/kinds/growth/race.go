@@ -118,6 +118,6 @@ func horseRace(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 				row[4+horizons+h] = rows.Number(float64(s.Forecasts[h]))
 			}
 		}),
-		Beside: []rows.Field{{Name: "sample", Value: rows.Text(which)}, {Name: "data_used", Value: rows.Text(r.Data)}},
+		Beside: rows.Fields(raceFacts{which, r.Data}),
 	}, nil
 }

@@ -75,6 +75,7 @@ func TestStructuralTestOfKnownShocks(t *testing.T) {
 	if r := s.Rows("/v1/monitors/m/resilience?variable=es20"); r[0].Number("reference") <= 0 || r[0].Number("difference") <= 0 || r[2].Number("difference") <= 0 {
 		t.Errorf("the economy has become more fragile: %v", r)
 	}
+	stressFiguresAgree(t, s)
 	own := `"variables": [{"series": "inflation"}], "restrictions": [{"label": "cost push", "positive": ["inflation"], "negative": ["growth"]}]`
 	s.Put("own", stressed(own), "ready")
 	if got, r := labels("own"), s.Rows("/v1/monitors/own/responses?shock=shock2&variable=growth")[0]; got != "[unidentified cost push]" || r.Number("response") >= 0 {

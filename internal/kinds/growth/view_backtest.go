@@ -16,17 +16,20 @@ import (
 )
 
 func backtestViews() []monitor.View {
+	scores := trackrecord.Scores("backtest-scores", readRecord)
+	scores.Reply = trackrecord.ScoresReply[scoreFacts]()
 	return []monitor.View{
-		trialView("backtest", "The scores of past forecasts, by horizon", (*report).summary),
-		orReplayed(trialView("backtest-forecasts", "Each past forecast, with its outcome and PIT", (*report).forecasts), replayedForecasts),
-		trackrecord.Scores("backtest-scores", readRecord),
-		trialView("backtest-quantiles", "The coverage and tick loss of each quantile", (*report).quantiles),
-		trialView("backtest-partitions", "The outcomes in each region of the three Pearson tests", (*report).partitions),
-		trialView("backtest-histogram", "The histogram of the PITs, with bands", (*report).histogram),
-		trialView("backtest-autocorrelations", "The autocorrelations of the PITs, with bands", (*report).autocorrelations),
-		orReplayed(trialView("backtest-origins", "The data that each origin used, or why it was skipped", (*report).origins), trackrecord.Origins),
+		trialView("backtest", "The scores of past forecasts, by horizon", monitor.ReplyOf[summaryRow, trialFacts](), (*report).summary),
+		orReplayed(trialView("backtest-forecasts", "Each past forecast, with its outcome and PIT", monitor.WideReplyOf[pastForecastRow, recordFacts](), (*report).forecasts), replayedForecasts),
+		scores,
+		trialView("backtest-quantiles", "The coverage and tick loss of each quantile", monitor.ReplyOf[quantileRow, trialFacts](), (*report).quantiles),
+		trialView("backtest-partitions", "The outcomes in each region of the three Pearson tests", monitor.ReplyOf[regionRow, trialFacts](), (*report).partitions),
+		trialView("backtest-histogram", "The histogram of the PITs, with bands", monitor.ReplyOf[binRow, trialFacts](), (*report).histogram),
+		trialView("backtest-autocorrelations", "The autocorrelations of the PITs, with bands", monitor.ReplyOf[autocorrelationRow, trialFacts](), (*report).autocorrelations),
+		orReplayed(trialView("backtest-origins", "The data that each origin used, or why it was skipped", monitor.ReplyOf[anyOriginRow, recordFacts](), (*report).origins), trackrecord.Origins),
 		{
-			Name: "horse-race", Summary: "Rival predictors, ranked by their gain in tick loss", Serve: horseRace,
+			Name: "horse-race", Summary: "Rival predictors, ranked by their gain in tick loss",
+			Reply: monitor.WideReplyOf[raceRow, raceFacts](), Serve: horseRace,
 			Params: []monitor.Param{{Name: "sample", Doc: "in, the default, or out."}},
 		},
 	}
@@ -40,21 +43,21 @@ type report struct {
 }
 
 type trialFacts struct {
-	Sample    string `json:"sample"`
+	Sample    string `json:"sample" doc:"out or in."`
 	Window    *int   `json:"window"`
 	Corrected bool   `json:"corrected"`
-	Data      string `json:"data_used"`
+	Data      string `json:"data_used" doc:"vintage, latest or mixed."`
 	Origins   int    `json:"origins"`
 	Skipped   int    `json:"skipped"`
 }
 
-func trialView(name, summary string, table func(*report) *rows.Table) monitor.View {
+func trialView(name, summary string, reply monitor.Reply, table func(*report) *rows.Table) monitor.View {
 	params := []monitor.Param{
 		{Name: "sample", Doc: "out, the default, or in."},
 		{Name: "corrected", Doc: "false scores the forecasts before the definition's correction."},
 		horizonParam,
 	}
-	return monitor.View{Name: name, Summary: summary, Params: params, Serve: func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+	return monitor.View{Name: name, Summary: summary, Params: params, Reply: reply, Serve: func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
 		d := p.Definition.(*Definition)
 		horizons, horizonErr := horizonsOf(q, d.Horizons)
 		t, facts, err := d.readTrial(ctx, p, q)
@@ -111,47 +114,51 @@ func (d *Definition) trialOf(q monitor.Query) (monitor.Document[trial], trialFac
 	return document, facts, cmp.Or(err, correctedErr)
 }
 
-// scoreColumns are those of the summary, for a horizon that has outcomes.
-var scoreColumns = []struct {
-	name  string
-	value func(backtest.Score) float64
-}{
-	{"below_q20", func(s backtest.Score) float64 { return s.AtQ20.Observed[0] }},
-	{"pearson_q", func(s backtest.Score) float64 { return s.AtQ20.Q }},
-	{"p_value", func(s backtest.Score) float64 { return s.AtQ20.PValue }},
-	{"left_tail_q", func(s backtest.Score) float64 { return s.LeftTail.Q }},
-	{"left_tail_p_value", func(s backtest.Score) float64 { return s.LeftTail.PValue }},
-	{"whole_q", func(s backtest.Score) float64 { return s.Whole.Q }},
-	{"whole_p_value", func(s backtest.Score) float64 { return s.Whole.PValue }},
-	{"coverage_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Coverage }},
-	{"coverage_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Coverage }},
-	{"coverage_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Coverage }},
-	{"inside_q05_q95", func(s backtest.Score) float64 { return s.Inside(5, 95) }},
-	{"tick_loss_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Loss }},
-	{"tick_loss_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Loss }},
-	{"tick_loss_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Loss }},
-	{"gain_q05", func(s backtest.Score) float64 { return s.Quantiles[4].Gain }},
-	{"gain_q10", func(s backtest.Score) float64 { return s.Quantiles[9].Gain }},
-	{"gain_q20", func(s backtest.Score) float64 { return s.Quantiles[19].Gain }},
+// summaryRow has no scores at a horizon without outcomes.
+type summaryRow struct {
+	Horizon        int     `json:"horizon"`
+	Forecasts      int     `json:"forecasts"`
+	BelowQ20       float64 `json:"below_q20" doc:"The number of outcomes below the 20th percentile."`
+	PearsonQ       float64 `json:"pearson_q" doc:"Pearson's test that 20% of outcomes are."`
+	PValue         float64 `json:"p_value"`
+	LeftTailQ      float64 `json:"left_tail_q" doc:"The same for several regions of the left tail."`
+	LeftTailPValue float64 `json:"left_tail_p_value"`
+	WholeQ         float64 `json:"whole_q" doc:"The same for regions of the whole distribution."`
+	WholePValue    float64 `json:"whole_p_value"`
+	Coverage05     float64 `json:"coverage_q05" doc:"The share of outcomes below the 5th percentile."`
+	Coverage10     float64 `json:"coverage_q10"`
+	Coverage20     float64 `json:"coverage_q20"`
+	Inside         float64 `json:"inside_q05_q95"`
+	Loss05         float64 `json:"tick_loss_q05"`
+	Loss10         float64 `json:"tick_loss_q10"`
+	Loss20         float64 `json:"tick_loss_q20"`
+	Gain05         float64 `json:"gain_q05" doc:"By how many percent the tick loss is smaller than a quantile autoregression's."`
+	Gain10         float64 `json:"gain_q10"`
+	Gain20         float64 `json:"gain_q20"`
+}
+
+func summaryOf(s backtest.Score) summaryRow {
+	if s.Forecasts == 0 {
+		no := math.NaN()
+		return summaryRow{s.Horizon, 0, no, no, no, no, no, no, no, no, no, no, no, no, no, no, no, no, no}
+	}
+	q05 := s.Quantiles[4]
+	q10 := s.Quantiles[9]
+	q20 := s.Quantiles[19]
+	return summaryRow{
+		Horizon: s.Horizon, Forecasts: s.Forecasts, BelowQ20: s.AtQ20.Observed[0], PearsonQ: s.AtQ20.Q, PValue: s.AtQ20.PValue,
+		LeftTailQ: s.LeftTail.Q, LeftTailPValue: s.LeftTail.PValue, WholeQ: s.Whole.Q, WholePValue: s.Whole.PValue,
+		Coverage05: q05.Coverage, Coverage10: q10.Coverage, Coverage20: q20.Coverage, Inside: s.Inside(5, 95),
+		Loss05: q05.Loss, Loss10: q10.Loss, Loss20: q20.Loss, Gain05: q05.Gain, Gain10: q10.Gain, Gain20: q20.Gain,
+	}
 }
 
 func (r *report) summary() *rows.Table {
-	columns := []string{"horizon", "forecasts"}
-	for _, c := range scoreColumns {
-		columns = append(columns, c.name)
+	var list []summaryRow
+	for _, s := range r.Scores {
+		list = append(list, summaryOf(s))
 	}
-	return &rows.Table{Columns: columns, Rows: rows.Each(len(r.Scores), len(columns), func(i int, row []rows.Cell) {
-		s := r.Scores[i]
-		clear(row)
-		row[0] = rows.Number(float64(s.Horizon))
-		row[1] = rows.Number(float64(s.Forecasts))
-		if s.Forecasts == 0 {
-			return
-		}
-		for j, c := range scoreColumns {
-			row[2+j] = rows.Number(c.value(s))
-		}
-	})}
+	return rows.Of(list)
 }
 
 func (r *report) forecasts() *rows.Table {
@@ -186,10 +193,10 @@ type quantileRow struct {
 	Quantile      float64 `json:"quantile"`
 	Forecasts     int     `json:"forecasts"`
 	Below         int     `json:"below"`
-	Coverage      float64 `json:"coverage"`
+	Coverage      float64 `json:"coverage" doc:"The share of outcomes below the quantile."`
 	Loss          float64 `json:"tick_loss"`
 	BenchmarkLoss float64 `json:"benchmark_tick_loss"`
-	Gain          float64 `json:"gain"`
+	Gain          float64 `json:"gain" doc:"By how many percent the tick loss is smaller than the benchmark's."`
 }
 
 func (r *report) quantiles() *rows.Table {
@@ -232,7 +239,7 @@ type binRow struct {
 	From    float64 `json:"from"`
 	To      float64 `json:"to"`
 	Count   int     `json:"count"`
-	Lower   int     `json:"lower"`
+	Lower   int     `json:"lower" doc:"The 95% band of a count, if the forecasts are well calibrated."`
 	Upper   int     `json:"upper"`
 }
 

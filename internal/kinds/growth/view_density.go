@@ -3,7 +3,6 @@ package growth
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/density"
@@ -17,11 +16,13 @@ func densityViews() []monitor.View {
 	return []monitor.View{
 		{
 			Name: "density", Summary: "The smooth density of one forecast, by the polynomial and by the skew-t",
-			Params: []monitor.Param{originParam, {Name: "horizon", Doc: "The default is 1."}}, Serve: serving((*fitted).density),
+			Params: []monitor.Param{originParam, {Name: "horizon", Doc: "The default is 1."}},
+			Reply:  monitor.ReplyOf[densityRow, densityFacts](), Serve: serving((*fitted).density),
 		},
 		{
 			Name: "probability", Summary: "The probability that the target falls below a value",
-			Params: []monitor.Param{{Name: "below", Doc: "The value. The default is 0."}, originParam, horizonParam}, Serve: serving((*fitted).probability),
+			Params: []monitor.Param{{Name: "below", Doc: "The value. The default is 0."}, originParam, horizonParam},
+			Reply:  monitor.ReplyOf[probabilityRow, forecastFacts](), Serve: serving((*fitted).probability),
 		},
 	}
 }
@@ -43,11 +44,11 @@ func (f *fitted) curves(origin, horizon int, p *density.Percentiles) (curves, er
 // shape says how well the curves fit, and gives the skew-t's parameters.
 type shape struct {
 	RSquared float64 `json:"polynomial_r_squared"`
-	Rising   bool    `json:"polynomial_rising"`
+	Rising   bool    `json:"polynomial_rising" doc:"Whether it is a true quantile function."`
 	Location float64 `json:"skew_t_location"`
 	Scale    float64 `json:"skew_t_scale"`
 	Slant    float64 `json:"skew_t_slant"`
-	Freedom  float64 `json:"skew_t_freedom"`
+	Freedom  float64 `json:"skew_t_freedom" doc:"Degrees of freedom: few mean fat tails."`
 	Misfit   float64 `json:"skew_t_misfit"`
 }
 
@@ -59,7 +60,7 @@ func (c curves) shape() shape {
 type densityRow struct {
 	Value                 float64 `json:"value"`
 	PolynomialDensity     float64 `json:"polynomial_density"`
-	PolynomialProbability float64 `json:"polynomial_probability"`
+	PolynomialProbability float64 `json:"polynomial_probability" doc:"Of an outcome below the value."`
 	SkewTDensity          float64 `json:"skew_t_density"`
 	SkewTProbability      float64 `json:"skew_t_probability"`
 }
@@ -67,7 +68,32 @@ type densityRow struct {
 // densitySteps span the percentiles, and a quarter of their range on each side.
 const densitySteps = 300
 
+type densityFacts struct {
+	forecastFacts
+	Horizon int         `json:"horizon"`
+	Date    series.Date `json:"date" doc:"The period that is forecast."`
+	shape
+}
+
+// smoothed is one forecast with its curves, and their values on a grid.
+type smoothed struct {
+	curves
+	percentiles *density.Percentiles
+	grid        []densityRow
+	facts       densityFacts
+}
+
 func (f *fitted) density(_ context.Context, q monitor.Query) (*rows.Table, error) {
+	s, err := f.smooth(q)
+	if err != nil {
+		return nil, err
+	}
+	table := rows.Of(s.grid)
+	table.Beside = rows.Fields(s.facts)
+	return table, nil
+}
+
+func (f *fitted) smooth(q monitor.Query) (*smoothed, error) {
 	origin, originErr := f.origin(q)
 	horizons, err := horizonsOf(q, f.model.Spec.Horizons)
 	if err := cmp.Or(originErr, err); err != nil {
@@ -84,10 +110,7 @@ func (f *fitted) density(_ context.Context, q monitor.Query) (*rows.Table, error
 		x := p.At(1) + (p.At(99)-p.At(1))*(1.5*float64(i)/densitySteps-0.25)
 		grid[i] = densityRow{x, c.polynomial.Density(x), c.polynomial.Probability(x), c.skewT.Density(x), c.skewT.Probability(x)}
 	}
-	table := rows.Of(grid)
-	period := []rows.Field{{Name: "horizon", Value: rows.Number(float64(h))}, {Name: "date", Value: rows.Date(f.date(origin + h))}}
-	table.Beside = slices.Concat(f.about(origin), period, rows.Fields(c.shape()))
-	return table, nil
+	return &smoothed{c, p, grid, densityFacts{f.about(origin), h, f.date(origin + h), c.shape()}}, nil
 }
 
 type probabilityRow struct {
@@ -117,6 +140,6 @@ func (f *fitted) probability(ctx context.Context, q monitor.Query) (*rows.Table,
 		return err
 	})
 	table := rows.Of(list)
-	table.Beside = f.about(origin)
+	table.Beside = rows.Fields(f.about(origin))
 	return table, err
 }

@@ -17,16 +17,27 @@ import (
 func forecastViews() []monitor.View {
 	variable := monitor.Param{Name: "variable", Doc: "Name of what is forecast."}
 	return []monitor.View{
-		{Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{originParam, variable}, Serve: serving((*fitted).fanChart)},
+		{
+			Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{originParam, variable},
+			Reply: monitor.WideReplyOf[fanRow, fanFacts](), Serve: serving((*fitted).fanChart),
+		},
 		{
 			Name: "percentiles", Summary: "The history of the percentiles at one horizon, with today's coefficients", Dated: true,
-			Params: []monitor.Param{{Name: "horizon", Doc: "The default is 1."}}, Serve: serving((*fitted).percentiles),
+			Params: []monitor.Param{{Name: "horizon", Doc: "The default is 1."}},
+			Reply:  monitor.WideReplyOf[fanRow, forecastFacts](), Serve: serving((*fitted).percentiles),
 		},
-		{Name: "shortfall-fan-chart", Summary: "Past shortfalls one period ahead, then those forecast now", Dated: true, Serve: serving((*fitted).shortfallFan)},
-		{Name: "target", Summary: "The history of what is forecast, in its transformed units", Dated: true, Serve: serving((*fitted).target)},
 		{
-			Name: "contributions", Summary: "What each regressor adds to a forecast quantile", Serve: serving((*fitted).contributions),
+			Name: "shortfall-fan-chart", Summary: "Past shortfalls one period ahead, then those forecast now", Dated: true,
+			Reply: monitor.ReplyOf[shortfallRow, forecastFacts](), Serve: serving((*fitted).shortfallFan),
+		},
+		{
+			Name: "target", Summary: "The history of what is forecast, in its transformed units", Dated: true,
+			Reply: monitor.ReplyOf[targetRow, forecastFacts](), Serve: serving((*fitted).target),
+		},
+		{
+			Name: "contributions", Summary: "What each regressor adds to a forecast quantile",
 			Params: []monitor.Param{originParam, horizonParam, {Name: "quantile", Doc: "The default is 0.05."}},
+			Reply:  monitor.ReplyOf[contributionRow, forecastFacts](), Serve: serving((*fitted).contributions),
 		},
 	}
 }
@@ -53,11 +64,16 @@ func (d *Definition) table(points []point, percentiles int, rest ...string) *row
 	})}
 }
 
-// table lays out those forecasts from the origins that pass keep.
-func (f *fitted) table(origins []int, percentiles int, keep func(origin, horizon int) bool) *rows.Table {
+// outcomes returns what followed each origin at a horizon, as far as the target's periods are finished.
+func (f *fitted) outcomes(horizon int) []float64 {
 	target := f.Variables().Target
 	finished := min(len(target.Values), max(0, f.position(f.targetProvisionalFrom)))
 	target.Values = slices.Concat(target.Values[:finished], sample.Missing(len(target.Values)-finished))
+	return f.model.Spec.Outcomes(target, horizon).Values
+}
+
+// table lays out those forecasts from the origins that pass keep.
+func (f *fitted) table(origins []int, percentiles int, keep func(origin, horizon int) bool) *rows.Table {
 	outcomes := make([][]float64, f.model.Spec.Horizons)
 	var points []point
 	for _, origin := range origins {
@@ -66,14 +82,14 @@ func (f *fitted) table(origins []int, percentiles int, keep func(origin, horizon
 				continue
 			}
 			if outcomes[i] == nil {
-				outcomes[i] = f.model.Spec.Outcomes(target, i+1).Values
+				outcomes[i] = f.outcomes(i + 1)
 			}
 			rest := []rows.Cell{rows.Number(outcomes[i][origin]), rows.Date(f.date(origin)), rows.Bool(f.revision.Provisional(f.date(origin)))}
 			points = append(points, point{i + 1, f.date(origin + i + 1), &p, rest})
 		}
 	}
 	table := f.definition.table(points, percentiles, "outcome", "origin", "provisional")
-	table.Beside = f.about(origins[len(origins)-1])
+	table.Beside = rows.Fields(f.about(origins[len(origins)-1]))
 	return table
 }
 
@@ -86,9 +102,7 @@ func (f *fitted) fanChart(_ context.Context, q monitor.Query) (*rows.Table, erro
 		return nil, err
 	}
 	table := f.table([]int{origin}, density.Count, func(int, int) bool { return true })
-	table.Beside = append(table.Beside, rows.Fields(struct {
-		Warnings []string `json:"warnings"`
-	}{f.extrapolation(origin)})...)
+	table.Beside = rows.Fields(fanFacts{f.about(origin), f.extrapolation(origin)})
 	return table, nil
 }
 
@@ -111,15 +125,27 @@ type targetRow struct {
 	Provisional bool        `json:"provisional"`
 }
 
-func (f *fitted) target(_ context.Context, q monitor.Query) (*rows.Table, error) {
-	var history []targetRow
+// targetHistory returns the target's values, in its transformed units.
+func (f *fitted) targetHistory() series.Series {
+	history := series.Series{Frequency: f.Frequency}
 	for t, value := range f.Variables().Target.Values {
-		if date := f.date(t); !math.IsNaN(value) && q.Covers(date) {
-			history = append(history, targetRow{date, value, date >= f.targetProvisionalFrom})
+		if !math.IsNaN(value) {
+			history.Append(f.date(t), value)
 		}
 	}
-	table := rows.Of(history)
-	table.Beside = f.about(f.Last())
+	return history
+}
+
+func (f *fitted) target(_ context.Context, q monitor.Query) (*rows.Table, error) {
+	var list []targetRow
+	history := f.targetHistory()
+	for i, date := range history.Dates {
+		if q.Covers(date) {
+			list = append(list, targetRow{date, history.Values[i], date >= f.targetProvisionalFrom})
+		}
+	}
+	table := rows.Of(list)
+	table.Beside = rows.Fields(f.about(f.Last()))
 	return table, nil
 }
 
@@ -127,13 +153,13 @@ func (f *fitted) target(_ context.Context, q monitor.Query) (*rows.Table, error)
 type contributionRow struct {
 	Horizon      int      `json:"horizon"`
 	Quantile     float64  `json:"quantile"`
-	Term         string   `json:"term"`
+	Term         string   `json:"term" doc:"baseline, a regressor, or correction."`
 	Contribution float64  `json:"contribution"`
 	Value        *float64 `json:"value"`
-	Mean         *float64 `json:"mean"`
+	Mean         *float64 `json:"mean" doc:"The regressor's mean in the fit."`
 	Coefficient  *float64 `json:"coefficient"`
 	Forecast     float64  `json:"forecast"`
-	Regression   float64  `json:"regression_quantile"`
+	Regression   float64  `json:"regression_quantile" doc:"That of the regression which gives this quantile after sorting."`
 }
 
 func (f *fitted) contributions(_ context.Context, q monitor.Query) (*rows.Table, error) {
@@ -163,6 +189,6 @@ func (f *fitted) contributions(_ context.Context, q monitor.Query) (*rows.Table,
 		}
 	}
 	table := rows.Of(parts)
-	table.Beside = f.about(origin)
+	table.Beside = rows.Fields(f.about(origin))
 	return table, nil
 }

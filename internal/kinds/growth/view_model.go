@@ -19,10 +19,22 @@ import (
 func modelViews() []monitor.View {
 	return []monitor.View{
 		monitor.ChangeView(),
-		{Name: "estimates", Summary: monitor.EstimatesSummary, Params: []monitor.Param{horizonParam, quantileParam}, Serve: estimates},
-		{Name: "panel", Summary: "The series of a panel with their loadings, and the numbers of factors that rules suggest", Serve: serving((*fitted).panel)},
-		{Name: "factors", Summary: "The factors of a model, by date", Dated: true, Serve: serving((*fitted).factors)},
-		{Name: "selection", Summary: "The BIC of each choice of lags and factors", Serve: serving((*fitted).selection)},
+		{
+			Name: "estimates", Summary: monitor.EstimatesSummary, Params: []monitor.Param{horizonParam, quantileParam},
+			Reply: monitor.ReplyOf[estimateRow, estimation](), Serve: estimates,
+		},
+		{
+			Name: "panel", Summary: "The series of a panel with their loadings, and the numbers of factors that rules suggest",
+			Reply: monitor.WideReplyOf[panelRow, panelFacts](), Serve: serving((*fitted).panel),
+		},
+		{
+			Name: "factors", Summary: "The factors of a model, by date", Dated: true,
+			Reply: monitor.WideReplyOf[factorsRow, monitor.NoFacts](), Serve: serving((*fitted).factors),
+		},
+		{
+			Name: "selection", Summary: "The BIC of each choice of lags and factors",
+			Reply: monitor.ReplyOf[candidateRow, monitor.NoFacts](), Serve: serving((*fitted).selection),
+		},
 	}
 }
 
@@ -87,9 +99,9 @@ type panelFacts struct {
 	Periods    int       `json:"periods"`
 	Filled     int       `json:"gaps_filled"`
 	Iterations int       `json:"iterations"`
-	Explained  []float64 `json:"variance_shares"`
+	Explained  []float64 `json:"variance_shares" doc:"Each factor's share of the panel's variance."`
 	AboveOne   int       `json:"eigenvalues_above_one"`
-	BaiNg1     int       `json:"bai_ng_ic1"`
+	BaiNg1     int       `json:"bai_ng_ic1" doc:"The number of factors by Bai and Ng's first criterion."`
 	BaiNg2     int       `json:"bai_ng_ic2"`
 	BaiNg3     int       `json:"bai_ng_ic3"`
 	BaiNgLimit int       `json:"bai_ng_limit"`
@@ -146,7 +158,7 @@ func (f *fitted) factors(_ context.Context, q monitor.Query) (*rows.Table, error
 
 type candidateRow struct {
 	size
-	BIC    float64 `json:"bic"`
+	BIC    float64 `json:"bic" doc:"The lowest is chosen."`
 	Chosen bool    `json:"chosen"`
 }
 

@@ -16,11 +16,13 @@ func replayViews() []monitor.View {
 	horizon := monitor.Param{Name: "horizon", Doc: "Of the forecast that is stressed. The default is that of the reduced-form test, or 1."}
 	return []monitor.View{
 		{
-			Name: "replay", Summary: "The shortfall of a forecast under each past date's shocks", Dated: true, Serve: serving((*fitted).replayByDate),
+			Name: "replay", Summary: "The shortfall of a forecast under each past date's shocks", Dated: true,
+			Reply: monitor.ReplyOf[datedReplayRow, replayFacts](), Serve: serving((*fitted).replayByDate),
 			Params: []monitor.Param{originParam, horizon, {Name: "quantile", Doc: "The default is 0.05."}},
 		},
 		{
-			Name: "replay-average", Summary: "The mean stressed shortfall and its deviation from history, at each quantile", Serve: serving((*fitted).replayAverage),
+			Name: "replay-average", Summary: "The mean stressed shortfall and its deviation from history, at each quantile",
+			Reply: monitor.ReplyOf[replayRow, replayFacts](), Serve: serving((*fitted).replayAverage),
 			Params: []monitor.Param{originParam, horizon, quantileParam},
 		},
 	}
@@ -31,7 +33,13 @@ type replayed struct {
 	*stresstest.Replay
 	baseline *density.Percentiles
 	tail     density.Tail
-	beside   []rows.Field
+	facts    replayFacts
+}
+
+type replayFacts struct {
+	forecastFacts
+	Horizon int `json:"horizon"`
+	Shocks  int `json:"shocks" doc:"The number of past dates whose shocks are replayed."`
 }
 
 func (f *fitted) replayed(q monitor.Query) (*replayed, error) {
@@ -50,17 +58,17 @@ func (f *fitted) replayed(q monitor.Query) (*replayed, error) {
 	if r.Replay, err = f.replay(horizon); err != nil {
 		return nil, fault.NotFoundf("there is no reduced-form test: %v", err)
 	}
-	r.beside = append(f.about(origin), rows.Field{Name: "horizon", Value: rows.Number(float64(horizon))}, rows.Field{Name: "shocks", Value: rows.Number(float64(len(r.Shocks)))})
+	r.facts = replayFacts{f.about(origin), horizon, len(r.Shocks)}
 	return r, nil
 }
 
 // replayRow holds expected shortfalls.
 type replayRow struct {
 	Quantile   float64 `json:"quantile"`
-	Baseline   float64 `json:"baseline"`
+	Baseline   float64 `json:"baseline" doc:"Expected shortfall without a shock, as a loss."`
 	Stressed   float64 `json:"stressed"`
-	Historical float64 `json:"historical"`
-	Deviation  float64 `json:"deviation"`
+	Historical float64 `json:"historical" doc:"Expected shortfall at the time of the shock."`
+	Deviation  float64 `json:"deviation" doc:"stressed less historical: above zero, risk is higher than its history."`
 }
 
 func (r *replayed) row(o stresstest.Outcome, percent int) replayRow {
@@ -68,45 +76,50 @@ func (r *replayed) row(o stresstest.Outcome, percent int) replayRow {
 	return replayRow{density.Level(percent), r.baseline.Risk(percent, r.tail).Shortfall, s.Stressed, s.Historical, s.Deviation}
 }
 
-func (f *fitted) replayByDate(_ context.Context, q monitor.Query) (*rows.Table, error) {
-	percents, err := forecast.Percents(q, 5)
-	if err != nil {
-		return nil, err
-	}
-	r, err := f.replayed(q)
-	if err != nil {
-		return nil, err
-	}
-	type datedRow struct {
-		Date series.Date `json:"date"`
-		replayRow
-	}
-	var list []datedRow
-	for i := range r.Shocks {
-		if shock := &r.Shocks[i]; q.Covers(f.date(shock.Period)) {
-			list = append(list, datedRow{f.date(shock.Period), r.row(shock.On(r.baseline), percents[0])})
-		}
-	}
-	table := rows.Of(list)
-	table.Beside = r.beside
-	return table, nil
+type datedReplayRow struct {
+	Date series.Date `json:"date"`
+	replayRow
 }
 
-func (f *fitted) replayAverage(_ context.Context, q monitor.Query) (*rows.Table, error) {
-	percents, err := forecast.Percents(q, upTo(density.Count)...)
+// underEachShock returns the shortfall under the shocks of each date that a request covers.
+func (f *fitted) underEachShock(q monitor.Query) (list []datedReplayRow, facts replayFacts, err error) {
+	percents, err := forecast.Percents(q, 5)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
 	}
 	r, err := f.replayed(q)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
+	}
+	for i := range r.Shocks {
+		if shock := &r.Shocks[i]; q.Covers(f.date(shock.Period)) {
+			list = append(list, datedReplayRow{f.date(shock.Period), r.row(shock.On(r.baseline), percents[0])})
+		}
+	}
+	return list, r.facts, nil
+}
+
+// overAllShocks returns the mean shortfall at each quantile that a request names.
+func (f *fitted) overAllShocks(q monitor.Query) (list []replayRow, facts replayFacts, err error) {
+	percents, err := forecast.Percents(q, upTo(density.Count)...)
+	if err != nil {
+		return nil, facts, err
+	}
+	r, err := f.replayed(q)
+	if err != nil {
+		return nil, facts, err
 	}
 	average := r.Average(r.baseline)
-	var list []replayRow
 	for _, percent := range percents {
 		list = append(list, r.row(average, percent))
 	}
-	table := rows.Of(list)
-	table.Beside = r.beside
-	return table, nil
+	return list, r.facts, nil
+}
+
+func (f *fitted) replayByDate(_ context.Context, q monitor.Query) (*rows.Table, error) {
+	return monitor.TableOf(f.underEachShock(q))
+}
+
+func (f *fitted) replayAverage(_ context.Context, q monitor.Query) (*rows.Table, error) {
+	return monitor.TableOf(f.overAllShocks(q))
 }

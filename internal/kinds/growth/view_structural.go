@@ -11,16 +11,24 @@ import (
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/monitor"
-	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 func structuralViews() []monitor.View {
 	variable := monitor.Param{Name: "variable", Doc: "Picks one variable."}
 	return []monitor.View{
-		{Name: "responses", Summary: "Impulse responses", Params: []monitor.Param{{Name: "shock", Doc: "Picks one shock."}, variable}, Serve: responses},
-		{Name: "variance-shares", Summary: "Each structural shock's share of the variance of forecast errors", Params: []monitor.Param{variable}, Serve: varianceShares},
-		{Name: "resilience", Summary: "The change in cumulative responses to adverse shocks between two samples", Params: []monitor.Param{variable}, Serve: resilience},
+		{
+			Name: "responses", Summary: "Impulse responses", Params: []monitor.Param{{Name: "shock", Doc: "Picks one shock."}, variable},
+			Reply: monitor.ReplyOf[responseRow, structuralFacts](), Serve: monitor.Serving(responses),
+		},
+		{
+			Name: "variance-shares", Summary: "Each structural shock's share of the variance of forecast errors", Params: []monitor.Param{variable},
+			Reply: monitor.ReplyOf[shareRow, structuralFacts](), Serve: monitor.Serving(varianceShares),
+		},
+		{
+			Name: "resilience", Summary: "The change in cumulative responses to adverse shocks between two samples", Params: []monitor.Param{variable},
+			Reply: monitor.ReplyOf[resilienceRow, resilienceFacts](), Serve: monitor.Serving(resilience),
+		},
 	}
 }
 
@@ -56,14 +64,16 @@ func (s structure) pick(q monitor.Query) ([]int, error) {
 
 func (s structure) shockNames() []string { return numbered("shock%d", len(s.Result.Labels)) }
 
-func (s structure) about(p *monitor.Published) []rows.Field {
-	return rows.Fields(struct {
-		Labels    []string    `json:"labels"`
-		Rotations int         `json:"rotations"`
-		Accepted  int         `json:"accepted"`
-		From      series.Date `json:"estimated_from"`
-		Through   series.Date `json:"estimated_through"`
-	}{s.Result.Labels, p.Definition.(*Definition).StressTests.Structural.Rotations, s.Result.Accepted, s.From, s.Through})
+type structuralFacts struct {
+	Labels    []string    `json:"labels" doc:"Of the shocks, by the signs of their responses."`
+	Rotations int         `json:"rotations"`
+	Accepted  int         `json:"accepted"`
+	From      series.Date `json:"estimated_from"`
+	Through   series.Date `json:"estimated_through"`
+}
+
+func (s structure) about(p *monitor.Published) structuralFacts {
+	return structuralFacts{s.Result.Labels, p.Definition.(*Definition).StressTests.Structural.Rotations, s.Result.Accepted, s.From, s.Through}
 }
 
 type responseRow struct {
@@ -71,25 +81,24 @@ type responseRow struct {
 	Label      string   `json:"label"`
 	Variable   string   `json:"variable"`
 	Horizon    int      `json:"horizon"`
-	Response   float64  `json:"response"`
-	Lower      *float64 `json:"lower"`
+	Response   float64  `json:"response" doc:"To a shock of one standard deviation. es05 to es20 are losses."`
+	Lower      *float64 `json:"lower" doc:"Of 90% of the accepted rotations."`
 	Upper      *float64 `json:"upper"`
 	Cumulative float64  `json:"cumulative"`
 	Baseline   float64  `json:"baseline"`
 	Scenario   float64  `json:"scenario"`
 }
 
-func responses(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+func responses(ctx context.Context, p *monitor.Published, q monitor.Query) (list []responseRow, facts structuralFacts, err error) {
 	s, variables, err := readWhole(ctx, p, q)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
 	}
 	names := s.shockNames()
 	shocks, err := forecast.Pick(q, "shock", names)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
 	}
-	var list []responseRow
 	for _, j := range shocks {
 		for _, i := range variables {
 			e := s.Result.Variables[i]
@@ -105,9 +114,7 @@ func responses(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 			}
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = s.about(p)
-	return table, nil
+	return list, s.about(p), nil
 }
 
 type shareRow struct {
@@ -118,14 +125,13 @@ type shareRow struct {
 	Share    float64 `json:"share"`
 }
 
-func varianceShares(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+func varianceShares(ctx context.Context, p *monitor.Published, q monitor.Query) (list []shareRow, facts structuralFacts, err error) {
 	s, variables, err := readWhole(ctx, p, q)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
 	}
 	names := append(s.shockNames(), "own")
 	labels := slices.Concat(s.Result.Labels, []string{"idiosyncratic"})
-	var list []shareRow
 	for _, i := range variables {
 		e := &s.Result.Variables[i]
 		for h := range e.Own {
@@ -134,36 +140,41 @@ func varianceShares(ctx context.Context, p *monitor.Published, q monitor.Query) 
 			}
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = s.about(p)
-	return table, nil
+	return list, s.about(p), nil
 }
 
 type resilienceRow struct {
 	Variable       string   `json:"variable"`
-	Shock          string   `json:"shock"`
+	Shock          string   `json:"shock" doc:"worst stands for the mix of shocks with the largest response."`
 	Reference      float64  `json:"reference"`
 	Recent         float64  `json:"recent"`
 	Difference     float64  `json:"difference"`
 	ReferenceLabel *string  `json:"reference_label"`
 	RecentLabel    *string  `json:"recent_label"`
-	Likeness       *float64 `json:"likeness"`
+	Likeness       *float64 `json:"likeness" doc:"The size of the correlation between the two samples' versions of the shock."`
 }
 
-func resilience(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+type resilienceFacts struct {
+	Horizons         int         `json:"horizons" doc:"The last horizon that is summed."`
+	ReferenceFrom    series.Date `json:"reference_from"`
+	ReferenceThrough series.Date `json:"reference_through"`
+	RecentFrom       series.Date `json:"recent_from"`
+	RecentThrough    series.Date `json:"recent_through"`
+}
+
+func resilience(ctx context.Context, p *monitor.Published, q monitor.Query) (list []resilienceRow, facts resilienceFacts, err error) {
 	all, err := readStructures(ctx, p)
 	if err != nil {
-		return nil, err
+		return nil, facts, err
 	}
 	if p.Definition.(*Definition).StressTests.Structural.Resilience == nil {
-		return nil, fault.NotFoundf("there are no samples to compare: add %s.resilience to the definition", structuralField)
+		return nil, facts, fault.NotFoundf("there are no samples to compare: add %s.resilience to the definition", structuralField)
 	}
 	a, b := all.Reference, all.Recent
 	variables, referenceErr := a.pick(q)
 	if _, err := b.pick(q); cmp.Or(referenceErr, err) != nil {
-		return nil, cmp.Or(referenceErr, err)
+		return nil, facts, cmp.Or(referenceErr, err)
 	}
-	var list []resilienceRow
 	for _, i := range variables {
 		name := a.Result.Variables[i].Name
 		reference := a.Result.Adverse(i)
@@ -175,13 +186,7 @@ func resilience(ctx context.Context, p *monitor.Published, q monitor.Query) (*ro
 		after := b.Result.Worst(i)
 		list = append(list, resilienceRow{Variable: name, Shock: "worst", Reference: before, Recent: after, Difference: after - before})
 	}
-	table := rows.Of(list)
-	table.Beside = []rows.Field{
-		{Name: "horizons", Value: rows.Number(float64(len(a.Result.Variables[0].Own) - 1))},
-		{Name: "reference_from", Value: rows.Date(a.From)}, {Name: "reference_through", Value: rows.Date(a.Through)},
-		{Name: "recent_from", Value: rows.Date(b.From)}, {Name: "recent_through", Value: rows.Date(b.Through)},
-	}
-	return table, nil
+	return list, resilienceFacts{len(a.Result.Variables[0].Own) - 1, a.From, a.Through, b.From, b.Through}, nil
 }
 
 // likeness is the size of the correlation between two samples' versions of a

@@ -31,19 +31,37 @@ func Scores(name string, read Reader) monitor.View {
 		{Name: "compounded", Doc: "true turns growth in log percent into ordinary percent, as surveys give it. Uploaded forecasts stay as they are."},
 	})
 	const summary = "The scores of past forecasts, beside those of other forecasters"
-	return monitor.View{Name: name, Summary: summary, Params: params, Dated: true, Annexed: true, Serve: func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-		s, err := selectFrom(ctx, read, p, q)
+	serve := func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
+		c, err := contestOf(ctx, read, p, q)
 		if err != nil {
 			return nil, err
 		}
-		percents, quantileErr := forecast.Percents(q, 0)
-		compounded, compoundedErr := q.Choice("compounded", "false", "true")
-		rivals, err := uploadedOf(ctx, p.Annex, q, s.targets)
-		if err := cmp.Or(quantileErr, compoundedErr, err); err != nil {
-			return nil, err
-		}
-		return s.scores(scoring{level: density.Level(percents[0]), compounded: compounded == "true"}, rivals), nil
-	}}
+		table := rows.Of(c.scores())
+		table.Beside = append(c.beside(c.warnings()), rows.Fields(c.how.facts())...)
+		return table, nil
+	}
+	return monitor.View{Name: name, Summary: summary, Params: params, Dated: true, Annexed: true, Reply: ScoresReply[replayedScoreFacts](), Serve: serve}
+}
+
+// contest is some forecasts, how they are judged, and who else takes part.
+type contest struct {
+	*selection
+	how    scoring
+	rivals []*uploaded
+}
+
+func contestOf(ctx context.Context, read Reader, p *monitor.Published, q monitor.Query) (*contest, error) {
+	s, err := selectFrom(ctx, read, p, q)
+	if err != nil {
+		return nil, err
+	}
+	percents, quantileErr := forecast.Percents(q, 0)
+	compounded, compoundedErr := q.Choice("compounded", "false", "true")
+	rivals, err := uploadedOf(ctx, p.Annex, q, s.targets)
+	if err := cmp.Or(quantileErr, compoundedErr, err); err != nil {
+		return nil, err
+	}
+	return &contest{s, scoring{level: density.Level(percents[0]), compounded: compounded == "true"}, rivals}, nil
 }
 
 // scoring is how forecasts are judged.
@@ -75,16 +93,17 @@ type claim struct {
 	data         string
 }
 
-func (s scoring) claim(p monitor.Prediction, data string) claim {
-	quantile := func(level float64) float64 {
-		if p.Percentiles != nil {
-			return s.inUnits((*density.Percentiles)(p.Percentiles).Quantile(level))
-		}
-		return s.inUnits(p.Value + p.StdError*distuv.UnitNormal.Quantile(level))
+func (s scoring) quantile(p monitor.Prediction, level float64) float64 {
+	if p.Percentiles != nil {
+		return s.inUnits((*density.Percentiles)(p.Percentiles).Quantile(level))
 	}
-	c := claim{value: s.inUnits(p.Value), lower: quantile(0.025), upper: quantile(0.975), data: data}
+	return s.inUnits(p.Value + p.StdError*distuv.UnitNormal.Quantile(level))
+}
+
+func (s scoring) claim(p monitor.Prediction, data string) claim {
+	c := claim{value: s.inUnits(p.Value), lower: s.quantile(p, 0.025), upper: s.quantile(p, 0.975), data: data}
 	if s.level > 0 {
-		c.value = quantile(s.level)
+		c.value = s.quantile(p, s.level)
 	}
 	return c
 }
@@ -129,35 +148,33 @@ func (s scoring) benchmark(name string) forecaster {
 type scoreRow struct {
 	Series      string       `json:"series"`
 	Horizon     int          `json:"horizon"`
-	Step        int          `json:"step"`
-	Forecaster  string       `json:"forecaster"`
+	Step        int          `json:"step" doc:"The origins' place in their period, from 1."`
+	Forecaster  string       `json:"forecaster" doc:"model, a benchmark, or the id of an uploaded series."`
 	Forecasts   int          `json:"forecasts"`
 	From        *series.Date `json:"from"`
 	To          *series.Date `json:"to"`
 	RMSE        float64      `json:"rmse"`
-	Bias        float64      `json:"bias"`
-	Below       float64      `json:"below"`
-	Inside      float64      `json:"inside_95"`
+	Bias        float64      `json:"bias" doc:"The mean of forecast less outcome."`
+	Below       float64      `json:"below" doc:"The share of outcomes below the forecast."`
+	Inside      float64      `json:"inside_95" doc:"The share of outcomes inside the 95% band."`
 	Loss        float64      `json:"loss"`
 	ModelRMSE   float64      `json:"model_rmse"`
-	ModelLoss   float64      `json:"model_loss"`
-	Gain        float64      `json:"gain"`
-	Overlap     int          `json:"overlap"`
-	Statistic   float64      `json:"dm_statistic"`
+	ModelLoss   float64      `json:"model_loss" doc:"The model's loss over the same periods."`
+	Gain        float64      `json:"gain" doc:"By how many percent the model's loss is smaller than this forecaster's."`
+	Overlap     int          `json:"overlap" doc:"Periods over which errors overlap."`
+	Statistic   float64      `json:"dm_statistic" doc:"Diebold and Mariano's test of equal loss."`
 	PValue      float64      `json:"p_value"`
-	Significant *bool        `json:"significant"`
+	Significant *bool        `json:"significant" doc:"At 5%. Null in the model's own row."`
 	Verdict     string       `json:"verdict"`
 	Data        *string      `json:"data_used"`
 }
 
-func (s *selection) scores(how scoring, rivals []*uploaded) *rows.Table {
-	var list []scoreRow
-	var warnings []string
-	for _, t := range s.targets {
+func (c *contest) scores() (list []scoreRow) {
+	for _, t := range c.targets {
 		for _, group := range groupsOf(t.forecasts) {
-			all := how.forecasters(group, rivals)
+			all := c.how.forecasters(group, c.rivals)
 			for i, rival := range all {
-				row := how.score(group, t.Calendar.Frequency, all[0], rival)
+				row := c.how.score(group, t.Calendar.Frequency, all[0], rival)
 				if i > 0 {
 					row.conclude()
 				}
@@ -165,24 +182,24 @@ func (s *selection) scores(how scoring, rivals []*uploaded) *rows.Table {
 			}
 		}
 	}
-	for _, u := range rivals {
+	return list
+}
+
+func (c *contest) warnings() (warnings []string) {
+	for _, u := range c.rivals {
 		if u.undated.Len() > 0 {
 			const text = "%q has no vintages, so it meets every origin with the same forecast: pick the horizon and step at which it was made"
 			warnings = append(warnings, fmt.Sprintf(text, u.history.ID))
 		}
 	}
-	facts := struct {
-		Loss       string   `json:"loss"`
-		Quantile   *float64 `json:"quantile"`
-		Compounded bool     `json:"compounded"`
-	}{Loss: "squared", Compounded: how.compounded}
-	if how.level > 0 {
-		facts.Loss = "tick"
-		facts.Quantile = &how.level
+	return append(warnings, c.doubts()...)
+}
+
+func (s scoring) facts() ScoringFacts {
+	if s.level > 0 {
+		return ScoringFacts{Loss: "tick", Quantile: &s.level, Compounded: s.compounded}
 	}
-	table := rows.Of(list)
-	table.Beside = append(s.beside(warnings...), rows.Fields(facts)...)
-	return table
+	return ScoringFacts{Loss: "squared", Compounded: s.compounded}
 }
 
 // groupsOf sorts the forecasts that have outcomes by horizon and step. A group has

@@ -98,7 +98,12 @@ func (r *Record) step(madeOn series.Date, calendar series.Calendar) int {
 }
 
 // beside returns the facts that go beside a table of the selection.
-func (s *selection) beside(warnings ...string) []rows.Field {
+func (s *selection) beside(warnings []string) []rows.Field {
+	return slices.Concat(s.Facts, rows.Fields(SelectionFacts{s.release, warnings}))
+}
+
+// doubts says where the selection is not what was truly known at the time.
+func (s *selection) doubts() (warnings []string) {
 	for _, t := range s.targets {
 		if s.release == monitor.FirstRelease && slices.ContainsFunc(t.forecasts, t.lacksFirstRelease) {
 			const text = "the vintages of %q lack the first releases of some periods, for which the oldest stored values stand in: upload older vintages, or give a later from"
@@ -113,10 +118,7 @@ func (s *selection) beside(warnings ...string) []rows.Field {
 			warnings = append(warnings, fmt.Sprintf(text, t.Series))
 		}
 	}
-	return slices.Concat(s.Facts, rows.Fields(struct {
-		Outcome  string   `json:"outcome"`
-		Warnings []string `json:"warnings"`
-	}{s.release, warnings}))
+	return warnings
 }
 
 func (t target) lacksFirstRelease(f judged) bool {

@@ -16,8 +16,14 @@ func Views() []monitor.View {
 	return []monitor.View{
 		Scores("backtest", Replayed),
 		Scores("backtest-scores", Replayed),
-		{Name: "backtest-forecasts", Summary: "Each past forecast, with its outcome", Params: selectionParams, Dated: true, Annexed: true, Serve: forecasts},
-		{Name: "backtest-origins", Summary: "The data that each origin used, or why it was skipped", Annexed: true, Serve: Origins},
+		{
+			Name: "backtest-forecasts", Summary: "Each past forecast, with its outcome", Params: selectionParams, Dated: true, Annexed: true,
+			Reply: monitor.WideReplyOf[replayedForecastRow, replayedForecastFacts](), Serve: forecasts,
+		},
+		{
+			Name: "backtest-origins", Summary: "The data that each origin used, or why it was skipped", Annexed: true,
+			Reply: monitor.ReplyOf[originRow, monitor.ReplayShape](), Serve: Origins,
+		},
 	}
 }
 
@@ -38,7 +44,7 @@ func forecasts(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 			columns = append(columns, fmt.Sprintf("q%02d", percent))
 		}
 	}
-	return &rows.Table{Columns: columns, Beside: s.beside(), Rows: rows.Each(len(list), len(columns), func(i int, row []rows.Cell) {
+	return &rows.Table{Columns: columns, Beside: s.beside(s.doubts()), Rows: rows.Each(len(list), len(columns), func(i int, row []rows.Cell) {
 		f := list[i]
 		copy(row, []rows.Cell{
 			rows.Date(f.MadeOn), rows.Text(f.Series), rows.Date(f.Date), rows.Number(f.Value), rows.Number(f.StdError), rows.Number(f.outcome),
@@ -52,9 +58,9 @@ func forecasts(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 
 type originRow struct {
 	MadeOn  series.Date  `json:"made_on"`
-	Start   *series.Date `json:"start"`
+	Start   *series.Date `json:"start" doc:"The period that was forecast from."`
 	Data    *string      `json:"data_used"`
-	Skipped *string      `json:"skipped"`
+	Skipped *string      `json:"skipped" doc:"Why there is no forecast."`
 }
 
 // Origins serves those of a backtest that the engine replays.

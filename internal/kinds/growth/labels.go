@@ -1,0 +1,58 @@
+package growth
+
+import (
+	"fmt"
+
+	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
+	"github.com/sysrisk/sysrisk/internal/monitor"
+)
+
+// Headline implements monitor.Labeller.
+func (d *Definition) Headline() string { return d.Watched(indicatorName(shortfallNames[0], 1)) }
+
+// outlook takes low values of the target for the risk, unless its own label says otherwise.
+func (d *Definition) outlook(input monitor.InputLabels, horizon int) forecast.Outlook {
+	target := input(d.Target)
+	if target.Risk != monitor.Higher {
+		target.Risk = monitor.Lower
+	}
+	return forecast.Outlook{Target: target, Frequency: d.Frequency, Horizon: horizon, Cumulative: d.Cumulative}
+}
+
+// Labels implements monitor.Labeller.
+func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) {
+	o := d.outlook(input, 1)
+	for h := 1; h <= d.Horizons; h++ {
+		o.Horizon = h
+		for i, percent := range shortfallPercents {
+			labels = append(labels,
+				o.Shortfall(indicatorName(shortfallNames[i], h), percent),
+				o.ValueAtRisk(indicatorName(fmt.Sprintf("var%02d", percent), h), percent))
+		}
+		for _, percent := range signedPercents {
+			labels = append(labels, o.Percentile(indicatorName(percentileName(percent), h), percent))
+		}
+		labels = append(labels, o.Percentile(indicatorName("median", h), 50), o.Fall(indicatorName(fallName, h)))
+	}
+	if d.StressTests.ReducedForm != nil {
+		for i, percent := range shortfallPercents {
+			labels = append(labels, deviationLabel(o, deviationNames[i], percent))
+		}
+	}
+	return labels
+}
+
+// deviationLabel is that of a difference of two losses, which is shown as one of the target.
+func deviationLabel(o forecast.Outlook, name string, percent int) monitor.Label {
+	units := o.Target.ChangeUnits()
+	return monitor.Label{
+		Name: name, Units: units, Risk: o.Target.Risk.Times(-1),
+		Text:    fmt.Sprintf("%s: stressed less historical shortfall at %d%%", o.Target.Text, percent),
+		Reading: "The forecast's expected shortfall under past shocks, less that of their time, on average. Above zero, the lower tail is lower than in its history.",
+		Shown: &monitor.Shown{
+			Units: units, Factor: -1,
+			Text:    fmt.Sprintf("%s in the %s under past shocks, against its history", o.Target.Text, o.Tail(percent)),
+			Reading: "Where the forecast's lower tail would be if past shocks struck again, less where it was at their time, on average. Below zero, the same shocks would now do more harm.",
+		},
+	}
+}
