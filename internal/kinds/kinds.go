@@ -3,6 +3,7 @@ package kinds
 
 import (
 	"github.com/sysrisk/sysrisk/internal/kinds/ciss"
+	"github.com/sysrisk/sysrisk/internal/kinds/connectedness"
 	"github.com/sysrisk/sysrisk/internal/kinds/credit"
 	"github.com/sysrisk/sysrisk/internal/kinds/defaultfactors"
 	"github.com/sysrisk/sysrisk/internal/kinds/factors"
@@ -12,6 +13,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/qvar"
 	"github.com/sysrisk/sysrisk/internal/kinds/stress"
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
+	"github.com/sysrisk/sysrisk/internal/kinds/warning"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
@@ -28,5 +30,7 @@ func All() []monitor.Kind {
 		hurdle.Kind(),
 		qvar.Kind(),
 		tracker.Kind(),
+		connectedness.Kind(),
+		warning.Kind(),
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sysrisk/sysrisk/internal/figuretest"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 )
@@ -148,6 +149,11 @@ func TestAWindowMayLoseSomeRowsToGaps(t *testing.T) {
 		}
 		st.Near(t, "shares", slices.Concat(table.Shares...), slices.Concat(want.Shares...), 1e-9)
 	}
+}
+
+func TestNoiseAloneRaisesTheTotal(t *testing.T) {
+	total := st.Must(TableAt(st.Normal(9, 252, 100), Spec{Lags: 2, Horizon: 10}, 252, 251)).Total
+	figuretest.QuotedIn(t, "docs/connectedness.md", "would show a total of about %.0f", total)
 }
 
 func TestOrderAndUnitsDoNotMatter(t *testing.T) {

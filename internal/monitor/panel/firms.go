@@ -24,6 +24,13 @@ func ReadFirms(ctx context.Context, data monitor.Data, inputs []monitor.Input, f
 	return reader{Data: data, frequency: frequency, ofFirms: true}.read(ctx, inputs)
 }
 
+// Essential says that the rows are stale whenever the column is overdue, however
+// many others are current.
+func (c Column) Essential() Column {
+	c.bearing.essential = true
+	return c
+}
+
 // NeedOne says that the rows can go on without any of some columns, such as a
 // region's firms, but not without all. It marks the one with the newest data, which
 // is late only if all are.
