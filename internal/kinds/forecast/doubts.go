@@ -77,7 +77,11 @@ type Outliers struct {
 }
 
 // FindOutliers returns the most extreme period, if that is an outlier, and those
-// that are at least half as extreme, such as the rebound from it.
+// that are at least half as extreme: other outliers, and periods within a year of
+// one, such as its rebound. A lesser crisis at another time is left to learn from.
+//
+// It does not go by shares of the variance, as [panel.Dominance] does for least squares:
+// a period can move a tail without having much of that, and the other way round.
 func FindOutliers(variables []Variable, date func(position int) series.Date) Outliers {
 	distances := make([][]float64, len(variables))
 	farthest := 0.0
@@ -91,9 +95,17 @@ func FindOutliers(variables []Variable, date func(position int) series.Date) Out
 	if farthest <= outlyingRanges {
 		return o
 	}
+	var outlying []series.Date
 	for i, v := range variables {
 		for t, distance := range distances[i] {
-			if distance > farthest/2 {
+			if distance > max(farthest/2, outlyingRanges) {
+				outlying = append(outlying, date(t-v.Lag))
+			}
+		}
+	}
+	for i, v := range variables {
+		for t, distance := range distances[i] {
+			if distance > farthest/2 && slices.ContainsFunc(outlying, panel.EpisodeAround(date(t-v.Lag)).Holds) {
 				o.Dates = append(o.Dates, date(t-v.Lag))
 				o.Variables = append(o.Variables, strconv.Quote(v.Name))
 			}

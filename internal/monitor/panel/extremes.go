@@ -83,11 +83,18 @@ func Dominance(subject string, s series.Series, calendar series.Calendar) string
 	return ""
 }
 
+// EpisodeAround returns the days on which extreme values belong to the same episode
+// as those of some ascending dates.
+func EpisodeAround(dates ...series.Date) series.Span {
+	const year = 365
+	return series.Span{From: dates[0] - year, Through: dates[len(dates)-1] + year}
+}
+
 // episode returns the dominant dates with the extreme ones within a year of them,
 // such as a rebound, which would dominate once the first were excluded.
 func episode(dominant, all []series.Date, squares []float64, usualSquare float64) (dates []series.Date) {
-	const year, deviations = 365, 4
-	near := series.Span{From: dominant[0] - year, Through: dominant[len(dominant)-1] + year}
+	const deviations = 4
+	near := EpisodeAround(dominant...)
 	for i, date := range all {
 		if slices.Contains(dominant, date) || near.Holds(date) && squares[i] > deviations*deviations*usualSquare {
 			dates = append(dates, date)
