@@ -17,7 +17,7 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 // simulatedAs gives, for each provider's code, the demo's series that plays it.
 var simulatedAs = map[string]string{
-	"DCPN3M": "interbank_3m", "DCPF3M": "interbank_3m", "DTB3": "bill_3m", "DGS10": "bond_10y", "DAAA": "corporate_10y", "DBAA": "interbank_3m",
+	"DCPF3M": "interbank_3m", "DTB3": "bill_3m", "DGS10": "bond_10y", "DAAA": "corporate_10y", "DBAA": "interbank_3m",
 	"NASDAQCOM": "equity", "NASDAQBANK": "banks", "DEXUSEU": "exchange_rate", "DEXJPUS": "exchange_rate", "DEXCAUS": "exchange_rate",
 	"INDPRO": "production", "PAYEMS": "employment", "W875RX1": "credit", "CMRMTSPL": "prices", "RRSFS": "retail_sales",
 	"UNRATE": "unemployment", "GACDFSA066MSFRBPHI": "sentiment", "GDPC1": "gdp",

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -88,15 +89,15 @@ func variant(s *apitest.Server, id, fields string) string {
 	return string(sampletest.Must(json.Marshal(definition)))
 }
 
-func TestPresetsOnRealData(t *testing.T) {
-	s := startOnRealData(t, func(string, string) bool { return true })
+// againstTheECB compares a US CISS with the ECB's from a date on. A false crisis is a
+// day on which it is above 0.5, and the ECB's under 0.35.
+func againstTheECB(s *apitest.Server, id, from string) (correlation float64, days, falseCrises int) {
 	published := map[string]float64{}
 	for _, row := range s.Rows("/v1/monitors/us-ciss-ecb/indicators") {
 		published[row.Text("date")] = row.Number("ciss")
 	}
 	var ours, theirs []float64
-	falseCrises := 0
-	for _, row := range s.Rows("/v1/monitors/us-ciss/indicators?fields=ciss") {
+	for _, row := range s.Rows("/v1/monitors/" + id + "/indicators?fields=ciss&from=" + from) {
 		if ecb, found := published[row.Text("date")]; found {
 			ours = append(ours, row.Number("ciss"))
 			theirs = append(theirs, ecb)
@@ -105,9 +106,23 @@ func TestPresetsOnRealData(t *testing.T) {
 			}
 		}
 	}
-	correlation := stat.Correlation(ours, theirs, nil)
-	figuretest.Quoted(t, "correlates at %.2f with the ECB's over %d days, and is above 0.5 on %d days", correlation, len(ours), falseCrises)
+	return stat.Correlation(ours, theirs, nil), len(ours), falseCrises
+}
+
+func TestPresetsOnRealData(t *testing.T) {
+	s := startOnRealData(t, func(string, string) bool { return true })
+	correlation, days, falseCrises := againstTheECB(s, "us-ciss", "1973")
+	figuretest.Quoted(t, "correlates at %.2f with the ECB's over %d days, and is above 0.5 on %d days", correlation, days, falseCrises)
 	figuretest.QuotedIn(t, "README.md", "own index, from free data, at %.2f", correlation)
+
+	s.Upload(sharedtest.Text(t, "data/us_markets_daily.csv"))
+	s.Put("money", `{"kind": "tracker", "frequency": "daily", "inputs": [{"series": "libor_3m"}, {"series": "DCPF3M"}],
+		"formulas": [{"name": "rate", "formula": "splice(libor_3m, DCPF3M)"}]}`, "ready")
+	s.Put("longer", strings.ReplaceAll(variant(s, "us-ciss", `"thresholds": null`), `"series":"DCPF3M"`, `"monitor":"money","indicator":"rate"`), "ready")
+	longer, _, falseCrises := againstTheECB(s, "longer", "1973")
+	recent, _, _ := againstTheECB(s, "us-ciss", "1997")
+	longerRecent, _, _ := againstTheECB(s, "longer", "1997")
+	figuretest.Quoted(t, "gives %.2f and %d such days. From 1997 on the correlation is %.2f with it, and %.2f without", longer, falseCrises, longerRecent, recent)
 
 	for _, id := range []string{"us-growth-at-risk", "euro-area-growth-at-risk"} {
 		s.Put("with-2020", variant(s, id, `"exclude": null`), "ready")
@@ -115,6 +130,9 @@ func TestPresetsOnRealData(t *testing.T) {
 			return s.Rows("/v1/monitors/" + id + "/fan-chart?origin=2023-07-01")[0].Number("es05")
 		}
 		figuretest.Quoted(t, "| %s | %.1f | %.1f |", id, shortfall(id), shortfall("with-2020"))
+		if warnings := fmt.Sprint(s.Get("/v1/monitors/with-2020")["warnings"]); !strings.Contains(warnings, `exclude: {"from": "2020-`) {
+			t.Errorf("%s with 2020 should be told to exclude that, and no earlier crisis: %s", id, warnings)
+		}
 		if warnings := fmt.Sprint(s.Get("/v1/monitors/" + id)["warnings"]); strings.Contains(warnings, "decide") {
 			t.Errorf("%s: %s", id, warnings)
 		}
@@ -141,6 +159,15 @@ func TestPresetsSeeTheStressOfMarch2020(t *testing.T) {
 	}
 	s.Put("own", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "us-ciss", "indicator": "ciss"}]`), "ready")
 	figuretest.Quoted(t, "in place of the ECB's index, the US quantile is %.1f", s.Rows("/v1/monitors/own/fan-chart")[1]["q05"])
+	var former struct{ Model json.RawMessage }
+	if err := json.Unmarshal(sampletest.Must(os.ReadFile("former/us-ciss.json")), &former); err != nil {
+		t.Fatal(err)
+	}
+	s.Put("former-ciss", string(former.Model), "ready")
+	s.Put("own", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "former-ciss", "indicator": "ciss"}]`), "ready")
+	figuretest.Quoted(t, "with the first release's `us-ciss`, %.1f", s.Rows("/v1/monitors/own/fan-chart")[1]["q05"])
+	s.Put("last", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "us-ciss-ecb", "indicator": "ciss", "aggregate": "last"}]`), "ready")
+	figuretest.Quoted(t, "on the ECB's index, it is %.1f", s.Rows("/v1/monitors/last/fan-chart")[1]["q05"])
 	for _, threshold := range s.Rows("/v1/monitors/us-ciss-ecb/thresholds") {
 		if threshold["state"] != "breached" {
 			t.Errorf("%s is %s", threshold["name"], threshold["state"])
