@@ -15,7 +15,7 @@ import (
 type inputs struct {
 	loader     *loader
 	definition monitor.Definition
-	// stored is the definition as it was sent. Only a replay needs it.
+	// stored is the definition as it was sent. Only the keys of origins need it.
 	stored store.Definition
 	cutoff series.Cutoff
 	// histories are by folded id.

@@ -38,7 +38,8 @@ type review struct {
 // run finds the events, and brings Review up to date.
 func (r *review) run(ctx context.Context) error {
 	r.dueBy((series.DateOf(r.now) + 1).Time()) // Standings change from day to day.
-	if r.Monitor.Behind > longestBehind {
+	// An expired monitor is renewed at a review by the clock, which is repeated until it has been.
+	if r.Monitor.Behind > longestBehind || hasExpired(r.Monitor, r.Revision, series.DateOf(r.now)) {
 		r.dueBy(r.now.Add(longestBehind / 2))
 	}
 	if r.verdict.Bounded {

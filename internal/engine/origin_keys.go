@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -37,6 +38,18 @@ func (r *replay) keys(ctx context.Context, days []series.Date) ([]store.OriginKe
 		keys[i] = store.OriginKey{MadeOn: day, Digest: int64(chained(digests[i], method))}
 	}
 	return keys, err
+}
+
+// Method implements monitor.Sources.
+func (*inputs) Method() int { return methodEdition }
+
+// Digests implements monitor.Sources.
+func (in *inputs) Digests(ctx context.Context, moments []time.Time) ([]uint64, error) {
+	cutoffs := make([]series.Cutoff, len(moments))
+	for i, moment := range moments {
+		cutoffs[i] = series.Cutoff{AsOf: moment, ReceivedBy: series.EndOfTime}
+	}
+	return in.digests(ctx, cutoffs)
 }
 
 // chained returns the digest of two in their order.
@@ -128,8 +141,9 @@ func (in *inputs) unpublishedDigests(ctx context.Context, input monitor.Input, c
 	if today == nil {
 		return digests, nil // Each origin will say why.
 	}
+	overhang := today.Support.Overhang(input.Indicator)
 	for i, standIn := range panel.StandIns(today.Record, *input.KnownAfterDays, cutoffs) {
-		digests[i] = standIn.Digest
+		digests[i] = standIn.Digest + uint64(overhang.Longest())
 	}
 	return digests, nil
 }

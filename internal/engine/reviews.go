@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -81,7 +82,9 @@ func (e *Engine) sweepNews(ctx context.Context) error {
 		err = e.db.Write(ctx, func(tx *store.Tx) error { return e.sumUp(ctx, tx) })
 	}
 	for due && err == nil {
+		var expired []string
 		err = e.db.Write(ctx, func(tx *store.Tx) error {
+			expired = nil
 			monitors, err := tx.LockDue(ctx, longestBehind, reviewsAtOnce)
 			due = len(monitors) == reviewsAtOnce
 			for i := range monitors {
@@ -92,9 +95,15 @@ func (e *Engine) sweepNews(ctx context.Context) error {
 				if err := tx.RecordEvents(ctx, events...); err != nil {
 					return err
 				}
+				if needsRenewal(ctx, tx, &monitors[i]) {
+					expired = append(expired, monitors[i].ID)
+				}
 			}
 			return err
 		})
+		for _, id := range expired {
+			err = errors.Join(err, e.renew(ctx, id))
+		}
 	}
 	return err
 }

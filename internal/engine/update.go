@@ -205,8 +205,11 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 		}
 	}
 	l := &loader{Engine: u.Engine, snapshot: snapshot, now: snapshot.Now(), declared: stored.CreatedAt, mode: u.host.mode}
-	u.inputs, err = l.load(ctx, d, series.Latest, []string{u.id})
-	return err
+	if u.inputs, err = l.load(ctx, d, series.Latest, []string{u.id}); err != nil {
+		return err
+	}
+	u.inputs.stored = stored
+	return nil
 }
 
 func (u *update) loadLast(ctx context.Context, snapshot store.Reader, d monitor.Definition) (err error) {

@@ -187,7 +187,29 @@ func TestDaysGoByTradingDaysAndHolidaysAreNoHoles(t *testing.T) {
 
 	events := Operand{Series: series.Series{Frequency: series.Daily, Dates: []series.Date{start, start + 40, start + 69, start + 70}, Values: []float64{1, 2, 4, 8}}, Events: true}
 	got, _ = evaluate(t, "rolling_sum(x, 30)", events)
-	st.Near(t, "events in 30 days", got.Values, []float64{2, 6, 12}, 0)
+	st.Near(t, "events in 30 days", got.Values, slices.Concat([]float64{1}, make([]float64, 10), slices.Repeat([]float64{2}, 29), []float64{6, 12}), 0)
+
+	events.Watched = &series.Span{From: start, Through: start + 120}
+	events.Reach = series.Never
+	for text, want := range map[string][]float64{
+		"rolling_sum(2 * x, 30)":             {0, 24, 16, 0, 0},
+		"rolling_mean(x, 30)":                {none, 6, 8, none, none},
+		"rolling_max(-x, 30)":                {none, -4, -8, none, none},
+		"rolling_sd(x, 30)":                  {none, math.Sqrt(8), none, none, none},
+		"diff(rolling_sum(x, 30))":           {-1, 0, -4, -8, 0},
+		"rolling_sum(lag(x), 30)":            {1, 12, 12, 8, 0},
+		"rolling_min(rolling_sum(x, 30), 2)": {0, 12, 8, 0, 0},
+	} {
+		got, _ = evaluate(t, text, events)
+		for i, day := range []series.Date{30, 98, 99, 100, 120} {
+			if value := got.At(start + day); value != want[i] && !(math.IsNaN(value) && math.IsNaN(want[i])) {
+				t.Errorf("%s is %v on day %d, not %v", text, value, day, want[i])
+			}
+		}
+		if got.Reach != start+120 {
+			t.Errorf("%s calls for values up to %s", text, got.Reach)
+		}
+	}
 }
 
 func TestWhatCannotBeComputedIsMissingWithAWarning(t *testing.T) {

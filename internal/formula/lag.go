@@ -6,9 +6,13 @@ import (
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
-// byPeriods readies an operand for a function that counts periods.
+// byPeriods readies an operand for a function that counts periods. Those pass
+// without events too, so the function of a list calls for a value up to the present.
 func (c call) byPeriods(x Operand) Operand {
 	x = c.warnOfSeams(x)
+	if x.Watched != nil && x.Reach == series.Never {
+		x.Reach = x.Watched.Through
+	}
 	others := slices.DeleteFunc(slices.Clone(x.Dates), x.isPeriod)
 	if len(others) == 0 {
 		return x

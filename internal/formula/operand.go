@@ -16,6 +16,9 @@ type Operand struct {
 	Week series.Week
 	// Events marks a daily list of events, which may fall on any day and has no holes.
 	Events bool
+	// Watched is the periods in which a list, of any frequency, had no other events. It
+	// may be nil for one that speaks only of the time from its first to its last.
+	Watched *series.Span
 	// Holed lists the dates whose values rest on part of a period.
 	Holed []series.Date
 	// AwaitedFrom is the first date whose value awaits data, or series.Never.

@@ -39,11 +39,13 @@ func (c call) pointwise(operands []Operand) Operand {
 
 // restOn makes an operand depend on another as well.
 func (x *Operand) restOn(other Operand) {
+	callsForNone := (x.Events && x.Reach == series.Never) || (other.Events && other.Reach == series.Never)
+	x.Watched = x.watchedWith(other)
 	x.Week = x.week() & other.week()
 	x.Events = x.Events || other.Events
 	x.AwaitedFrom = min(x.AwaitedFrom, other.AwaitedFrom)
 	x.Reach = min(x.Reach, other.Reach)
-	if x.Events {
+	if callsForNone {
 		x.Reach = series.Never
 	}
 	x.Inputs = union(x.Inputs, other.Inputs)
@@ -52,4 +54,19 @@ func (x *Operand) restOn(other Operand) {
 			x.Seams = append(slices.Clip(x.Seams), seam)
 		}
 	}
+}
+
+// watchedWith returns the periods in which two operands are both known, if either is a list.
+func (x Operand) watchedWith(other Operand) *series.Span {
+	if x.Watched == nil && other.Watched == nil {
+		return nil
+	}
+	both := series.Span{From: series.MinDate, Through: min(x.Reach, other.Reach)}
+	for _, watched := range []*series.Span{x.Watched, other.Watched} {
+		if watched != nil {
+			both.From = max(both.From, watched.From)
+			both.Through = min(both.Through, watched.Through)
+		}
+	}
+	return &both
 }

@@ -1,6 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
 
 // summary describes some values. The zero value describes none.
 type summary struct {
@@ -37,6 +41,9 @@ func (s summary) merge(other summary) summary {
 // deviation is the sample standard deviation, or NaN for one value.
 func (s summary) deviation() float64 { return math.Sqrt(s.squares / (s.count - 1)) }
 
+// ofNone describes an empty window, which has a sum and nothing else.
+var ofNone = summary{mean: math.NaN(), squares: math.NaN(), min: math.NaN(), max: math.NaN()}
+
 // window summarises a stretch of values whose ends only move on, in constant time
 // on average. It never subtracts a value that leaves, so an outlier leaves no
 // rounding error behind.
@@ -69,6 +76,9 @@ func (w *window) over(start, end int) summary {
 // is missing if they reach into a gap, or back before the first value.
 func (c call) rolling(x Operand, statistic func(summary) float64) Operand {
 	x = c.byPeriods(x)
+	if x.Events {
+		return c.rollingOverEvents(x, statistic)
+	}
 	result := x.blank()
 	w := window{values: x.Values, tails: make([]summary, x.Len())}
 	periods := make([]int, x.Len())
@@ -77,7 +87,7 @@ func (c call) rolling(x Operand, statistic func(summary) float64) Operand {
 	lastHoled := -1
 	for i, date := range x.Dates {
 		periods[i] = x.period(date)
-		if i == 0 || (periods[i] > periods[i-1]+1 && !x.Events && !x.holidayBefore(i)) {
+		if i == 0 || (periods[i] > periods[i-1]+1 && !x.holidayBefore(i)) {
 			unbrokenFrom = periods[i]
 		}
 		if x.isHoled(date) {
@@ -90,6 +100,48 @@ func (c call) rolling(x Operand, statistic func(summary) float64) Operand {
 		if first >= unbrokenFrom {
 			result.add(date, statistic(w.over(start, i+1)), lastHoled >= start)
 		}
+	}
+	return result
+}
+
+// rollingOverEvents gives a statistic of the events of the last n days, on every day
+// that was watched. The result is a daily series like any other, and no list.
+func (c call) rollingOverEvents(x Operand, statistic func(summary) float64) Operand {
+	result := x.blank()
+	result.Events = false
+	result.Watched = nil
+	result.Week = series.EveryDay
+	if x.Len() == 0 {
+		return result
+	}
+	days := series.Span{From: x.Dates[0], Through: x.Last()}
+	if x.Watched != nil {
+		days.From = max(days.From, x.Watched.From)
+		days.Through = max(days.Through, x.Watched.Through)
+	}
+	result.Reach = days.Through
+	if x.AwaitedFrom > x.Last() {
+		result.AwaitedFrom = days.Through + 1
+	}
+	w := window{values: x.Values, tails: make([]summary, x.Len())}
+	length := series.Date(c.parameter)
+	start := 0
+	end := 0
+	lastHoled := -1
+	for day := days.From + length - 1; day <= days.Through; day++ {
+		for ; end < x.Len() && x.Dates[end] <= day; end++ {
+			if x.isHoled(x.Dates[end]) {
+				lastHoled = end
+			}
+		}
+		for start < end && x.Dates[start] <= day-length {
+			start++
+		}
+		events := ofNone
+		if start < end {
+			events = w.over(start, end)
+		}
+		result.add(day, statistic(events), lastHoled >= start)
 	}
 	return result
 }

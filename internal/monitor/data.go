@@ -47,6 +47,11 @@ type Sources interface {
 	Bounds(ctx context.Context, source Source) (lowest, highest float64, err error)
 	// Past begins the replay of an earlier cutoff.
 	Past(cutoff series.Cutoff) Past
+	// Digests identifies the model, and all that a replay reads of its chain, at each
+	// of some ever later moments. It does not cover what stands in when Uncut.
+	Digests(ctx context.Context, moments []time.Time) ([]uint64, error)
+	// Method is the edition of the program's methods, which rises when results change.
+	Method() int
 }
 
 // Past is one moment of a replay, for a monitor and the chain that it reads.
@@ -72,6 +77,8 @@ type Upstream struct {
 	Dropouts []Dropout
 	// Blocked says why that monitor can't take in new data, if it can't.
 	Blocked string
+	// Withheld is how long beyond known_after_days today's values are held back, where they stand in.
+	Withheld Overhang
 }
 
 // At returns the inputs as a backtest within an update sees them at an earlier

@@ -69,7 +69,8 @@ type InputState struct {
 	// Essential marks an input that the others can't go on without, even once it is gone.
 	Essential bool
 	// Blocked says why a monitor upstream can't take in new data, if one can't.
-	Blocked string
+	Blocked  string
+	Overhang Overhang
 }
 
 // Explain says how the input stands on a day, unless it is current.
@@ -122,6 +123,29 @@ type Footing struct {
 	// Due is then the newest row on which they call for a value, or series.Never.
 	NeedsAll bool
 	Due      series.Date
+	// Expires is the day on which the indicator is due a new value without new data,
+	// as one over a list of events is, or zero. The engine then updates the monitor.
+	Expires series.Date
+}
+
+// overdueFrom is the day from which an indicator that has not been renewed is late.
+// The update has the day of expiry, so that no state flickers at midnight.
+func (f Footing) overdueFrom() series.Date {
+	if f.Expires == 0 {
+		return series.Never
+	}
+	return f.Expires + 1
+}
+
+// Expires returns the first day on which some indicator does, or series.Never.
+func (s *Support) Expires() series.Date {
+	first := series.Never
+	for _, own := range s.Own {
+		if own.Expires != 0 {
+			first = min(first, own.Expires)
+		}
+	}
+	return first
 }
 
 // InputsOf returns the positions of the inputs that an indicator rests on.
@@ -202,6 +226,8 @@ func (s *Support) Judge(indicator string, newest, day series.Date) Phase {
 			reason += ", and " + worstOf(gone, day).Reason
 		}
 		return Phase{From: day, Standing: Late, Reason: reason}
+	case day >= own.overdueFrom():
+		return Phase{From: day, Standing: Late, Reason: fmt.Sprintf("%s has yet to be carried on from %s to the present", subject, newest)}
 	}
 	return Phase{From: day}
 }
@@ -220,6 +246,11 @@ func (s *Support) Turns() (days []series.Date) {
 	for _, in := range s.Inputs {
 		for _, phase := range in.Timeline {
 			days = append(days, phase.From)
+		}
+	}
+	for _, own := range s.Own {
+		if own.Expires != 0 {
+			days = append(days, own.overdueFrom())
 		}
 	}
 	slices.Sort(days)

@@ -58,15 +58,17 @@ func restoreReport(s storedReport) Report {
 
 // The names of the next two are short, since every revision has one for each input.
 type storedInputState struct {
-	Series    string        `cbor:"Series,omitempty"`
-	Monitor   string        `cbor:"Monitor,omitempty"`
-	Indicator string        `cbor:"Indicator,omitempty"`
-	Last      int32         `cbor:"Last"`
-	Reach     int32         `cbor:"Reach"`
-	Timeline  []storedPhase `cbor:"Phases"`
-	Events    bool          `cbor:"Events,omitempty"`
-	Essential bool          `cbor:"Essential,omitempty"`
-	Blocked   string        `cbor:"Blocked,omitempty"`
+	Series         string        `cbor:"Series,omitempty"`
+	Monitor        string        `cbor:"Monitor,omitempty"`
+	Indicator      string        `cbor:"Indicator,omitempty"`
+	Last           int32         `cbor:"Last"`
+	Reach          int32         `cbor:"Reach"`
+	Timeline       []storedPhase `cbor:"Phases"`
+	Events         bool          `cbor:"Events,omitempty"`
+	Essential      bool          `cbor:"Essential,omitempty"`
+	Blocked        string        `cbor:"Blocked,omitempty"`
+	OverhangMonths int           `cbor:"OverhangMonths,omitempty"`
+	OverhangDays   int           `cbor:"OverhangDays,omitempty"`
 }
 
 type storedPhase struct {
@@ -77,15 +79,17 @@ type storedPhase struct {
 
 func storeInputState(v InputState) storedInputState {
 	return storedInputState{
-		Series:    v.Series,
-		Monitor:   v.Monitor,
-		Indicator: v.Indicator,
-		Last:      int32(v.Last),
-		Reach:     int32(v.Reach),
-		Timeline:  stored.Slice(v.Timeline, storePhase),
-		Events:    v.Events,
-		Essential: v.Essential,
-		Blocked:   v.Blocked,
+		Series:         v.Series,
+		Monitor:        v.Monitor,
+		Indicator:      v.Indicator,
+		Last:           int32(v.Last),
+		Reach:          int32(v.Reach),
+		Timeline:       stored.Slice(v.Timeline, storePhase),
+		Events:         v.Events,
+		Essential:      v.Essential,
+		Blocked:        v.Blocked,
+		OverhangMonths: v.Overhang.Months,
+		OverhangDays:   v.Overhang.Days,
 	}
 }
 
@@ -98,6 +102,7 @@ func restoreInputState(s storedInputState) InputState {
 		Events:    s.Events,
 		Essential: s.Essential,
 		Blocked:   s.Blocked,
+		Overhang:  Overhang{Months: s.OverhangMonths, Days: s.OverhangDays},
 	}
 }
 
@@ -114,14 +119,15 @@ type storedFooting struct {
 	ProvisionalFrom int32 `cbor:"ProvisionalFrom"`
 	NeedsAll        bool  `cbor:"NeedsAll,omitempty"`
 	Due             int32 `cbor:"Due,omitempty"`
+	Expires         int32 `cbor:"Expires,omitempty"`
 }
 
 func storeFooting(v Footing) storedFooting {
-	return storedFooting{Inputs: v.Inputs, ProvisionalFrom: int32(v.ProvisionalFrom), NeedsAll: v.NeedsAll, Due: int32(v.Due)}
+	return storedFooting{Inputs: v.Inputs, ProvisionalFrom: int32(v.ProvisionalFrom), NeedsAll: v.NeedsAll, Due: int32(v.Due), Expires: int32(v.Expires)}
 }
 
 func restoreFooting(s storedFooting) Footing {
-	return Footing{Inputs: s.Inputs, ProvisionalFrom: series.Date(s.ProvisionalFrom), NeedsAll: s.NeedsAll, Due: series.Date(s.Due)}
+	return Footing{Inputs: s.Inputs, ProvisionalFrom: series.Date(s.ProvisionalFrom), NeedsAll: s.NeedsAll, Due: series.Date(s.Due), Expires: series.Date(s.Expires)}
 }
 
 // CoverageDocument holds the coverage of a monitor's result.

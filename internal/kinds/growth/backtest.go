@@ -26,6 +26,8 @@ type trial struct {
 	Skipped   []backtest.Skip
 	Scores    []backtest.Score
 	Data      string
+	// Method is the edition of the methods that made it out of sample, or zero.
+	Method int
 }
 
 // pastForecast is what was forecast at one origin, by horizon from Start.
@@ -36,6 +38,8 @@ type pastForecast struct {
 	Data          string
 	// Rivals is nil in sample, and in the first release's trials.
 	Rivals []rivals
+	// Key identifies what the origin knew, if the trial has a Method.
+	Key uint64
 }
 
 // rivals are the benchmarks of one forecast.
@@ -79,7 +83,7 @@ func (d *Definition) try(ctx context.Context, f dataset, o backtest.Options, v *
 	t := &trial{Calendar: f.calendar, Skipped: result.Skipped, Scores: result.Scores}
 	var origins []int
 	for _, r := range result.Records {
-		past := pastForecast{Origin: r.Origin, Start: r.Start, Percentiles: r.Forecast, Outcomes: r.Outcomes, Data: v.usedAt(r.Origin)}
+		past := pastForecast{Origin: r.Origin, Start: r.Start, Percentiles: r.Forecast, Outcomes: r.Outcomes, Data: v.usedAt(r.Origin), Key: r.Key}
 		if !o.InSample {
 			past.Rivals = d.rivalsOf(r, v.targetAt(r.Origin), f.calendar)
 		}
@@ -121,7 +125,11 @@ func (u *update) outOfSample(ctx context.Context, known dataset) error {
 		job.Also += fmt.Sprint(o.Outcomes.Values)
 	}
 	job.Run = func(bool) ([]string, error) {
+		if err := u.resume(ctx, v, &o); err != nil {
+			return nil, err
+		}
 		t, result := u.try(ctx, whole, o, v)
+		t.Method = u.run.Sources.Method()
 		outOfSampleDocument.Publish(u.run, t)
 		if u.Correction != nil {
 			u.correct(*t, result)

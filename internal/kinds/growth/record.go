@@ -48,10 +48,13 @@ func (d *Definition) forecasts(known panel.Column, start series.Date, fan []dens
 	return list
 }
 
+// quantileAutoregression names the benchmark that a trial fits beside the model.
+const quantileAutoregression = "quantile_autoregression"
+
 // rivalsOf returns what goes beside the forecasts of one origin of a trial.
 func (d *Definition) rivalsOf(r backtest.Record, known panel.Column, c calendar) (all []rivals) {
 	for i, f := range d.forecasts(known, c.date(r.Start), r.Forecast) {
-		own := monitor.Benchmark{Name: "quantile_autoregression", Prediction: trackrecord.Distribution(r.Benchmark[i])}
+		own := monitor.Benchmark{Name: quantileAutoregression, Prediction: trackrecord.Distribution(r.Benchmark[i])}
 		all = append(all, rivals{Ahead: f.Ahead, Benchmarks: append(f.Benchmarks, own)})
 	}
 	return all

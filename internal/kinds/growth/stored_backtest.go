@@ -14,6 +14,7 @@ type storedTrial struct {
 	Skipped   []storedSkip         `cbor:"Skipped"`
 	Scores    []storedScore        `cbor:"Scores"`
 	Data      string               `cbor:"Data"`
+	Method    int                  `cbor:"Method,omitempty"`
 }
 
 func storeTrial(v trial) storedTrial {
@@ -24,6 +25,7 @@ func storeTrial(v trial) storedTrial {
 		Skipped:   stored.Slice(v.Skipped, storeSkip),
 		Scores:    stored.Slice(v.Scores, storeScore),
 		Data:      v.Data,
+		Method:    v.Method,
 	}
 }
 
@@ -35,6 +37,7 @@ func restoreTrial(s storedTrial) trial {
 		Skipped:   stored.Slice(s.Skipped, restoreSkip),
 		Scores:    stored.Slice(s.Scores, restoreScore),
 		Data:      s.Data,
+		Method:    s.Method,
 	}
 }
 
@@ -45,6 +48,7 @@ type storedPastForecast struct {
 	Outcomes    []float64      `cbor:"Outcomes"`
 	Data        string         `cbor:"Data"`
 	Rivals      []storedRivals `cbor:"Rivals,omitempty"`
+	Key         uint64         `cbor:"Key,omitempty"`
 }
 
 func storePastForecast(v pastForecast) storedPastForecast {
@@ -55,6 +59,7 @@ func storePastForecast(v pastForecast) storedPastForecast {
 		Outcomes:    v.Outcomes,
 		Data:        v.Data,
 		Rivals:      stored.Slice(v.Rivals, storeRivals),
+		Key:         v.Key,
 	}
 }
 
@@ -66,6 +71,7 @@ func restorePastForecast(s storedPastForecast) pastForecast {
 		Outcomes:    s.Outcomes,
 		Data:        s.Data,
 		Rivals:      stored.Slice(s.Rivals, restoreRivals),
+		Key:         s.Key,
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/models/backtest"
@@ -21,6 +22,10 @@ type vintages struct {
 	delay  int
 	// edition is zero if no origin has a vintage.
 	edition uint64
+	// keys are the replay's, by origin. unchanged names the data of the finished
+	// origins whose keys are as they were.
+	keys      map[int]uint64
+	unchanged map[int]string
 
 	mu      sync.Mutex // guards the rest
 	used    map[int]string
@@ -37,9 +42,9 @@ func (u *update) vintages(ctx context.Context, latest dataset, lastOrigin int) (
 	return v, err
 }
 
-func (v *vintages) at(origin int) monitor.Data {
-	return v.data.At(v.latest.end(origin).End())
-}
+func (v *vintages) moment(origin int) time.Time { return v.latest.end(origin).End() }
+
+func (v *vintages) at(origin int) monitor.Data { return v.data.At(v.moment(origin)) }
 
 // job describes work on the origins up to the last. Its sample has the excluded
 // values too, since forecasts start from them and are scored on them.
@@ -64,7 +69,13 @@ func (v *vintages) source() backtest.Source {
 
 func (v *vintages) known(ctx context.Context, origin int) (backtest.Known, error) {
 	data := v.at(origin)
-	then, err := v.latest.inputs.read(ctx, data)
+	needed := v.latest.inputs
+	usedBefore, isUnchanged := v.unchanged[origin]
+	if isUnchanged {
+		// The correction and the simple benchmarks still read the target.
+		needed = inputs{frequency: needed.frequency, target: needed.target}
+	}
+	then, err := needed.read(ctx, data)
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if _, waiting := errors.AsType[*monitor.WaitingError](err); waiting || fault.Is(err, fault.Invalid) {
@@ -87,16 +98,18 @@ func (v *vintages) known(ctx context.Context, origin int) (backtest.Known, error
 		hasHindsight = true
 		return c.Whole()
 	})
-	v.used[origin] = monitor.DataUsed(data.Past.Uses())
+	v.used[origin] = cmp.Or(usedBefore, monitor.DataUsed(data.Past.Uses()))
 	v.targets[origin] = then.target()
 
 	then.First = min(then.First, v.latest.First)
 	lead := then.position(v.latest.First)
 	periods := then.periods()
+	key := v.keys[origin]
 	if hasHindsight {
 		periods = max(periods, lead+origin+1)
+		key = 0
 	}
-	return backtest.Known{Data: then.forForecast().dataOver(periods), ForFit: then.forFit().dataOver(periods), Lead: lead}, nil
+	return backtest.Known{Data: then.forForecast().dataOver(periods), ForFit: then.forFit().dataOver(periods), Lead: lead, Key: key}, nil
 }
 
 // usedAt names the data of one origin, and of several their common kind.

@@ -55,6 +55,9 @@ func operandOf(c panel.Column) formula.Operand {
 		Series: c.Series, Week: c.Calendar.TradingDays, Events: c.Frequency == series.Daily && c.Record().Events(),
 		Holed: c.Holed, AwaitedFrom: c.AwaitedFrom, Reach: c.Reach(),
 	}
+	if quiet := c.Quiet(); quiet != nil {
+		x.Watched = &quiet.Span
+	}
 	c.Seams(func(date series.Date, source monitor.Source, seam series.Seam) {
 		x.Seams = append(x.Seams, formula.Seam{Date: date, Description: fmt.Sprintf("%s %s", source, seam)})
 	})
@@ -78,14 +81,43 @@ func (d *Definition) addFormulas(data monitor.Data, outcome formula.Outcome, row
 			own = append(own, support.Columns[input])
 		}
 		support.Own[name] = own
-		support.Derived[name] = fill(rows, position, result)
+		derived := fill(rows, position, result)
+		if quiet := quietOf(result, support.Columns); quiet != nil {
+			derived.Expires = quiet.Expires
+			// The period that is due may have no row.
+			if due := min(result.Reach, quiet.Through); result.Expects(due) && (derived.Due == series.Never || derived.Due < due) {
+				derived.Due = due
+			}
+		}
+		support.Derived[name] = derived
 		if len(rows) > 0 && !slices.ContainsFunc(rows, func(row monitor.Row) bool { return !math.IsNaN(row.Numbers[position]) }) {
 			data.Warnf("formula %q has no value: its operands share no date, or have too few values in a row for its lags and windows", name)
 		}
 	}
 }
 
-// fill puts a formula's values on the rows that the inputs have.
+// quietOf returns that of a list of events on which a formula rests, if the formula
+// calls for values in periods without an event, as a window does.
+func quietOf(result formula.Operand, columns []panel.Column) *panel.Quiet {
+	for _, input := range result.Inputs {
+		if quiet := columns[input].Quiet(); quiet != nil && result.Reach != series.Never {
+			return quiet
+		}
+	}
+	return nil
+}
+
+// quietDays returns the days, up to the present, on which such formulas have values.
+func (d *Definition) quietDays(outcome formula.Outcome, columns []panel.Column) (days []series.Date) {
+	for _, result := range outcome.Results {
+		if quiet := quietOf(result, columns); quiet != nil && d.Frequency == series.Daily {
+			days = append(days, result.Between(d.Sample().From, quiet.Through).Dates...)
+		}
+	}
+	return days
+}
+
+// fill puts a formula's values on the rows.
 func fill(rows []monitor.Row, position int, result formula.Operand) panel.Derived {
 	derived := panel.Derived{AwaitedFrom: result.AwaitedFrom, Due: series.Never, Holed: result.Holed}
 	for _, row := range rows {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/formula"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -77,23 +78,23 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 		return nil, err
 	}
 	support := panel.Support{Columns: columns, Own: map[string][]panel.Column{}}
-	rows := rowsOf(columns, len(d.Inputs)+len(d.Formulas))
+	var outcome formula.Outcome
 	if len(d.Formulas) > 0 {
-		outcome, err := d.evaluate(ctx, run.Data, columns)
-		if err != nil {
+		if outcome, err = d.evaluate(ctx, run.Data, columns); err != nil {
 			return nil, err
 		}
-		d.addFormulas(run.Data, outcome, rows, &support)
 	}
+	rows := rowsOf(columns, d.quietDays(outcome, columns), len(d.Inputs)+len(d.Formulas))
+	d.addFormulas(run.Data, outcome, rows, &support)
 	for i, c := range support.Columns {
 		support.Own[c.Name] = support.Columns[i : i+1]
 	}
 	return support.Result(run.Data, series.MinDate, rows), nil
 }
 
-// rowsOf returns a row of some width for each date on which some column has a value.
-func rowsOf(columns []panel.Column, width int) []monitor.Row {
-	var dates []series.Date
+// rowsOf returns a row of some width for each date on which some column has a value,
+// and for some other dates.
+func rowsOf(columns []panel.Column, dates []series.Date, width int) []monitor.Row {
 	for _, c := range columns {
 		dates = append(dates, c.Dates...)
 	}

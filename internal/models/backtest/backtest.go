@@ -30,6 +30,17 @@ type Known struct {
 	Lead int
 	// Refusal says why there is nothing else.
 	Refusal error
+	// Key, unless zero, identifies the data in place of its values. If it is that of
+	// a finished origin, the data needs only its target.
+	Key uint64
+}
+
+// fittedTarget returns the target that could be fitted at an origin, on the periods
+// of the latest data.
+func (k Known) fittedTarget(origin int) sample.Column {
+	target := resized(k.ForFit.Target, k.Lead+origin+1)
+	target.Values = target.Values[k.Lead:]
+	return target
 }
 
 // each returns what was known with f applied to every column.
@@ -60,7 +71,10 @@ type Options struct {
 	// CorrectionRate, if above zero, adds forecasts whose levels are corrected from
 	// past misses. See [DefaultCorrectionRate].
 	CorrectionRate float64
-	Progress       parallel.Progress
+	// Finished has, by origin, the records of an earlier backtest of the same spec out
+	// of sample. An origin that knows the same as it did then is not fitted again.
+	Finished map[int]Record
+	Progress parallel.Progress
 }
 
 // Record is what was forecast at one origin. Horizon h is at h-1.
@@ -73,6 +87,8 @@ type Record struct {
 	Benchmark []density.Percentiles // of the quantile autoregression
 	Corrected []density.Percentiles // nil without a correction
 	Outcomes  []float64             // NaN while unknown
+	// Key identifies what the origin knew. It is zero in sample.
+	Key uint64
 
 	known sample.Column // the target that could be fitted at the origin
 }

@@ -97,7 +97,7 @@ func outOfSample(ctx context.Context, data growth.Data, spec growth.Spec, o Opti
 			if err != nil {
 				return err
 			}
-			attempts[i] = c.forecastFrom(ctx, known, o.From+i, spec, o)
+			attempts[i] = c.attemptOnce(ctx, known, o.From+i, spec, o)
 		}
 		return nil
 	})
@@ -127,15 +127,25 @@ func resized(c sample.Column, periods int) sample.Column {
 	return sample.Column{Name: c.Name, Values: values}
 }
 
+// attemptOnce is forecastFrom, unless the origin is finished.
+func (c *contest) attemptOnce(ctx context.Context, known Known, origin int, spec growth.Spec, o Options) attempt {
+	if known.Refusal != nil {
+		return attempt{Record: Record{Origin: origin}, refusal: known.Refusal}
+	}
+	key := o.keyOf(known)
+	a, found := o.finished(origin, key)
+	if !found {
+		a = c.forecastFrom(ctx, known, origin, spec, o)
+	}
+	a.Key = key
+	a.known = known.fittedTarget(origin)
+	return a
+}
+
 // forecastFrom fits what was known at an origin, and forecasts from it.
 func (c *contest) forecastFrom(ctx context.Context, known Known, origin int, spec growth.Spec, o Options) attempt {
 	refused := func(err error) attempt { return attempt{Record: Record{Origin: origin}, refusal: err} }
-	if known.Refusal != nil {
-		return refused(known.Refusal)
-	}
 	end := known.Lead + origin + 1
-	target := resized(known.ForFit.Target, end)
-	target.Values = target.Values[known.Lead:]
 	if o.Window > 0 && o.Window < end {
 		// Blanking keeps the positions, by which a fit starts from the one before.
 		known = known.each(func(c sample.Column) sample.Column {
@@ -167,6 +177,5 @@ func (c *contest) forecastFrom(ctx context.Context, known Known, origin int, spe
 	}
 	a := c.attempt(origin, start)
 	a.Start -= known.Lead
-	a.known = target
 	return a
 }

@@ -80,6 +80,8 @@ type leg struct {
 	newest series.Date
 	// ofFirm says that the source may start late and end for good, as a firm does.
 	ofFirm bool
+	// quiet is set for a list of events that is read as it is.
+	quiet *Quiet
 }
 
 // Record returns all that is known of the column's source, or of the first of two.

@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -19,6 +20,8 @@ type Derived struct {
 	Due series.Date
 	// Holed lists the dates whose values rest on holed periods.
 	Holed []series.Date
+	// Expires is that of the [Quiet] on which it rests, or zero.
+	Expires series.Date
 }
 
 // ReadAsIsFromStart is ReadAsIs with the values before the definition's from. It
@@ -69,6 +72,7 @@ func (b *builder) addDerived(indicator string, d Derived) {
 	footing.ProvisionalFrom = d.AwaitedFrom
 	footing.NeedsAll = true
 	footing.Due = d.Due
+	footing.Expires = cmp.Or(d.Expires, footing.Expires)
 	support.Own[indicator] = footing
 	for _, date := range d.Open {
 		if date < b.result.ProvisionalFrom {

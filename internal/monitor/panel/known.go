@@ -164,6 +164,10 @@ func findIndicator(ctx context.Context, data monitor.Data, in monitor.Input) (fo
 	if upstream.Blocked != "" {
 		data.Warnf("%s, so its last good results are used", upstream.Blocked)
 	}
+	if days := upstream.Withheld.Longest(); days > 0 {
+		// Its values come that much later, and are not overdue meanwhile.
+		in.KnownAfterDays = new(*in.KnownAfterDays + days)
+	}
 	return found{Input: in, legs: []*leg{{source: in.Source, record: upstream.Record, upstream: upstream, usage: usage}}}, nil
 }
 
@@ -182,7 +186,10 @@ func knownIndicator(ctx context.Context, data monitor.Data, in monitor.Input) (*
 		if err != nil {
 			return nil, "", err
 		}
-		return &monitor.Upstream{Record: knownByRule(today.Record, data.Cutoff.AsOf, *in.KnownAfterDays), Dropouts: today.Dropouts}, monitor.ByRule, nil
+		overhang := today.Support.Overhang(in.Indicator)
+		ended := overhang.Before(LastWholeDay(data.Cutoff.AsOf) - series.Date(*in.KnownAfterDays))
+		record := knownByRule(today.Record, ended.End(), 0)
+		return &monitor.Upstream{Record: record, Dropouts: today.Dropouts, Withheld: overhang}, monitor.ByRule, nil
 	}
 	if data.Uncut {
 		edition, err := data.Past.Edition(ctx, in.Monitor)

@@ -249,9 +249,12 @@ func (r reader) aggregated(in monitor.Input, l *leg, frequency series.Frequency)
 	l.awaited = periods.AwaitedFrom
 	l.holed = periods.Holed
 	values := periods.Series
+	if r.asIs && l.allowance.events && l.record.Len() > 0 {
+		l.quiet = r.quietOf(l, frequency)
+	}
 	if in.Aggregate == series.Sum && frequency != l.record.Frequency {
 		if listed := l.record.Calendar.Events; listed != nil && *listed {
-			values = withZeros(values)
+			values = withZeros(values, l)
 		}
 		if !r.asIs {
 			values = values.Between(series.MinDate, l.awaited-1)
@@ -269,17 +272,6 @@ func (r reader) aggregated(in monitor.Input, l *leg, frequency series.Frequency)
 	}
 	r.warnOfHoles(in, l, values)
 	return values
-}
-
-// withZeros gives the periods between those of a list of events the sum zero.
-func withZeros(sums series.Series) series.Series {
-	zeros := series.Series{Frequency: sums.Frequency}
-	for i := 1; i < sums.Len(); i++ {
-		for date := sums.Frequency.Add(sums.Dates[i-1], 1); date < sums.Dates[i]; date = sums.Frequency.Add(date, 1) {
-			zeros.Append(date, 0)
-		}
-	}
-	return sums.Merge(zeros)
 }
 
 // bridge fills the short gaps of a leg's values along straight lines, if the input asks for that.

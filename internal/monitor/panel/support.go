@@ -98,6 +98,7 @@ type sameInput struct {
 	allowance ages
 	essential bool
 	replaced  bool
+	overhang  monitor.Overhang
 }
 
 // row returns the date of the first row on which a period of a column bears.
@@ -136,7 +137,8 @@ func (b *builder) add(c Column, l *leg) {
 		state.Reach = min(state.Reach, b.calendar.Frequency.Start(*through))
 	}
 	state.Essential = c.bearing.essential
-	same := sameInput{l.source, state.Reach, l.allowance.ages, state.Essential, l.allowance.replaced}
+	state.Overhang = b.overhang(c, l)
+	same := sameInput{l.source, state.Reach, l.allowance.ages, state.Essential, l.allowance.replaced, state.Overhang}
 	if position, ok := b.same[same]; ok {
 		b.positions[l] = position
 		return
@@ -185,6 +187,9 @@ func (b *builder) addOwn(indicator string, columns []Column) {
 			}
 		}
 		holed = append(holed, c.Holed...)
+		if q := c.Quiet(); q != nil && q.Filled {
+			footing.Expires = q.Expires
+		}
 	}
 	if b.result.Support.Own == nil {
 		b.result.Support.Own = map[string]monitor.Footing{}
