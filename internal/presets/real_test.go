@@ -163,6 +163,7 @@ func TestPresetsSeeTheStressOfMarch2020(t *testing.T) {
 	if err := json.Unmarshal(sampletest.Must(os.ReadFile("former/us-ciss.json")), &former); err != nil {
 		t.Fatal(err)
 	}
+	s.Upload(sharedtest.Text(t, "data/feeds/DCPN3M.csv"))
 	s.Put("former-ciss", string(former.Model), "ready")
 	s.Put("own", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "former-ciss", "indicator": "ciss"}]`), "ready")
 	figuretest.Quoted(t, "with the first release's `us-ciss`, %.1f", s.Rows("/v1/monitors/own/fan-chart")[1]["q05"])
