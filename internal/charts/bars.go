@@ -2,7 +2,6 @@ package charts
 
 import (
 	"image/color"
-	"math"
 
 	"github.com/sysrisk/sysrisk/internal/canvas"
 	"github.com/sysrisk/sysrisk/internal/figure"
@@ -32,23 +31,7 @@ func layerKeys(b *figure.Bars) (keys []key) {
 	return keys
 }
 
-// totalOf is NaN for a bar that has no value in any layer.
-func totalOf(b *figure.Bars, i int) (total float64, text string) {
-	total = math.NaN()
-	for _, layer := range b.Layers {
-		switch value := layer.Values[i]; {
-		case !isNumber(value):
-		case math.IsNaN(total):
-			total = value
-		default:
-			total += value
-		}
-	}
-	if b.Signed {
-		return total, figure.Signed(total)
-	}
-	return total, figure.Number(total)
-}
+func totalOf(b *figure.Bars, i int) (total float64, text string) { return b.Total(i), b.Totals()[i] }
 
 func drawBars(b *figure.Bars, width float64) *canvas.Drawing {
 	const gap, mostLines = 6, 3

@@ -1,14 +1,57 @@
 package figure
 
-import "github.com/sysrisk/sysrisk/internal/series"
+import (
+	"math"
+	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/series"
+)
 
 // Bars ranks named things, with a horizontal bar for each, from the top down.
 type Bars struct {
-	Names []string `json:"names" nullable:"false"`
-	Unit  string   `json:"unit,omitempty"`
-	// Each bar's total is written at its end.
-	Layers []Layer `json:"layers" nullable:"false" doc:"Several are stacked, and get a legend."`
-	Signed bool    `json:"signed,omitempty" doc:"The values are changes. They are written with their sign, and one layer's are rust if positive and blue if negative."`
+	Names  []string `json:"names" nullable:"false"`
+	Unit   string   `json:"unit,omitempty"`
+	Layers []Layer  `json:"layers" nullable:"false" doc:"Several are stacked, and get a legend."`
+	Signed bool     `json:"signed,omitempty" doc:"The values are changes. They are written with their sign, and one layer's are rust if positive and blue if negative."`
+	// Written is filled in from Totals, for the page.
+	Written []string `json:"totals" nullable:"false" doc:"What is written at each bar's end."`
+}
+
+// Total is the sum of the layers of a bar, or NaN if it has a value in none.
+func (b *Bars) Total(bar int) float64 {
+	values := Column(b.Layers, func(l Layer) float64 { return l.Values[bar] })
+	if values.Empty() {
+		return math.NaN()
+	}
+	total := 0.0
+	for _, value := range values {
+		if isNumber(value) {
+			total += value
+		}
+	}
+	return total
+}
+
+// Totals writes each bar's total, with the decimals that give the largest three digits.
+func (b *Bars) Totals() []string {
+	largest := 0.0
+	for bar := range b.Names {
+		if size := math.Abs(b.Total(bar)); size > largest {
+			largest = size
+		}
+	}
+	decimals := 0
+	if largest > 0 {
+		decimals = min(max(2-int(math.Floor(math.Log10(largest))), 0), 12)
+	}
+	texts := make([]string, len(b.Names))
+	for bar := range texts {
+		texts[bar] = Fixed(b.Total(bar), decimals)
+		if b.Signed && b.Total(bar) > 0 && strings.ContainsAny(texts[bar], "123456789") {
+			texts[bar] = "+" + texts[bar]
+		}
+	}
+	return texts
 }
 
 // Layer has a value for each name.

@@ -146,6 +146,11 @@ func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Req
 	for i, warning := range drawn.Warnings {
 		drawn.Warnings[i] = figure.Sentence(warning)
 	}
+	for _, part := range drawn.Parts {
+		if part.Bars != nil {
+			part.Bars.Written = part.Bars.Totals()
+		}
+	}
 	if drawn.Parts == nil {
 		drawn.Parts = []figure.Part{}
 	}

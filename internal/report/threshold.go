@@ -45,6 +45,10 @@ func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerd
 		now, level = figure.Apart(newest.number, factor**t.Level)
 		words.Now = fmt.Sprintf("It is %s for %s.", now, newest.period)
 	}
+	// A level that was typed as 0.5 reads best as that.
+	if typed := figure.Quote(factor * *t.Level); len(typed) < len(level) {
+		level = typed
+	}
 	words.Rule = fmt.Sprintf("%s: alerts %s %s.", label.Text, side, figure.WithUnits(level, label.Units))
 	switch {
 	case t.Since != nil && t.State == engine.Breached:

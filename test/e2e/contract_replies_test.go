@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/apitest/openapitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 )
 
@@ -31,9 +32,10 @@ var viewQueries = map[string][]string{
 // labelColumns say what a row is, so callers pick rows by their values.
 var labelColumns = []string{"equation", "term", "cause", "partition"}
 
-// addViews asks each monitor for each view, since OpenAPI has neither their
-// columns nor the parameters that each kind takes.
+// addViews asks each monitor for each view, since OpenAPI has neither the columns
+// that definitions name nor the parameters that each kind takes.
 func (c contract) addViews(t *testing.T, server *apitest.Client, document *openAPI) {
+	schemas := openapitest.Load(server)
 	for _, m := range server.Rows("/v1/monitors") {
 		for route, operations := range document.Paths {
 			view, isView := strings.CutPrefix(route, monitorRoute)
@@ -47,18 +49,18 @@ func (c contract) addViews(t *testing.T, server *apitest.Client, document *openA
 			}
 			for _, query := range queries {
 				subject := strings.TrimSuffix("view "+m.Text("id")+" "+view+"?"+query, "?")
-				c.addView(t, server, subject, "/v1/monitors/"+m.Text("id")+"/"+view+"?"+query, op)
+				address := "/v1/monitors/" + m.Text("id") + "/" + view + "?" + query
+				if reply := server.Do("GET", address, ""); reply.Status == http.StatusOK {
+					schemas.Check(t, route, reply.Body)
+					c.addJSON(t, subject, reply.Body)
+					c.addView(t, server, subject, address, op)
+				}
 			}
 		}
 	}
 }
 
 func (c contract) addView(t *testing.T, server *apitest.Client, subject, address string, op operation) {
-	reply := server.Do("GET", address, "")
-	if reply.Status != http.StatusOK {
-		return
-	}
-	c.addJSON(t, subject, reply.Body)
 	header, err := csv.NewReader(strings.NewReader(server.CSV(address))).Read()
 	if err != nil {
 		t.Fatalf("%s: %v", address, err)

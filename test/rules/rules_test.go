@@ -40,6 +40,7 @@ var rules = []rule{
 	{"each origin equals the frozen monitor", eachOriginEqualsTheFrozenMonitor},
 	{"a new base warns", aNewBaseWarns},
 	{"the parts of a change add up to it", thePartsOfAChangeAddUpToIt},
+	{"the kind describes its indicators, views and figures", theKindDescribesItsIndicatorsViewsAndFigures},
 	{"excluded values are irrelevant to the estimates", ofEstimates(excludedValuesAreIrrelevantToTheEstimates)},
 	{"a title or a threshold keeps the estimates", ofEstimates(aTitleOrAThresholdKeepsTheEstimates)},
 }

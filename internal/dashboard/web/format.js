@@ -17,6 +17,10 @@ export function number(value) {
   return minus((size < 1 ? small : large).format(value));
 }
 
+/** A level that was typed as 0.5 reads best as that. @param {number} value */
+export const level = (value) =>
+  Number(value.toFixed(2)) === value && Math.abs(value) < 1000 ? minus(String(value)) : number(value);
+
 /** @param {string} text */
 export const minus = (text) => text.replace(/^-/, "−");
 

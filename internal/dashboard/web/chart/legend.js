@@ -1,5 +1,5 @@
 // The legend, which doubles as the readout of the values under the cursor.
-import { number, period } from "../format.js";
+import { level, number, period } from "../format.js";
 import { box, el } from "../ui/dom.js";
 import { areaOpacity, bandOpacity } from "./layers.js";
 /** @import { Chart } from "../figure/types.js" */
@@ -48,7 +48,7 @@ export function legend(chart) {
     levels.map(
       ({ label, value, threshold }) =>
         label &&
-        el("span", {}, threshold ? swatch("alert", "dashed") : swatch("muted", "thin"), `${label}: ${number(value)}`),
+        el("span", {}, threshold ? swatch("alert", "dashed") : swatch("muted", "thin"), `${label}: ${level(value)}`),
     ),
     shading && el("span", {}, swatch("muted", "area", 0.25), shading.label),
     provisional && el("span", {}, swatch("provisional", "area", 0.5), "Provisional"),

@@ -5,13 +5,12 @@ import { box, el } from "../ui/dom.js";
 /** @import { Bars } from "./types.js" */
 
 /** @param {Bars} description */
-export function bars({ names, unit, layers, signed: changes }) {
+export function bars({ names, unit, layers, totals, signed: changes }) {
   const rows = names.map((name, i) => {
     const present = layers.flatMap(({ values }) => values[i] ?? []);
     const sum = (/** @type {number[]} */ values) => values.reduce((a, b) => a + b, 0);
     return {
       name,
-      total: present.length > 0 ? sum(present) : null,
       left: sum(present.filter((value) => value < 0)),
       right: sum(present.filter((value) => value > 0)),
     };
@@ -40,8 +39,8 @@ export function bars({ names, unit, layers, signed: changes }) {
     return box("track", pieces, axis);
   }
 
-  const body = rows.map(({ name, total }, i) =>
-    el("tr", {}, el("th", { scope: "row" }, name), el("td", {}, track(i)), el("td", {}, write(total))),
+  const body = rows.map(({ name }, i) =>
+    el("tr", {}, el("th", { scope: "row" }, name), el("td", {}, track(i)), el("td", {}, totals[i])),
   );
   const keys = layers.map(({ label, colour }) => el("span", {}, swatch(colour, "area"), label));
   return box(

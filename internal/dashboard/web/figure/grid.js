@@ -1,6 +1,6 @@
 // A heat map.
 import { heat } from "../chart/colours.js";
-import { minus, number } from "../format.js";
+import { level, minus, number } from "../format.js";
 import { box, el } from "../ui/dom.js";
 /** @import { Grid, Scale } from "./types.js" */
 
@@ -9,6 +9,7 @@ const mostWritten = 24;
 
 /** @param {Grid} description */
 export function grid({ rows, columns, values, heat: shares, decimals, scales = [] }) {
+  const crowded = columns.length > 8;
   // The columns of a matrix are its rows, which are too long to write twice.
   const shared = columns.filter((name, j) => name === rows[j]).length;
   const numbered = (/** @type {number} */ i) => i < shared && rows[i] === columns[i] && shared > 1;
@@ -22,7 +23,7 @@ export function grid({ rows, columns, values, heat: shares, decimals, scales = [
       title: `${rows[i]}, ${columns[j]}: ${value === null ? "absent" : number(value)}`,
     });
     if (value === null) td.textContent = "·";
-    else if (columns.length <= mostWritten) td.textContent = minus(value.toFixed(decimals).replace(/^-([0.]+)$/, "$1"));
+    else if (columns.length <= mostWritten) td.textContent = written(value, decimals, crowded);
     if (share !== null) {
       td.style.background = heat(share);
       td.style.color = Math.abs(share - 0.5) > 0.4 ? "#fff" : "#111";
@@ -41,7 +42,7 @@ export function grid({ rows, columns, values, heat: shares, decimals, scales = [
       columns.map((_, j) => cell(i, j)),
     ),
   );
-  const className = columns.length > 8 ? "heat-map crowded" : "heat-map";
+  const className = crowded ? "heat-map crowded" : "heat-map";
   return el(
     "div",
     {},
@@ -53,12 +54,18 @@ export function grid({ rows, columns, values, heat: shares, decimals, scales = [
   );
 }
 
+/** A crowded cell has no room for the zero before the point. @param {number} value @param {number} decimals @param {boolean} crowded */
+function written(value, decimals, crowded) {
+  const text = value.toFixed(decimals).replace(/^-([0.]+)$/, "$1");
+  return minus(crowded ? text.replace(/^(-?)0\./, "$1.") : text);
+}
+
 /** Scales over the same colours share a ramp. @param {Scale[]} scales */
 function key(scales) {
   return box(
     "scale",
     scales.flatMap(({ label, low, high, warm }, i) => {
-      const ticks = [low, (low + high) / 2, high].map((value) => el("span", {}, number(value)));
+      const ticks = [low, (low + high) / 2, high].map((value) => el("span", {}, level(value)));
       const row = [el("span", {}, label), box("ticks", ticks)];
       return i > 0 && !scales[i - 1].warm === !warm ? row : [el("span", {}), ramp(warm), ...row];
     }),

@@ -64,7 +64,7 @@
 /** @typedef {{label: string, spans: {from: string, through: string}[]}} Shading */
 
 /** @typedef {{label: string, values: Values, colour: string}} Layer */
-/** @typedef {{names: string[], unit?: string, layers: Layer[], signed?: boolean}} Bars */
+/** @typedef {{names: string[], unit?: string, layers: Layer[], totals: string[], signed?: boolean}} Bars */
 
 /** @typedef {{label: string, low: number, high: number, warm?: boolean}} Scale */
 /** @typedef {{rows: string[], columns: string[], values: Values[], heat: Values[], decimals: number, scales?: Scale[]}} Grid */

@@ -24,7 +24,7 @@ export async function monitorView(id) {
     view.append(empty(now ? "It has published nothing yet." : past));
     return view;
   }
-  const { headline, thresholds, figures, standing, standing_reason, fixed } = monitor;
+  const { headline, figures, standing, standing_reason, fixed } = monitor;
   const compared = param("compare");
   view.append(
     el(
@@ -32,7 +32,7 @@ export async function monitorView(id) {
       {},
       !monitor.results_match_definition && notice("warn", "These results are those of an earlier definition."),
       standing !== "current" && !fixed && monitor.status === "ready" && notice("warn", `${capital(standing_reason)}.`),
-      box("panel summary", headline && headlineValue(headline, true), thresholdList(thresholds, true)),
+      box("panel summary", headline && headlineValue(headline, true), thresholdList(monitor, true)),
       warnings(monitor.warnings),
       await timeline(monitor.last_date, comparison()),
       compared && notice("past", `Dashed lines and orange bands are what had been published by ${period(compared)}.`),

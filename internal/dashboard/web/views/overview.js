@@ -150,7 +150,7 @@ function sections(cards, headingOf) {
 
 /** @param {Card} card */
 function cardOf(card) {
-  const { id, title, headline, trend, thresholds, warnings, published_at } = card;
+  const { id, title, headline, trend, warnings, published_at } = card;
   return el(
     "article",
     { className: has(card, "breached") ? "card breached" : "card" },
@@ -159,7 +159,7 @@ function cardOf(card) {
     !published_at && note(param("as_of") ? "It had published nothing then." : "It has published nothing yet."),
     headline && headlineValue(headline),
     trend && box("trend", sparkline(trend.values, trend.levels), note(`From ${trend.from}`)),
-    thresholdList(thresholds),
+    thresholdList(card),
     box(
       "controls tags",
       freshness(card),

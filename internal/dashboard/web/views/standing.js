@@ -26,6 +26,7 @@ import { badge } from "../ui/notices.js";
 
 /**
  * @typedef {object} Headline
+ * @property {string} indicator
  * @property {string} label
  * @property {string} units
  * @property {string} reading
@@ -38,6 +39,7 @@ import { badge } from "../ui/notices.js";
 /**
  * @typedef {object} Threshold
  * @property {string} name
+ * @property {string} indicator
  * @property {"breached" | "clear" | "unknown"} state
  * @property {string} since
  * @property {string} rule
@@ -75,16 +77,25 @@ function thresholdBadge({ state }) {
   return state === "breached" ? badge("Breached", "bad") : badge("Clear", "good");
 }
 
-/** @param {Threshold[]} thresholds @param {boolean} [explained] Says what the levels mean. */
-export function thresholdList(thresholds, explained = false) {
-  const items = thresholds.map((threshold) => {
-    const { name, since, rule, now, doubt, rarity, meaning } = threshold;
-    const sentences = [since, rule, now, doubt, ...(explained ? [rarity, meaning] : [])];
+/** @param {Card} card @param {boolean} [explained] Says what the levels mean. */
+export function thresholdList({ thresholds, headline }, explained = false) {
+  const items = thresholds.map((threshold, i) => {
+    const { name, indicator, since, rule, now, doubt, rarity, meaning } = threshold;
+    const repeated = doubt !== "" && doubt === thresholds[i - 1]?.doubt;
+    const sentences = [
+      since,
+      rule,
+      indicator !== headline?.indicator && now,
+      repeated ? "It is in the same doubt." : doubt,
+      explained && rarity,
+    ];
+    const more =
+      explained && meaning && el("details", { className: "note" }, el("summary", {}, "How the level is set"), meaning);
     return el(
       "li",
       {},
       thresholdBadge(threshold),
-      box("", "Threshold ", el("b", {}, name), box("note", sentences.filter(Boolean).join(" "))),
+      box("", "Threshold ", el("b", {}, name), box("note", sentences.filter(Boolean).join(" ")), more),
     );
   });
   return el("ul", { className: "thresholds" }, items);
