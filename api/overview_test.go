@@ -67,7 +67,7 @@ func TestAComparisonPutsUnlikeLinesOnOneChart(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload("date,rate\n2020-01-01,1\n2020-02-01,2\n2020-03-01,6\n")
-	s.Upload("date,output\n2019-10-01,5000\n2020-01-01,4000\n")
+	s.Upload("date,output\n2019-10-01,5000\n2020-01-01,4000\n", "frequency=quarterly")
 	s.Put("m", `{"kind": "tracker", "frequency": "monthly", "inputs": [{"series": "rate"}], "formulas": [{"name": "=x", "formula": "2 * rate", "units": "points"}]}`, "ready")
 
 	const pair = "/v1/charts/comparison?series=output&series=rate"

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -176,7 +175,7 @@ func together(drawn *figure.Figure, list []compared, scale Scale) *figure.Chart 
 	for i, c := range charts {
 		right := scale != Standardised && len(axes) == 2 && slices.Contains(axes[1], i)
 		if right {
-			joint.RightUnit = cmp.Or(c.Unit, "right axis")
+			joint.RightUnit = c.Unit
 		}
 		for _, line := range c.Lines {
 			line.Colour = figure.Nth(i)

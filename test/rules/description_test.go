@@ -81,6 +81,10 @@ func (t *trial) checkHeadline(headline apitest.Object) {
 	}
 }
 
+func isBriefed(kind monitor.Kind, name string) bool {
+	return slices.ContainsFunc(monitor.FiguresOf(kind), func(f monitor.Figure) bool { return f.Name == name && f.Briefed })
+}
+
 // checkFigure draws one at its defaults, and with the last option of each choice.
 func (t *trial) checkFigure(panel apitest.Object) {
 	name := panel.Text("name")
@@ -94,7 +98,8 @@ func (t *trial) checkFigure(panel apitest.Object) {
 	}
 	for i, query := range queries {
 		reply := t.try(http.MethodGet, path+query+"format=json", "")
-		mayLack := i > 0 || panel["on_request"] == true
+		// A figure may need a history of publications, and then says so.
+		mayLack := i > 0 || panel["on_request"] == true || (reply.Status == http.StatusNotFound && !isBriefed(t.kind, name))
 		if reply.Status != http.StatusOK {
 			if !mayLack || reply.Status >= http.StatusInternalServerError {
 				t.Errorf("%s: %d %.300s", path+query, reply.Status, reply.Body)

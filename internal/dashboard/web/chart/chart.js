@@ -89,7 +89,7 @@ function mount(spec, { onPick }, holder, show, signal) {
     {
       width: holder.clientWidth,
       height: holder.clientHeight,
-      padding: [8, spec.right_unit ? 0 : 28, 0, 0],
+      padding: [8, spec.lines?.some(({ right }) => right) ? 0 : 28, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { setScale: false, dist: 6 }, bind: { dblclick: () => () => (zoomTo(null), null) } },
       scales: {
