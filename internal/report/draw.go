@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/figure"
@@ -141,6 +143,7 @@ func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Req
 			dates = cmp.Or(dates, fmt.Sprintf("Data from %s to %s. ", c.PeriodAt(0), c.PeriodAt(len(c.Dates)-1)))
 		}
 	}
+	drawn.Subtitle = opening(drawn.Subtitle)
 	drawn.Source = dates + drawn.Source + r.knownNote()
 	drawn.Warnings = slices.Clone(drawn.Warnings)
 	for i, warning := range drawn.Warnings {
@@ -155,6 +158,17 @@ func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Req
 		drawn.Parts = []figure.Part{}
 	}
 	return nil
+}
+
+// opening gives a heading its capital, unless it starts with what may be an id, such as gdp or aaa_spread.
+func opening(text string) string {
+	const longestAcronym = 5
+	word, _, _ := strings.Cut(text, " ")
+	word = strings.TrimRight(word, ",:")
+	if len(word) <= longestAcronym || strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsLower(r) }) {
+		return text
+	}
+	return figure.Capital(text)
 }
 
 func (r *Reporter) shading(ctx context.Context, id string) (*figure.Shading, error) {

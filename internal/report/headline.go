@@ -53,7 +53,7 @@ func HeadlineOf(ctx context.Context, s *monitor.Subject, indicator string) (*Hea
 		return nil, err
 	}
 	h := &Headline{
-		Indicator: indicator, Label: label.Text, Units: label.Units, Risk: label.Risk, Reading: label.Reading,
+		Indicator: indicator, Label: opening(label.Text), Units: label.Units, Risk: label.Risk, Reading: label.Reading,
 		Value: newest.number, Text: figure.Number(newest.number), Date: newest.date, Period: newest.period,
 		Provisional: s.ProvisionalAmong([]string{indicator})(newest.date),
 	}

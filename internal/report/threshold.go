@@ -49,7 +49,7 @@ func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerd
 	if typed := figure.Quote(factor * *t.Level); len(typed) < len(level) {
 		level = typed
 	}
-	words.Rule = fmt.Sprintf("%s: alerts %s %s.", label.Text, side, figure.WithUnits(level, label.Units))
+	words.Rule = fmt.Sprintf("%s: alerts %s %s.", opening(label.Text), side, figure.WithUnits(level, label.Units))
 	switch {
 	case t.Since != nil && t.State == engine.Breached:
 		words.Since = "Breached since " + figure.Period(s.Calendar(), *t.Since) + "."

@@ -42,10 +42,16 @@ export function panel({ title, about, controls = [], form, downloads, half }, lo
     body.ariaBusy = "false";
   }
   reload();
-  const tools = box("controls", controls, downloads && menu(downloads));
-  const heading = box("heading", el("h2", {}, title), tools);
+  // Many controls get a row of their own.
+  const beside = controls.filter(Boolean).length <= (half ? 1 : 3);
+  const heading = box(
+    "heading",
+    el("h2", {}, title),
+    box("controls", beside && controls, downloads && menu(downloads)),
+  );
+  const row = !beside && box("controls across", controls);
   return Object.assign(
-    el("section", { className: half ? "panel half" : "panel" }, heading, form, body, about && note(about)),
+    el("section", { className: half ? "panel half" : "panel" }, heading, row, form, body, about && note(about)),
     { reload },
   );
 }

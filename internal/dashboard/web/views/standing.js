@@ -56,7 +56,7 @@ export function headlineValue({ label, units, reading, text, period, provisional
   const risk = change?.riskier === undefined ? "" : change.riskier ? ": more risk" : ": less risk";
   return box(
     "headline",
-    box("", `${label}, `, el("b", {}, period), " ", provisional && badge("Provisional", "warn")),
+    box("", `${label}, `, el("b", { className: "period" }, period), " ", provisional && badge("Provisional", "warn")),
     box("figure", el("strong", {}, text), units && el("span", {}, units)),
     change && box(change.riskier ? "change riskier" : "change", arrows[change.direction] + capital(change.text) + risk),
     explained && reading && note(reading),
