@@ -84,6 +84,7 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => disp
 for (const name of ["beforeprint", "afterprint"]) {
   addEventListener(name, () => {
     document.documentElement.classList.toggle("printing", name === "beforeprint");
+    for (const folded of document.querySelectorAll(".notice details")) folded.setAttribute("open", "");
     dispatchEvent(new Event("reflow"));
   });
 }
