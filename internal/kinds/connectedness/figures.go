@@ -67,7 +67,7 @@ func drawNets(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure
 	if err != nil {
 		return nil, err
 	}
-	f := &figure.Figure{Subtitle: "What each input sends, less what it receives, in each window", Reading: s.Labels.Of(nets[0]).Reading}
+	f := &figure.Figure{Subtitle: "What each input sends, less what it receives, in each window", Reading: "Above zero an input is a source of shocks, and below zero it follows the others."}
 	sizes := make([]float64, len(nets))
 	for i, name := range nets {
 		if values := h.Served(name); len(values) > 0 {

@@ -79,7 +79,7 @@ func drawSignals(ctx context.Context, s *monitor.Subject, _ monitor.Query) (*fig
 		Reading:  "A bar to the right is a warning. The threshold was chosen on the outcomes known before this period.",
 	}
 	if len(present) > mostBars {
-		f.Notes = append(f.Notes, fmt.Sprintf("It shows the highest %d of %d cases. In all, %.0f have a warning.", mostBars, len(present), numbers[signalling]))
+		f.Notes = append(f.Notes, fmt.Sprintf("It shows the highest %d of %d cases.", mostBars, len(present)))
 		present = present[:mostBars]
 	}
 	if absent != nil {
@@ -109,7 +109,7 @@ func drawROC(_ *monitor.Subject, s *scores) *figure.Figure {
 	corners := s.roc()
 	chart := &figure.Chart{X: x, XLabel: "False alarms, % of calm periods", Unit: "% of the periods before crises", Resting: &resting, Lines: []figure.Line{
 		{Label: "Hits", Values: figure.Column(x, func(x float64) float64 { return hitsAt(corners, x) }), Colour: figure.Nth(0)},
-		{Label: "A coin's", Values: x, Colour: figure.Muted, Shape: figure.Dashed},
+		{Label: "Tossing a coin", Values: x, Colour: figure.Muted, Shape: figure.Dashed},
 		{Label: "Best threshold, " + figure.Number(best.Threshold), Values: mark, Colour: figure.Nth(1), Shape: figure.Dots},
 	}}
 	text := "The area under the curve is " + figure.Fixed(s.curve.Area(), 2)
@@ -135,6 +135,8 @@ func hitsAt(corners []rocPoint, falseAlarms float64) float64 {
 }
 
 func drawTradeOff(subject *monitor.Subject, s *scores) *figure.Figure {
+	// Thresholds that signal more often say nothing, and may stretch the axis far.
+	const almostAlways = 0.98
 	best := s.curve.Best(s.Theta).Threshold
 	chart := &figure.Chart{XLabel: "Threshold", Unit: "%", Levels: []figure.Level{figure.Zero}}
 	if units := s.signalUnits(subject.Input); units != "" {
@@ -145,7 +147,7 @@ func drawTradeOff(subject *monitor.Subject, s *scores) *figure.Figure {
 	for i, p := range s.curve[1:] {
 		if p.Threshold == best {
 			chart.Resting = new(len(shown))
-		} else if i%step != 0 {
+		} else if i%step != 0 || (p.Missed() == 0 && p.FalseAlarms() > almostAlways) {
 			continue
 		}
 		shown = append(shown, scoreOf(p, s.Theta))

@@ -123,18 +123,24 @@ func (d *Definition) support(columns []panel.Column) panel.Support {
 	return support
 }
 
-// rowsOf returns a row for each period in which some case has a signal.
+// rowsOf returns a row for each period in which some case has a signal. A case that
+// has yet to report counts as signalling by its last value until it is gone, or else
+// the first to report a new period would clear the warnings of all.
 func rowsOf(grid panel.Grid, signals []panel.Column, record model.Record) (rows []monitor.Row) {
 	values := make([]sample.Column, len(signals))
 	for i, c := range signals {
 		values[i] = grid.Values(c)
 	}
+	standings := panel.Standings(signals)
 	for t, level := range record.Thresholds {
 		numbers := make([]float64, firstCase+len(signals))
 		for i, value := range sample.Row(values, t) {
 			numbers[firstCase+i] = value - level
 			if !math.IsNaN(value) {
 				numbers[reporting]++
+			}
+			if c := signals[i]; c.Len() > 0 && c.Last() < grid.Date(t) && standings[i] != monitor.Gone {
+				value = c.Values[c.Len()-1]
 			}
 			if value > level {
 				numbers[signalling]++

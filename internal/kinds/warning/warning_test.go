@@ -127,6 +127,18 @@ func TestASmallCaseByHand(t *testing.T) {
 	}
 }
 
+func TestTheFirstCaseToReportClearsNoOthersWarning(t *testing.T) {
+	s := start(t)
+	s.Put("m", definition(`, "thresholds": [{"name": "any", "indicator": "signalling", "above": 0}]`), "ready")
+	s.Clock.Set(quarter(17).Time())
+	for _, step := range [][2]string{{"b", "breached"}, {"a", "clear"}} {
+		upload(s, step[0], strings.Repeat(".", 16)+"1")
+		if state := s.Rows("/v1/monitors/m/thresholds")[0]["state"]; state != step[1] {
+			t.Errorf("once %s has reported, the threshold is %s", step[0], state)
+		}
+	}
+}
+
 func TestASignalMayBeAnotherMonitorsIndicator(t *testing.T) {
 	s := start(t)
 	s.Put("low", `{"kind": "tracker", "frequency": "quarterly", "inputs": [{"series": "a", "scale": -1}]}`, "ready")

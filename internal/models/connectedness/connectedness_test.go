@@ -73,7 +73,8 @@ func TestGoldenTables(t *testing.T) {
 func TestRollingEqualsDecompose(t *testing.T) {
 	defer func(wasVectorised, wasWide bool) { vectorised, wide = wasVectorised, wasWide }(vectorised, wide)
 	for _, kernel := range [][2]bool{{vectorised, wide}, {vectorised, false}, {false, false}} {
-		vectorised, wide = kernel[0], kernel[1]
+		vectorised = kernel[0]
+		wide = kernel[1]
 		for _, s := range []size{{2, 40, 8, 1, Spec{Lags: 1, Horizon: 3}}, {5, 150, 60, 1, Spec{Lags: 3, Horizon: 2}}, {7, 200, 90, 3, Spec{Lags: 1, Horizon: 12}}, {21, 300, 252, 12, Spec{Lags: 2, Horizon: 10}}} {
 			variables := simulate(2, s.length, s.n)
 			fast := newMoments(variables, s.Spec, s.periods)
