@@ -20,9 +20,12 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "default_factors",
+		Title:     "Default risk factors",
+		About:     "What do firms' default probabilities have in common, beyond their ratings and the economy?",
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates}},
+		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates}},
+		Figures:   figures(),
 		Forms:     forms,
 	}
 }

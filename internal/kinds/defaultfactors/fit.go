@@ -77,6 +77,12 @@ func (d *Definition) terms(data model.Data, e *model.Estimate) (terms []monitor.
 	return terms
 }
 
+type estimateFacts struct {
+	monitor.EstimatesFacts
+	monitor.BasisFacts
+	Iterations int `json:"iterations"`
+}
+
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
 	fitted, err := fitDocument.Read(ctx, p)
 	if err != nil {

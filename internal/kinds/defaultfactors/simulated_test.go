@@ -70,6 +70,11 @@ func TestNewDataAndFirmsAreFilteredWithTheSavedParameters(t *testing.T) {
 		last.Number("risk_a") <= rows[0].Number("risk_a") || last.Number("risk_a_lower") >= last.Number("risk_a") {
 		t.Errorf("got %v", rows)
 	}
+	s.DrawAll("m")
+	drawn := s.Figure("factor/m?factor=risk_b_smoothed").At(0, "95% band", "lower", "2007-12-01")
+	if want := rows[0].Number("risk_b_smoothed_lower"); math.Abs(drawn/want-1) > 1e-6 {
+		t.Errorf("the figure's band starts at %v, and the indicator's at %v", drawn, want)
+	}
 	s.Get(m).Mentions(t, "warnings", "until they have a rating: a8.pd")
 	s.Upload("date,a0.pd\n2008-02,2\n")
 	s.Get(m).Mentions(t, "warnings", `"cycle" has no value for 1 periods, the first 2008-02-01`)

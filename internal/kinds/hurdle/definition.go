@@ -18,10 +18,16 @@ import (
 func Kind() monitor.Kind {
 	return monitor.Kind{
 		Name:      "hurdle",
+		Title:     "Systemic events",
+		About:     "How likely is a large default in the coming period, and how many are to be expected?",
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly, Standardize: true} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates}},
-		Forms:     forms,
+		Views: []monitor.View{
+			{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+			monitor.ChangeView(),
+		},
+		Figures: figures(),
+		Forms:   forms,
 	}
 }
 

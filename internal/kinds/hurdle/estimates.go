@@ -22,10 +22,15 @@ type summary struct {
 	McFadden     float64     `json:"mcfadden_r2"`
 	From         series.Date `json:"estimated_from"`
 	Through      series.Date `json:"estimated_through"`
-	Periods      int         `json:"periods"`
+	Periods      int         `json:"periods" doc:"Over all regions."`
 	EventPeriods int         `json:"periods_with_events"`
 	Events       int         `json:"events"`
-	Dropped      []dropped   `json:"dropped"`
+	Dropped      []dropped   `json:"dropped" doc:"The covariates that stepwise elimination dropped."`
+}
+
+type estimateFacts struct {
+	monitor.EstimatesFacts
+	summary
 }
 
 type dropped struct {

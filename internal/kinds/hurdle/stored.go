@@ -9,7 +9,23 @@ import (
 
 var fitDocument = monitor.NewDocument("hurdle fit", storeFit, restoreFit)
 
-var forms = []monitor.Form{fitDocument}
+var covariatesDocument = monitor.NewDocument("hurdle covariates", storeCovariates, restoreCovariates)
+
+var forms = []monitor.Form{fitDocument, covariatesDocument}
+
+type storedCovariates struct {
+	First   int32       `cbor:"First"`
+	Periods int         `cbor:"Periods"`
+	Values  [][]float64 `cbor:"Values"`
+}
+
+func storeCovariates(v covariates) storedCovariates {
+	return storedCovariates{First: stored.StoreDate(v.First), Periods: v.Periods, Values: v.Values}
+}
+
+func restoreCovariates(s storedCovariates) covariates {
+	return covariates{First: stored.RestoreDate(s.First), Periods: s.Periods, Values: s.Values}
+}
 
 type storedFit struct {
 	Estimates monitor.StoredEstimates `cbor:"Estimates"`

@@ -31,6 +31,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 		return nil, err
 	}
 	p.warnOfExtrapolation(run, f)
+	if !run.RowsOnly {
+		p.publishCovariates(run)
+	}
 	return d.support(p, f).Result(run.Data, series.MinDate, p.rows(f.predictor())), nil
 }
 

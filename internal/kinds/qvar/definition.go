@@ -18,12 +18,15 @@ import (
 // Kind returns the kind.
 func Kind() monitor.Kind {
 	return monitor.Kind{
-		Name: "quantile_var",
+		Name:  "quantile_var",
+		Title: "Quantile VAR and scenarios",
+		About: "How do stress and activity move each other, and what would follow from a given path of stress?",
 		New: func() monitor.Definition {
 			return &Definition{Lags: forecast.Auto, Horizons: 24, Paths: 100_000, Responses: Responses{Subsamples: 200, Level: 0.95}}
 		},
 		Estimates: true,
 		Views:     append(views(), trackrecord.Views()...),
+		Figures:   figures(),
 		Forms:     forms,
 	}
 }

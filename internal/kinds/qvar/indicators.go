@@ -13,6 +13,13 @@ func indicatorsOf(variable string) []string {
 	return []string{variable, variable + "_shock", variable + "_q05_h1", variable + "_median_h1", variable + "_q95_h1", variable + "_es05_h1"}
 }
 
+// firstForecast is the position among a variable's indicators of those that forecastsOf returns.
+const firstForecast = 2
+
+func forecastsOf(p *density.Percentiles) []float64 {
+	return []float64{p.At(5), p.At(50), p.At(95), p.Risk(5, density.MeanTail).Shortfall}
+}
+
 // Layout implements monitor.Definition.
 func (d *Definition) Layout() monitor.Layout {
 	layout := monitor.Layout{Frequency: d.Frequency}
@@ -39,8 +46,8 @@ func (f *fitted) rows(ctx context.Context, from series.Date, progress parallel.P
 		}
 		row := monitor.Row{Date: f.Grid.Date(t)}
 		for i, byHorizon := range fan.Percentiles {
-			p := &byHorizon[0]
-			row.Numbers = append(row.Numbers, state[i], shocks[i][t], p.At(5), p.At(50), p.At(95), p.Risk(5, density.MeanTail).Shortfall)
+			row.Numbers = append(row.Numbers, state[i], shocks[i][t])
+			row.Numbers = append(row.Numbers, forecastsOf(&byHorizon[0])...)
 		}
 		all = append(all, row)
 		progress(n+1, len(origins))

@@ -90,6 +90,7 @@ func TestScenarios(t *testing.T) {
 	if r := s.Rows("/v1/monitors/m/responses?shock=stress&variable=growth&quantile=0.5")[0]; math.Abs(r.Number("response")+1) > 0.3 || r.Number("upper") >= 0 {
 		t.Errorf("a unit of stress should cost one of growth: %v", r)
 	}
+	figuresAgree(t, s)
 	s.Refused(http.StatusNotFound, "GET", "/v1/monitors/m/scenarios?name=early", "", "1990-01-01", "2000-01-01")
 	if warnings := fmt.Sprint(s.Get("/v1/monitors/m")["warnings"]); !strings.Contains(warnings, `"early"`) || !strings.Contains(warnings, "leaves it free") {
 		t.Errorf("warnings: %s", warnings)

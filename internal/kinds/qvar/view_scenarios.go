@@ -13,15 +13,15 @@ import (
 )
 
 type scenarioRow struct {
-	Name       *string     `json:"name"`
+	Name       *string     `json:"name" doc:"Null for a what-if."`
 	Variable   string      `json:"variable"`
 	Quantile   float64     `json:"quantile"`
 	Horizon    int         `json:"horizon"`
 	Date       series.Date `json:"date"`
-	Baseline   float64     `json:"baseline"`
+	Baseline   float64     `json:"baseline" doc:"The quantile without the conditions."`
 	Scenario   float64     `json:"scenario"`
 	Difference float64     `json:"difference"`
-	Fixed      bool        `json:"fixed"`
+	Fixed      bool        `json:"fixed" doc:"The scenario sets this value."`
 	Outcome    float64     `json:"outcome"`
 	Origin     series.Date `json:"origin"`
 }
@@ -36,25 +36,39 @@ func (r *reader) compare(q monitor.Query, name *string, a *answer) (list []scena
 	}
 	for _, i := range variables {
 		for _, percent := range percents {
-			for h := range r.Horizons {
-				date := r.Frequency.Add(a.Question.Origin, h+1)
-				baseline := a.Baseline.Percentiles[i][h].At(percent)
-				scenario := a.Scenario.Percentiles[i][h].At(percent)
-				list = append(list, scenarioRow{
-					name, r.Columns[i].Name, density.Level(percent), h + 1, date, baseline, scenario, scenario - baseline,
-					a.fixes(i, h), r.outcome(i, date), a.Question.Origin,
-				})
-			}
+			list = append(list, r.compareAt(name, a, i, percent)...)
 		}
 	}
 	return list, nil
 }
 
-func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, error) {
-	var names []string
-	for _, s := range r.Scenarios {
+// compareAt has a row for each horizon of one percentile of a variable.
+func (r *reader) compareAt(name *string, a *answer, variable, percent int) (list []scenarioRow) {
+	for h := range r.Horizons {
+		date := r.Frequency.Add(a.Question.Origin, h+1)
+		baseline := a.Baseline.Percentiles[variable][h].At(percent)
+		scenario := a.Scenario.Percentiles[variable][h].At(percent)
+		list = append(list, scenarioRow{
+			name, r.Columns[variable].Name, density.Level(percent), h + 1, date, baseline, scenario, scenario - baseline,
+			a.fixes(variable, h), r.outcome(variable, date), a.Question.Origin,
+		})
+	}
+	return list
+}
+
+func (d *Definition) scenarioNames() (names []string) {
+	for _, s := range d.Scenarios {
 		names = append(names, s.Name)
 	}
+	return names
+}
+
+func refused(s Scenario, a *answer) error {
+	return fault.NotFoundf("scenario %q: %s", s.Name, a.Refusal)
+}
+
+func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, error) {
+	names := r.scenarioNames()
 	if names == nil {
 		return nil, fault.NotFoundf("there are no saved scenarios: add scenarios to the definition, or ask what-if")
 	}
@@ -71,7 +85,7 @@ func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, e
 		case err != nil:
 			return nil, err
 		case a.Refusal != "" && len(picked) == 1:
-			return nil, fault.NotFoundf("scenario %q: %s", names[n], a.Refusal)
+			return nil, refused(r.Scenarios[n], a)
 		case a.Refusal != "":
 			warnings = append(warnings, about(r.Scenarios[n], a.Refusal)...)
 			continue
@@ -96,22 +110,26 @@ func (r *reader) scenarios(ctx context.Context, q monitor.Query) (*rows.Table, e
 	return table, nil
 }
 
-func (r *reader) whatIf(ctx context.Context, q monitor.Query) (*rows.Table, error) {
-	s, err := r.scenarioOf(q)
-	if err != nil {
-		return nil, err
+// asked answers the scenario that a request describes.
+func (r *reader) asked(ctx context.Context, q monitor.Query) (s Scenario, a *answer, warnings []string, err error) {
+	if s, err = r.scenarioOf(q); err != nil {
+		return s, nil, nil, err
 	}
-	a, err := r.ask(ctx, s)
-	if err != nil {
-		return nil, err
+	if a, err = r.ask(ctx, s); err != nil {
+		return s, nil, nil, err
 	}
 	doubts, err := r.commaDoubts(q, a)
+	return s, a, append(doubts, r.cautions(a, s)...), err
+}
+
+func (r *reader) whatIf(ctx context.Context, q monitor.Query) (*rows.Table, error) {
+	_, a, warnings, err := r.asked(ctx, q)
 	if err != nil {
 		return nil, err
 	}
 	list, err := r.compare(q, nil, a)
 	table := rows.Of(list)
-	table.Beside = r.about(a, append(doubts, r.cautions(a, s)...))
+	table.Beside = r.about(a, warnings)
 	return table, err
 }
 

@@ -22,21 +22,25 @@ func views() []monitor.View {
 	variable := monitor.Param{Name: "variable", Doc: "Picks one variable."}
 	quantile := monitor.Param{Name: "quantile", Doc: "Picks one quantile."}
 	return []monitor.View{
-		{Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{origin, variable}, Serve: serving((*reader).fanChart)},
 		{
-			Name: "estimates", Summary: monitor.EstimatesSummary, Serve: serving((*reader).estimates),
+			Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{origin, variable},
+			Reply: monitor.WideReplyOf[fanRow, answerFacts](), Serve: serving((*reader).fanChart),
+		},
+		monitor.ChangeView(),
+		{
+			Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[estimateRow, estimation](), Serve: serving((*reader).estimates),
 			Params: []monitor.Param{{Name: "equation", Doc: "Picks one variable's equation."}, quantile},
 		},
 		{
-			Name: "responses", Summary: "Impulse responses", Serve: serving((*reader).responses),
+			Name: "responses", Summary: "Impulse responses", Reply: monitor.ReplyOf[responseRow, responseFacts](), Serve: serving((*reader).responses),
 			Params: []monitor.Param{{Name: "shock", Doc: "Picks one shock."}, variable, quantile},
 		},
 		{
-			Name: "scenarios", Summary: "The saved scenarios, each beside its baseline", Serve: serving((*reader).scenarios),
+			Name: "scenarios", Summary: "The saved scenarios, each beside its baseline", Reply: monitor.ReplyOf[scenarioRow, scenariosFacts](), Serve: serving((*reader).scenarios),
 			Params: []monitor.Param{{Name: "name", Doc: "Picks one scenario."}, variable, quantile},
 		},
 		{
-			Name: "what-if", Summary: "A scenario that is not saved, beside its baseline", Serve: serving((*reader).whatIf),
+			Name: "what-if", Summary: "A scenario that is not saved, beside its baseline", Reply: monitor.ReplyOf[scenarioRow, answerFacts](), Serve: serving((*reader).whatIf),
 			Params: append([]monitor.Param{origin, variable, quantile}, conditionParams...),
 		},
 	}
@@ -48,27 +52,44 @@ type reader struct {
 	published *monitor.Published
 }
 
+func read(ctx context.Context, p *monitor.Published) (*reader, error) {
+	h, historyErr := historyDocument.Read(ctx, p)
+	e, err := modelDocument.Read(ctx, p)
+	if err := cmp.Or(historyErr, err); err != nil {
+		return nil, err
+	}
+	return &reader{fitted{p.Definition.(*Definition), h, e.on(h.Grid)}, p}, nil
+}
+
 func serving(view func(*reader, context.Context, monitor.Query) (*rows.Table, error)) func(context.Context, *monitor.Published, monitor.Query) (*rows.Table, error) {
 	return func(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
-		h, historyErr := historyDocument.Read(ctx, p)
-		e, err := modelDocument.Read(ctx, p)
-		if err := cmp.Or(historyErr, err); err != nil {
+		r, err := read(ctx, p)
+		if err != nil {
 			return nil, err
 		}
-		return view(&reader{fitted{p.Definition.(*Definition), h, e.on(h.Grid)}, p}, ctx, q)
+		return view(r, ctx, q)
 	}
 }
 
-func (r *reader) fanChart(ctx context.Context, q monitor.Query) (*rows.Table, error) {
-	variables, variableErr := forecast.Pick(q, "variable", r.names())
+// baseline returns the forecast without conditions, from the origin that a request names.
+func (r *reader) baseline(ctx context.Context, q monitor.Query) (*answer, error) {
 	origin, err := originOf(q)
-	if err := cmp.Or(variableErr, err); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	a, err := answerDocument(0).Read(ctx, r.published)
 	if err == nil && origin != nil && r.Frequency.Start(*origin) != a.Question.Origin {
-		a, err = r.ask(ctx, Scenario{Origin: origin})
+		return r.ask(ctx, Scenario{Origin: origin})
 	}
+	return a, err
+}
+
+func (r *reader) fanChart(ctx context.Context, q monitor.Query) (*rows.Table, error) {
+	variables, err := forecast.Pick(q, "variable", r.names())
+	if err != nil {
+		return nil, err
+	}
+	a, err := r.baseline(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -113,13 +134,7 @@ func (r *reader) cautions(a *answer, s Scenario) []string {
 // about returns the facts that go beside the rows of one answer.
 func (r *reader) about(a *answer, warnings []string) []rows.Field {
 	origin := a.Question.Origin
-	return rows.Fields(struct {
-		Frequency   series.Frequency `json:"frequency"`
-		Origin      series.Date      `json:"origin"`
-		Provisional bool             `json:"provisional"`
-		Paths       int              `json:"paths"`
-		Warnings    []string         `json:"warnings"`
-	}{r.Frequency, origin, r.published.Provisional(origin), a.Paths, warnings})
+	return rows.Fields(answerFacts{r.Frequency, origin, r.published.Provisional(origin), a.Paths, warnings})
 }
 
 type estimateRow struct {
@@ -132,7 +147,7 @@ type estimateRow struct {
 type estimation struct {
 	forecast.Estimation
 	Lags    int         `json:"lags"`
-	Root    float64     `json:"largest_root"`
+	Root    float64     `json:"largest_root" doc:"Of the median equations. Below 1, they are stable."`
 	From    series.Date `json:"estimated_from"`
 	Through series.Date `json:"estimated_through"`
 }
@@ -172,11 +187,11 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 
 type responseRow struct {
 	Shock    string  `json:"shock"`
-	Size     float64 `json:"size"`
+	Size     float64 `json:"size" doc:"Of the shock, in its variable's own units."`
 	Variable string  `json:"variable"`
 	Quantile float64 `json:"quantile"`
 	Horizon  int     `json:"horizon"`
-	Response float64 `json:"response"`
+	Response float64 `json:"response" doc:"The quantile with the shock, less the same without."`
 	Lower    float64 `json:"lower"`
 	Upper    float64 `json:"upper"`
 	Baseline float64 `json:"baseline"`
@@ -184,6 +199,10 @@ type responseRow struct {
 }
 
 func (r *reader) responses(ctx context.Context, q monitor.Query) (*rows.Table, error) {
+	return monitor.TableOf(r.responseRows(ctx, q))
+}
+
+func (r *reader) responseRows(ctx context.Context, q monitor.Query) (list []responseRow, facts responseFacts, err error) {
 	var shocked []string
 	for _, shock := range r.shocks() {
 		shocked = append(shocked, shock.Variable)
@@ -193,13 +212,12 @@ func (r *reader) responses(ctx context.Context, q monitor.Query) (*rows.Table, e
 	percents, percentErr := forecast.Percents(q, model.ResponsePercents()...)
 	all, err := responsesDocument.Read(ctx, r.published)
 	if err := cmp.Or(shockErr, variableErr, percentErr, err); err != nil {
-		return nil, err
+		return nil, facts, err
 	}
 	if !slices.Contains(model.ResponsePercents(), percents[0]) {
-		return nil, fault.Invalidf("quantile", "there are responses at 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95: for another, ask what-if with shocks")
+		return nil, facts, fault.Invalidf("quantile", "there are responses at 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95: for another, ask what-if with shocks")
 	}
 	impulses := r.impulses()
-	var list []responseRow
 	for _, x := range *all {
 		if slices.Contains(shocks, x.Impulse) && slices.Contains(variables, x.Variable) && slices.Contains(percents, x.Percent) {
 			list = append(list, responseRow{
@@ -208,7 +226,5 @@ func (r *reader) responses(ctx context.Context, q monitor.Query) (*rows.Table, e
 			})
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = []rows.Field{{Name: "level", Value: rows.Number(r.Responses.Level)}, {Name: "paths", Value: rows.Number(float64(r.Paths))}}
-	return table, nil
+	return list, responseFacts{r.Responses.Level, r.Paths}, nil
 }
