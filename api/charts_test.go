@@ -55,7 +55,7 @@ func TestCharts(t *testing.T) {
 	s.Put("v", `{"kind": "quantile_var", "frequency": "weekly", "variables": [{"series": "demo.a", "name": "a"}, {"series": "b"}], "lags": 1,
 		"horizons": 2, "paths": 1000, "bootstrap": {"draws": 0}, "responses": {"subsamples": 0}}`, "ready")
 	wantChart(t, s, "fan-chart/v", "Percentiles of b,")
-	wantChart(t, s, "fan-chart/v?variable=a&origin=2021-06-01", "Percentiles of a,", "outcome")
+	wantChart(t, s, "fan-chart/v?variable=a&origin=2021-06-01", "Percentiles of A,", "outcome")
 	s.Refused(422, "GET", "/v1/charts/fan-chart/v?variable=z", "", "variable", "a")
 
 	s.Refused(422, "GET", "/v1/charts/indicators/c?shade=b", "", "shade", "0 and 1")

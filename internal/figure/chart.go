@@ -132,19 +132,56 @@ func (c *Chart) Relabel(long, short string) {
 // AddZeroIfNear adds the line at zero, unless the values are so far from it that
 // it would flatten them.
 func (c *Chart) AddZeroIfNear() {
-	low := math.Inf(1)
-	high := math.Inf(-1)
+	low, high := c.extremes(0, c.Len())
+	if max(low, -high) <= (high-low)/3 && !slices.Contains(c.Levels, Zero) {
+		c.Levels = append(c.Levels, Zero)
+	}
+}
+
+// extremes returns the lowest and highest value from one position to before another.
+func (c *Chart) extremes(from, end int) (low, high float64) {
+	low = math.Inf(1)
+	high = math.Inf(-1)
 	for _, values := range c.columns() {
-		for _, value := range *values {
+		for _, value := range (*values)[from:end] {
 			if isNumber(value) {
 				low = min(low, value)
 				high = max(high, value)
 			}
 		}
 	}
-	if max(low, -high) <= (high-low)/3 && !slices.Contains(c.Levels, Zero) {
-		c.Levels = append(c.Levels, Zero)
+	return low, high
+}
+
+// FocusOnLast starts the chart after any older value that would flatten so many of
+// its last dates, as 2020's growth would a forecast. It rests where it did.
+func (c *Chart) FocusOnLast(dates int) {
+	first := max(c.Len()-dates, 0)
+	low, high := c.extremes(first, c.Len())
+	for ; first > 0; first-- {
+		if least, most := c.extremes(first-1, first); least < low-2*(high-low) || most > high+2*(high-low) {
+			resting := c.Resting
+			c.Between(series.Span{From: c.Dates[first], Through: c.Dates[c.Len()-1]})
+			if resting != nil && *resting >= first {
+				c.Resting = new(*resting - first)
+			}
+			return
+		}
 	}
+}
+
+// ShowGaps adds the periods that its dates skip, so that no line runs on over them.
+func (c *Chart) ShowGaps(calendar series.Calendar) {
+	var dates []series.Date
+	for date := c.Dates[0]; date <= c.Dates[len(c.Dates)-1]; date = c.Frequency.Add(date, 1) {
+		dates = append(dates, date)
+	}
+	c.spread(positions(c.Dates, dates), len(dates))
+	for i := range c.Lines {
+		c.Lines[i].Joined = false
+	}
+	c.Dates = dates
+	c.Periods = Over(calendar, dates).Periods
 }
 
 // Empty reports whether it has no value to draw.

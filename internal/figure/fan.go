@@ -13,6 +13,9 @@ type Forecast struct {
 	Outcome                           float64
 }
 
+// LeastHistory is how many values are shown before a forecast, however wild.
+const LeastHistory = 8
+
 // Fan returns the last values of a target up to an origin, and the forecasts from there.
 func Fan(label string, target series.Series, origin series.Date, forecasts []Forecast) *Chart {
 	past := target.Between(series.MinDate, origin)
@@ -47,6 +50,7 @@ func Fan(label string, target series.Series, origin series.Date, forecasts []For
 	if len(forecasts) == 0 {
 		c.Resting = nil
 	}
+	c.FocusOnLast(LeastHistory + len(forecasts))
 	c.AddZeroIfNear()
 	return c
 }

@@ -56,6 +56,10 @@ func (c *Chart) overlay(old *Chart, when string) {
 		band.Label = strings.TrimPrefix(band.Label+", "+when, ", ")
 		band.Colour = Nth(1)
 		c.Bands = append([]Band{band}, c.Bands...)
+		if len(old.Bands) > 1 {
+			// A wider fan would hide it.
+			c.Lines = append(c.Lines, Line{Values: band.Lower, Colour: Nth(1), Shape: Dashed}, Line{Values: band.Upper, Colour: Nth(1), Shape: Dashed})
+		}
 	}
 }
 

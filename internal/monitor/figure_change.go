@@ -15,6 +15,33 @@ type MoveDescriber interface {
 	DescribeMoves(ctx context.Context, s *Subject, e *Explanation, f *figure.Figure) error
 }
 
+// PartLabeller is an [Explainer] whose parts or groups have names that people should be spared.
+type PartLabeller interface {
+	// PartLabel returns the words for one, or the name itself.
+	PartLabel(input InputLabels, name string) string
+}
+
+// inWords returns the moves under their labels.
+func (s *Subject) inWords(moves []Move) []Move {
+	labeller, ok := s.Definition.(PartLabeller)
+	if !ok {
+		return moves
+	}
+	worded := slices.Clone(moves)
+	groups := map[string]string{}
+	for i, move := range moves {
+		group := labeller.PartLabel(s.Input, move.Group)
+		// Two series can have one title, and must stay two bars.
+		if other, taken := groups[group]; taken && other != move.Group {
+			return moves
+		}
+		groups[group] = move.Group
+		worded[i].Group = group
+		worded[i].Part = labeller.PartLabel(s.Input, move.Part)
+	}
+	return worded
+}
+
 // ChangeFigure ranks the parts of an indicator's change between two dates.
 func ChangeFigure() Figure {
 	explained := func(s *Subject) []string {
@@ -53,16 +80,17 @@ func drawChange(ctx context.Context, s *Subject, q Query) (*figure.Figure, error
 		return nil, err
 	}
 	label, factor := s.Shown(e.Indicator)
+	moves := s.inWords(e.Moves)
 	f := &figure.Figure{
 		Subtitle: s.movedBetween(label, e),
 		Reading:  "The bars add up to the change. Those to the right raised it, and those to the left lowered it.",
 	}
 	f.Add(figure.Part{Text: s.Movement(e)})
-	if groups := byGroup(e.Moves); len(groups) < len(e.Moves) {
+	if groups := byGroup(moves); len(groups) < len(e.Moves) {
 		f.Add(figure.Part{Heading: "By group", Small: true, Bars: moveBars(groups, label, factor)})
-		f.Add(figure.Part{Heading: "By part", Small: true, Bars: moveBars(e.Moves, label, factor)})
+		f.Add(figure.Part{Heading: "By part", Small: true, Bars: moveBars(moves, label, factor)})
 	} else if len(e.Moves) > 0 {
-		f.Add(figure.Part{Bars: moveBars(e.Moves, label, factor)})
+		f.Add(figure.Part{Bars: moveBars(moves, label, factor)})
 	}
 	if describer, ok := s.Definition.(MoveDescriber); ok {
 		err = describer.DescribeMoves(ctx, s, e, f)
@@ -94,7 +122,7 @@ func (s *Subject) Movement(e *Explanation) string {
 		verb = "fell"
 	}
 	text := fmt.Sprintf("It %s by %s, from %s to %s.", verb, figure.Number(math.Abs(change)), before, figure.WithUnits(after, label.Units))
-	for _, group := range byGroup(e.Moves) {
+	for _, group := range byGroup(s.inWords(e.Moves)) {
 		if factor*group.Change*change > 0 {
 			return text + fmt.Sprintf(" The largest part of that was %s (%s).", group.Part, figure.Signed(factor*group.Change))
 		}

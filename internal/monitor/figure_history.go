@@ -62,6 +62,18 @@ func (h *History) Shown(indicator string) figure.Values {
 	return h.Served(indicator).Times(factor)
 }
 
+// Newest returns an indicator's label with its last value that is no projection, as
+// in "Failure rate: 1.20% in 2009 Q3".
+func (h *History) Newest(indicator string) string {
+	label, _ := h.subject.Shown(indicator)
+	for i, value := range slices.Backward(h.Shown(indicator)) {
+		if !math.IsNaN(value) && h.Dates[i] < h.subject.ProjectedFrom(indicator) {
+			return fmt.Sprintf("%s: %s in %s", label.Text, figure.WithUnits(figure.Number(value), label.Units), h.subject.Period(h.Dates[i]))
+		}
+	}
+	return label.Text
+}
+
 // Chart draws indicators that share their units, with their thresholds. With none,
 // it is an empty chart of the dates.
 func (h *History) Chart(indicators ...string) *figure.Chart {

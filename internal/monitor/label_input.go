@@ -45,6 +45,8 @@ func (in Input) Describe(source Label, transform series.Transform, frequency ser
 	case repeats && strings.HasSuffix(strings.ToLower(label.Text), "growth") && label.Text == in.Name:
 		// The input's own name says so already.
 		label.Text += rest
+	case repeats && !strings.ContainsAny(label.Text, ",()") && in.Minus == "":
+		label.Text += " " + what
 	case what != "":
 		label.Text += ", " + what
 	}

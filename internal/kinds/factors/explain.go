@@ -9,6 +9,9 @@ import (
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
+// foretold names the part of a change that is not news.
+const foretold = "earlier data"
+
 // Explained implements monitor.Explainer.
 func (d *Definition) Explained() (indicators []string) {
 	for _, name := range d.Nowcasts {
@@ -74,5 +77,5 @@ func (d *Definition) Moves(ctx context.Context, p *monitor.Published, indicator 
 		moves = append(moves, monitor.Move{Part: name, Group: name, Change: onLater[name] - onEarlier[name]})
 	}
 	position := slices.Index(p.Indicators, indicator)
-	return monitor.WithRest(moves, "earlier data", to.Numbers[position]-from.Numbers[position]), nil
+	return monitor.WithRest(moves, foretold, to.Numbers[position]-from.Numbers[position]), nil
 }

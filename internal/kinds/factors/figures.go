@@ -91,7 +91,10 @@ func matched(s *monitor.Subject, pattern string) []string {
 	}
 	var ids []string
 	for _, in := range s.Report.Inputs {
-		ids = append(ids, in.Series)
+		// A series that is declared by itself goes by the name that it has there.
+		if !slices.ContainsFunc(definitionOf(s).Inputs, func(own Input) bool { return series.FoldID(own.Series) == series.FoldID(in.Series) }) {
+			ids = append(ids, in.Series)
+		}
 	}
 	return slices.DeleteFunc(matching(ids, pattern), func(id string) bool { return id == "" || id == pattern })
 }
@@ -145,6 +148,8 @@ func drawNowcast(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fig
 	c := nowcastChart(list, target.Calendar)
 	c.Unit = label.Units
 	c.Resting = new(len(list) - max(len(ahead), 1))
+	c.FocusOnLast(figure.LeastHistory + len(ahead))
+	c.AddZeroIfNear()
 	table := figure.NewTable("Period", "Type", "Value", "Standard error")
 	table.Fold = 6
 	f := &figure.Figure{
@@ -182,7 +187,6 @@ func nowcastChart(list []nowcastRow, calendar series.Calendar) *figure.Chart {
 	c := figure.Over(calendar, dates)
 	c.Bands = []figure.Band{band}
 	c.Lines = []figure.Line{{Label: "Observed", Values: observed, Colour: figure.Ink}, {Label: "Estimate", Values: estimate, Colour: figure.Nth(0), Shape: figure.Dashed}}
-	c.AddZeroIfNear()
 	return c
 }
 

@@ -17,6 +17,8 @@ import (
 type sighting struct {
 	day             series.Date
 	value, stdError float64
+	// hindsight marks a replay in which today's values stood in for some of that day.
+	hindsight bool
 }
 
 // path is the nowcasts of one period of an input.
@@ -66,6 +68,9 @@ func drawPath(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure
 	if len(replayed) > 0 {
 		f.Add(pathPart("As replayed from the data of each day", replayed, label, outcome))
 	}
+	if slices.ContainsFunc(replayed, func(s sighting) bool { return s.hindsight }) {
+		f.Warnings = []string{"the replay rests on today's values, which flatters it: upload vintages, or set known_after_days on the inputs"}
+	}
 	return f, nil
 }
 
@@ -86,7 +91,7 @@ func pathPart(heading string, sightings []sighting, label monitor.Label, outcome
 		Upper: figure.Column(sightings, func(s sighting) float64 { return s.value + z95*s.stdError }),
 	}}
 	if !math.IsNaN(outcome) {
-		c.Levels = append(c.Levels, figure.Level{Label: "Outcome", Value: outcome})
+		c.Lines = append(c.Lines, figure.Line{Label: "Outcome", Values: slices.Repeat(figure.Values{outcome}, c.Len()), Colour: figure.Ink, Shape: figure.Dashed, Joined: true})
 	}
 	c.AddZeroIfNear()
 	return figure.Part{Heading: heading, Chart: c}
@@ -109,7 +114,7 @@ func (p path) published(ctx context.Context, newest *moment) (sightings []sighti
 			return nil, err
 		}
 		if row != nil {
-			sightings = append(sightings, sighting{day, row.Value, row.StdError})
+			sightings = append(sightings, sighting{day: day, value: row.Value, stdError: row.StdError})
 		}
 		if m, err = momentAt(ctx, newest.published, day.Time().Add(-time.Microsecond)); err != nil {
 			return nil, err
@@ -155,12 +160,13 @@ func (p path) replayed(ctx context.Context, s *monitor.Subject) (sightings []sig
 	}
 	for _, o := range replay.Origins {
 		at := slices.IndexFunc(o.Forecasts, func(f monitor.Forecast) bool { return isTarget(f.Series) && f.Date == p.date && f.Horizon <= 1 })
+		hindsight := monitor.DataUsed(o.Uses) != string(monitor.ByVintage)
 		switch {
 		case at >= 0:
-			sightings = append(sightings, sighting{o.MadeOn, o.Forecasts[at].Value, o.Forecasts[at].StdError})
+			sightings = append(sightings, sighting{o.MadeOn, o.Forecasts[at].Value, o.Forecasts[at].StdError, hindsight})
 		// The standard error is the next indicator, and is zero for a figure that is out.
 		case position >= 0 && o.Date != series.Never && p.target.Calendar.Holding(s.Calendar().Within(o.Date, series.Daily)) == p.date && o.Numbers[position+1] > 0:
-			sightings = append(sightings, sighting{o.MadeOn, o.Numbers[position], o.Numbers[position+1]})
+			sightings = append(sightings, sighting{o.MadeOn, o.Numbers[position], o.Numbers[position+1], hindsight})
 		}
 	}
 	return sightings, nil

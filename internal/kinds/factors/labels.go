@@ -59,3 +59,11 @@ func (d *Definition) describe(input monitor.InputLabels, name string) monitor.La
 	}
 	return label
 }
+
+// PartLabel implements monitor.PartLabeller.
+func (d *Definition) PartLabel(input monitor.InputLabels, name string) string {
+	if name == foretold {
+		return "what earlier data foretold"
+	}
+	return d.describe(input, name).Text
+}

@@ -45,7 +45,7 @@ func (fan Fan) Chart(calendar series.Calendar) *figure.Chart {
 		}
 	}
 	c := figure.Fan("Observed", fan.History, fan.Origin, forecasts)
-	c.Periods = figure.Over(calendar, c.Dates).Periods
+	c.ShowGaps(calendar)
 	c.Unit = fan.Target.Units
 	return c
 }

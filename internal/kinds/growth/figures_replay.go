@@ -74,6 +74,7 @@ func (f *fitted) drawReplay(s *monitor.Subject, q monitor.Query) (*figure.Figure
 	c.AddLine("As it was at that date", figure.Column(list, func(r datedReplayRow) float64 { return -r.Historical }))
 	c.Levels = []figure.Level{{Label: "Without a shock", Value: -list[0].Baseline}}
 	c.AddZeroIfNear()
+	c.ShowGaps(s.Calendar())
 	tail := o.Tail(int(math.Round(100 * list[0].Quantile)))
 	drawn := &figure.Figure{
 		Subtitle: fmt.Sprintf("%s in the %s of outcomes, %s, from %s", o.Target.Text, tail, stressedWhen(s), s.Period(facts.Origin)),

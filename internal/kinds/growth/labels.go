@@ -2,7 +2,10 @@ package growth
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
@@ -55,4 +58,33 @@ func deviationLabel(o forecast.Outlook, name string, percent int) monitor.Label 
 			Reading: "Where the forecast's lower tail would be if past shocks struck again, less where it was at their time, on average. Below zero, the same shocks would now do more harm.",
 		},
 	}
+}
+
+// PartLabel implements monitor.PartLabeller.
+func (d *Definition) PartLabel(input monitor.InputLabels, term string) string {
+	for _, in := range d.Predictors {
+		if in.Label() == term {
+			return input(in).Text
+		}
+	}
+	name := term
+	lag := 0
+	if at := strings.LastIndex(term, "_lag"); at >= 0 {
+		name = term[:at]
+		lag, _ = strconv.Atoi(term[at+len("_lag"):]) // What has no number stays as it is.
+		if lag == 0 {
+			return term
+		}
+	}
+	text := name
+	if number, isFactor := strings.CutPrefix(name, "factor"); isFactor && d.Panel != nil {
+		text = "Panel factor " + number
+	}
+	if name == d.Target.Label() {
+		text = input(d.Target).Text
+	}
+	if lag > 0 {
+		text += ", " + figure.Count(lag, figure.Noun(d.Frequency)) + " before"
+	}
+	return text
 }

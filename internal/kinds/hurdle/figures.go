@@ -49,7 +49,7 @@ func withEvents(ctx context.Context, s *monitor.Subject, q monitor.Query, name s
 	if !slices.Contains(c.Levels, figure.Zero) {
 		c.Levels = append(c.Levels, figure.Zero)
 	}
-	f := &figure.Figure{Subtitle: fmt.Sprintf("%s, by %s", label.Text, figure.Noun(d.Frequency)), Reading: label.Reading}
+	f := &figure.Figure{Subtitle: h.Newest(indicator), Reading: label.Reading}
 	events := h.Served(d.inRegion(eventsName, r))
 	var known []int
 	for i, n := range events {
@@ -89,7 +89,7 @@ func drawEvents(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figu
 		return nil, err
 	}
 	c := f.Parts[0].Chart
-	c.Unit = "events " + c.Unit
+	c.Unit = "events a " + figure.Noun(s.Frequency)
 	if !events.Empty() {
 		c.Lines = slices.Insert(c.Lines, 0, figure.Line{Label: "Events that happened", Values: events, Colour: figure.Nth(1), Shape: figure.Columns})
 	}

@@ -13,9 +13,9 @@ func TestFiguresAndThePartsOfAChange(t *testing.T) {
 	other := `{"name": "c", "zero": [{"series": "noise", "name": "x"}, {"series": "x", "name": "noise"}], "count": [{"series": "x"}]}`
 	s.Put("m", definition(`"min_share": 0.001, "standardize": false`, region("a"), other), "ready")
 	s.DrawAll("m")
-	row := apitest.Highest(s.Rows(m+"/indicators?to=2019"), "events_a")
+	row := apitest.Highest(s.Rows(m+"/indicators?from=2005&to=2010"), "events_a")
 	date := row.Text("date")
-	st.Close(t, "the probability", s.Figure("probability/m").At(0, "Probability of a systemic event, a", "values", date), 100*row.Number("probability_a"), 1e-6)
+	st.Close(t, "the probability", s.Figure("probability/m").At(0, "Probability of a systemic event, a", "values", date)/100, row.Number("probability_a"), 1e-7)
 	st.Close(t, "the events", s.Figure("events/m").At(0, "Events that happened", "values", date), row.Number("events_a"), 0)
 
 	// In a logit, the parts are in proportion to what each covariate adds to the log-odds.

@@ -1,6 +1,9 @@
 package hurdle
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
@@ -24,8 +27,21 @@ func (d *Definition) Labels(monitor.InputLabels) (list []monitor.Label) {
 		}
 		list = append(list,
 			label(probabilityName, "Probability of a systemic event", "", "The chance of at least one event in the "+noun+".").InPercent(),
-			label(expectedName, "Expected number of systemic events", "in the "+noun, "The probability of any event, times the number expected if there is one."),
-			label(eventsName, "Systemic events", "in the "+noun, "The number that happened."))
+			label(expectedName, "Expected number of systemic events", "events", "The probability of any event, times the number expected if there is one."),
+			label(eventsName, "Systemic events", "events", "The number that happened."))
 	}
 	return list
+}
+
+// PartLabel implements monitor.PartLabeller. With several regions a name stands for
+// several series, and stays.
+func (d *Definition) PartLabel(input monitor.InputLabels, name string) string {
+	if len(d.Regions) > 1 {
+		return name
+	}
+	all := slices.Concat(d.Regions[0].Zero, d.Regions[0].Count)
+	in := all[slices.Index(labels(all), name)]
+	// The user's own name says more than a formula of ids, and the two equations' lags can differ.
+	in.Lag = 0
+	return cmp.Or(in.Name, input(in).Text)
 }

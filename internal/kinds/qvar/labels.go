@@ -2,6 +2,7 @@ package qvar
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -27,4 +28,9 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 		labels = append(labels, variable, shock, o.Percentile(names[2], 5), o.Percentile(names[3], 50), o.Percentile(names[4], 95), o.Shortfall(names[5], 5))
 	}
 	return labels
+}
+
+// PartLabel implements monitor.PartLabeller.
+func (d *Definition) PartLabel(input monitor.InputLabels, name string) string {
+	return input(d.Variables[slices.Index(d.names(), name)]).Text
 }
