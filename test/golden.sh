@@ -6,7 +6,7 @@
 #
 # A package is a folder, such as internal/models/pca; the default is all that have
 # golden tests. The peers need these Debian packages: python3-pandas
-# python3-statsmodels r-cran-mfilter r-cran-proc r-cran-pscl r-cran-quantreg r-cran-sn.
+# python3-statsmodels r-cran-fgarch r-cran-mfilter r-cran-proc r-cran-pscl r-cran-quantreg r-cran-sn.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
