@@ -33,7 +33,8 @@ type simulated struct {
 func simulate(through series.Date) []simulated {
 	stress := stressPath(through)
 	activity := cycle(stress)
-	return slices.Concat(markets(stress), macro(activity, through), banks(stress, activity), credit(stress, activity), countries(through))
+	quotes := markets(stress)
+	return slices.Concat(quotes, firms(stress, quotes), macro(activity, through), banks(stress, activity), credit(stress, activity), countries(through))
 }
 
 // lastDay is the day before the newest weekday, so that a user can add a trading

@@ -7,6 +7,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/credit"
 	"github.com/sysrisk/sysrisk/internal/kinds/defaultfactors"
 	"github.com/sysrisk/sysrisk/internal/kinds/factors"
+	"github.com/sysrisk/sysrisk/internal/kinds/firms"
 	"github.com/sysrisk/sysrisk/internal/kinds/growth"
 	"github.com/sysrisk/sysrisk/internal/kinds/hurdle"
 	"github.com/sysrisk/sysrisk/internal/kinds/interpolation"
@@ -30,6 +31,7 @@ func All() []monitor.Kind {
 		hurdle.Kind(),
 		qvar.Kind(),
 		tracker.Kind(),
+		firms.Kind(),
 		connectedness.Kind(),
 		warning.Kind(),
 	}

@@ -81,6 +81,16 @@ func largestFirst(moves []Move) []Move {
 	return moves
 }
 
+// RowUpTo returns the newest row up to a date in which an indicator has a value, or a
+// fault about field.
+func (p *Published) RowUpTo(ctx context.Context, indicator, field string, upTo series.Date) (Row, error) {
+	position, err := Layout{Indicators: p.Indicators}.Find("indicator", indicator)
+	if err != nil {
+		return Row{}, err
+	}
+	return p.valuedRow(ctx, position, field, upTo)
+}
+
 // valuedRow returns the newest row up to a date in which an indicator has a value,
 // or a fault about field.
 func (p *Published) valuedRow(ctx context.Context, position int, field string, upTo series.Date) (Row, error) {

@@ -49,7 +49,8 @@ type Region struct {
 
 // Firms names the series of one firm, or with a * of all that fit.
 type Firms struct {
-	Probability string `json:"probability" minLength:"1" doc:"Series of default probabilities. One * may stand for any firm."`
+	Probability string `json:"probability" minLength:"1" doc:"Series of default probabilities. One * may stand for any firm. With monitor, it is an indicator, such as pd_percent_cedar."`
+	Monitor     string `json:"monitor,omitempty" doc:"Id of a monitor that computes the probabilities, such as a firm_risk."`
 	Rating      string `json:"rating,omitempty" doc:"Series of ranks of ratings, with a * for the same firm. Give it for all firms or for none."`
 	// Timing is that of the probabilities. Of the ratings it says only when they count as known.
 	monitor.Timing
@@ -96,6 +97,8 @@ func (f Firms) check(field string, rated bool) error {
 	switch {
 	case (f.Rating != "") != rated:
 		return fault.Invalidf(field+".rating", "give ratings for all firms or for none")
+	case f.Monitor != "" && stars > 0:
+		return fault.Invalidf(field+".probability", "a * can't stand for a monitor's indicators: list each firm")
 	case stars > 1 || stars == 1 && strings.Contains(f.Probability+f.Rating, "?"):
 		return fault.Invalidf(field+".probability", "a pattern of firms has one * and no ?")
 	case rated && strings.Count(f.Rating, "*") != stars:
@@ -114,6 +117,11 @@ func (d *Definition) rated() bool { return d.Regions[0].Firms[0].Rating != "" }
 
 func (f Firms) probabilities() monitor.Input {
 	in := inputOf(f.Probability)
+	if f.Monitor != "" {
+		in.Source = monitor.Source{Monitor: f.Monitor, Indicator: f.Probability}
+		// Two monitors may give their firms the same names.
+		in.Name = f.Monitor + ":" + f.Probability
+	}
 	in.Timing = f.Timing
 	return in
 }

@@ -14,6 +14,17 @@ import (
 // They stand as any input does: one that ends is awaited while it is late, and the
 // others go on without it once it is gone. Only that is no cause for a warning.
 func ReadFirms(ctx context.Context, data monitor.Data, inputs []monitor.Input, frequency series.Frequency) ([]Column, error) {
+	return reader{Data: data, frequency: frequency, ofFirms: true}.read(ctx, notAsEvents(inputs))
+}
+
+// ReadFirmsInForce is ReadFirms for figures that hold until the next, such as accounts.
+// Each keeps its own frequency, and its values from before the definition's from.
+func ReadFirmsInForce(ctx context.Context, data monitor.Data, inputs []monitor.Input) ([]Column, error) {
+	r := reader{Data: data, frequency: series.Daily, ofFirms: true, mixed: true, earlier: series.MaxDate - series.MinDate}
+	return r.read(ctx, notAsEvents(inputs))
+}
+
+func notAsEvents(inputs []monitor.Input) []monitor.Input {
 	inputs = slices.Clone(inputs)
 	for i := range inputs {
 		// A thinly traded firm must not pass for a list of events, which never ends.
@@ -21,7 +32,14 @@ func ReadFirms(ctx context.Context, data monitor.Data, inputs []monitor.Input, f
 			inputs[i].Events = new(false)
 		}
 	}
-	return reader{Data: data, frequency: frequency, ofFirms: true}.read(ctx, inputs)
+	return inputs
+}
+
+// Essential says that the rows are stale whenever the column is overdue, however
+// many others are current.
+func (c Column) Essential() Column {
+	c.bearing.essential = true
+	return c
 }
 
 // Essential says that the rows are stale whenever the column is overdue, however
