@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-
-	"github.com/sysrisk/sysrisk/internal/models/mle"
 )
 
 // Shock is one day's returns of a firm and the market, each over its volatility.
@@ -65,8 +63,8 @@ func FitDCC(ctx context.Context, shocks []Shock) (DCC, error) {
 	case correlation > lockstep:
 		return DCC{}, ErrLockstep
 	}
-	best, err := maximise(ctx, len(dccStarts), func(k int) (mle.Objective, []float64) {
-		return &dccLikelihood{shocks: shocks, mean: mean}, mostMemory.free(dccStarts[k])
+	best, err := maximise(ctx, len(dccStarts), func(k int) (likelihood, []float64) {
+		return newDCCLikelihood(shocks, mean), mostMemory.free(dccStarts[k])
 	})
 	if err != nil {
 		return DCC{}, err
@@ -79,56 +77,92 @@ func FitDCC(ctx context.Context, shocks []Shock) (DCC, error) {
 	return DCC{A: p[0], B: p[1], Mean: mean, LogLikelihood: best.Value}, nil
 }
 
+// dccLikelihood writes Q as mean + a·news, where news is the past surprises in zz′,
+// discounted by b. Its passes are kept short enough for the processor to overlap days.
 type dccLikelihood struct {
-	shocks   []Shock
-	mean     Moments
-	gradient parts
+	shocks []Shock
+	mean   Moments
+	// a, b and days are those of the point last valued.
+	a, b float64
+	days []dccDay
 }
 
-// Value implements mle.Objective. The gradient comes from the same pass.
-func (l *dccLikelihood) Value(_ context.Context, x []float64) (value float64, err error) {
+type dccDay struct {
+	news Moments
+	// scale is 1/√(Q₁₁Q₂₂), and slope the derivative of the day's likelihood in rho.
+	scale, rho, slope float64
+}
+
+func newDCCLikelihood(shocks []Shock, mean Moments) *dccLikelihood {
+	return &dccLikelihood{shocks: shocks, mean: mean, days: make([]dccDay, len(shocks))}
+}
+
+// filter sets each day's correlation.
+func (l *dccLikelihood) filter(x []float64) {
 	p := mostMemory.parts(x)
-	value, l.gradient = dccScore(p[0], p[1], l.mean, l.shocks)
-	return value, nil
+	l.a = p[0]
+	l.b = p[1]
+	mean := l.mean
+	days := l.days[:len(l.shocks)]
+	var news Moments
+	for t, z := range l.shocks {
+		q := mean.plus(l.a, news)
+		day := &days[t]
+		day.news = news
+		day.scale = 1 / math.Sqrt(q.Firm*q.Market)
+		day.rho = q.Cross * day.scale
+		news = Moments{z.Firm*z.Firm - mean.Firm, z.Market*z.Market - mean.Market, z.Firm*z.Market - mean.Cross}.plus(l.b, news)
+	}
+}
+
+// Value implements mle.Objective.
+func (l *dccLikelihood) Value(_ context.Context, x []float64) (float64, error) {
+	l.filter(x)
+	sum := -float64(len(l.shocks)) * (l.mean.Firm + l.mean.Market)
+	for start := 0; start < len(l.shocks); start += daysPerLogarithm {
+		block := l.shocks[start:min(start+daysPerLogarithm, len(l.shocks))]
+		days := l.days[start:][:len(block)]
+		product := 1.0
+		for t, z := range block {
+			rho := days[t].rho
+			cross := z.Firm * z.Market
+			unexplained := 1 - rho*rho
+			inverse := 1 / unexplained
+			distance := (z.Firm*z.Firm + z.Market*z.Market - 2*rho*cross) * inverse
+			product *= unexplained
+			sum += distance
+			days[t].slope = (rho + cross - rho*distance) * inverse
+		}
+		sum += math.Log(product)
+	}
+	return -sum / 2, nil
+}
+
+// byMoments returns the derivatives of a day's correlation in its Q.
+func (d *dccDay) byMoments(q Moments) Moments {
+	byVariances := -0.5 * d.rho * d.scale * d.scale
+	return Moments{Firm: byVariances * q.Market, Market: byVariances * q.Firm, Cross: d.scale}
+}
+
+func (q Moments) dot(other Moments) float64 {
+	return q.Firm*other.Firm + q.Market*other.Market + q.Cross*other.Cross
 }
 
 // Gradient implements mle.Objective.
 func (l *dccLikelihood) Gradient(dst, x []float64) error {
-	mostMemory.gradient(dst, x, l.gradient)
+	var newsByB Moments
+	var byA, byB float64
+	for t := range l.days {
+		day := &l.days[t]
+		byQ := day.byMoments(l.mean.plus(l.a, day.news))
+		byA += day.slope * byQ.dot(day.news)
+		byB += day.slope * byQ.dot(newsByB)
+		newsByB = day.news.plus(l.b, newsByB)
+	}
+	l.chain(dst, x, slopes{byA, l.a * byB})
 	return nil
 }
 
-// dccScore returns the log-likelihood and its gradient in a and b. It writes Q as
-// mean + a·news, where news is the past surprises in zz′, discounted by b.
-func dccScore(a, b float64, mean Moments, shocks []Shock) (value float64, gradient parts) {
-	var news, newsByB Moments
-	var byA, byB float64
-	for len(shocks) > 0 {
-		block := shocks[:min(daysPerLogarithm, len(shocks))]
-		shocks = shocks[len(block):]
-		product := 1.0
-		for _, z := range block {
-			zz := z.moments()
-			q := mean.plus(a, news)
-			scale := 1 / math.Sqrt(q.Firm*q.Market)
-			rho := q.Cross * scale
-			unexplained := 1 - rho*rho
-			inverse := 1 / unexplained
-			distance := (zz.Firm + zz.Market - 2*rho*zz.Cross) * inverse
-			product *= unexplained
-			value += distance
-
-			byCross := (rho + zz.Cross - rho*distance) * inverse * scale
-			byVariances := -0.5 * byCross * rho * scale
-			byFirm := byVariances * q.Market
-			byMarket := byVariances * q.Firm
-			byA += byCross*news.Cross + byFirm*news.Firm + byMarket*news.Market
-			byB += byCross*newsByB.Cross + byFirm*newsByB.Firm + byMarket*newsByB.Market
-
-			newsByB = news.plus(b, newsByB)
-			news = zz.plus(-1, mean).plus(b, news)
-		}
-		value += math.Log(product) - float64(len(block))*(mean.Firm+mean.Market)
-	}
-	return -value / 2, parts{byA, a * byB}
+func (l *dccLikelihood) chain(dst, x []float64, byParams slopes) {
+	mostMemory.gradient(dst, x, parts{byParams[0], byParams[1]})
 }

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -73,8 +74,8 @@ func fitVariance(ctx context.Context, returns []float64, symmetric bool) (GJR, e
 			squares[t].rise = r * r / meanSquare
 		}
 	}
-	best, err := maximise(ctx, len(gjrStarts), func(k int) (mle.Objective, []float64) {
-		l := &gjrLikelihood{squares: squares, symmetric: symmetric}
+	best, err := maximise(ctx, len(gjrStarts), func(k int) (likelihood, []float64) {
+		l := newGJRLikelihood(squares, symmetric)
 		return l, l.free(gjrStarts[k])
 	})
 	if err != nil {
@@ -94,13 +95,28 @@ type square struct{ rise, fall float64 }
 // gjrParams are in units of the mean square. rise is α, and fall is α + γ.
 type gjrParams struct{ omega, rise, fall, beta float64 }
 
+func (p gjrParams) first() float64 { return p.omega + (p.rise+p.fall)/2 + p.beta }
+
+func (p gjrParams) next(h float64, s square) float64 {
+	return p.omega + p.rise*s.rise + p.fall*s.fall + p.beta*h
+}
+
 // gjrLikelihood leaves out the constant. Its free variables are that of ω, and
 // then those of the parts of the persistence: α/2, (α + γ)/2 and β, or if
 // symmetric, α and β.
 type gjrLikelihood struct {
 	squares   []square
 	symmetric bool
-	gradient  gjrParams
+	// days are those of the point last valued, and beta is its β.
+	days []gjrDay
+	beta float64
+}
+
+// gjrDay has a day's variance, and twice the derivative in it of that day's likelihood.
+type gjrDay struct{ h, slope float64 }
+
+func newGJRLikelihood(squares []square, symmetric bool) *gjrLikelihood {
+	return &gjrLikelihood{squares: squares, symmetric: symmetric, days: make([]gjrDay, len(squares))}
 }
 
 const mostPersistence simplex = 1
@@ -123,48 +139,53 @@ func (l *gjrLikelihood) params(x []float64) gjrParams {
 	return gjrParams{omega: omega, rise: 2 * parts[0], fall: 2 * parts[1], beta: parts[2]}
 }
 
-// Value implements mle.Objective. The gradient comes from the same pass.
-func (l *gjrLikelihood) Value(_ context.Context, x []float64) (value float64, err error) {
-	value, l.gradient = gjrScore(l.params(x), l.squares)
-	return value, nil
-}
-
-// Gradient implements mle.Objective.
-func (l *gjrLikelihood) Gradient(dst, x []float64) error {
-	g := l.gradient
-	byPart := parts{2 * g.rise, 2 * g.fall, g.beta}
-	if l.symmetric {
-		byPart = parts{g.rise + g.fall, g.beta}
-	}
-	dst[0] = g.omega * leastOmega.Derivative(x[0])
-	mostPersistence.gradient(dst[1:], x[1:], byPart)
-	return nil
-}
-
-// gjrScore returns -½ Σ (ln h + r²/h) and its gradient.
-func gjrScore(p gjrParams, squares []square) (value float64, gradient gjrParams) {
-	h := p.omega + (p.rise+p.fall)/2 + p.beta
-	dh := gjrParams{omega: 1, rise: 0.5, fall: 0.5, beta: 1}
-	for len(squares) > 0 {
-		block := squares[:min(daysPerLogarithm, len(squares))]
-		squares = squares[len(block):]
+// Value implements mle.Objective. It is -½ Σ (ln h + r²/h).
+func (l *gjrLikelihood) Value(_ context.Context, x []float64) (float64, error) {
+	p := l.params(x)
+	l.beta = p.beta
+	h := p.first()
+	sum := 0.0
+	for start := 0; start < len(l.squares); start += daysPerLogarithm {
+		block := l.squares[start:min(start+daysPerLogarithm, len(l.squares))]
+		days := l.days[start:][:len(block)]
 		product := 1.0
-		for _, s := range block {
+		for t, s := range block {
 			inverse := 1 / h
 			ratio := (s.rise + s.fall) * inverse
 			product *= h
-			value += ratio
-
-			weight := (ratio - 1) * inverse
-			gradient.omega += weight * dh.omega
-			gradient.rise += weight * dh.rise
-			gradient.fall += weight * dh.fall
-			gradient.beta += weight * dh.beta
-
-			dh = gjrParams{omega: 1 + p.beta*dh.omega, rise: s.rise + p.beta*dh.rise, fall: s.fall + p.beta*dh.fall, beta: h + p.beta*dh.beta}
-			h = p.omega + p.rise*s.rise + p.fall*s.fall + p.beta*h
+			sum += ratio
+			days[t] = gjrDay{h: h, slope: (ratio - 1) * inverse}
+			h = p.next(h, s)
 		}
-		value += math.Log(product)
+		sum += math.Log(product)
 	}
-	return -value / 2, gjrParams{omega: gradient.omega / 2, rise: gradient.rise / 2, fall: gradient.fall / 2, beta: gradient.beta / 2}
+	return -sum / 2, nil
+}
+
+// Gradient implements mle.Objective. It goes backwards, so that one recursion serves
+// all the parameters: later is the derivative of all later days in the next variance.
+func (l *gjrLikelihood) Gradient(dst, x []float64) error {
+	var later float64
+	var g gjrParams
+	beta := l.beta
+	squares := l.squares[:len(l.days)]
+	for t, day := range slices.Backward(l.days) {
+		g.omega += later
+		g.rise += later * squares[t].rise
+		g.fall += later * squares[t].fall
+		g.beta += later * day.h
+		later = day.slope + beta*later
+	}
+	l.chain(dst, x, slopes{(g.omega + later) / 2, (g.rise + later/2) / 2, (g.fall + later/2) / 2, (g.beta + later) / 2})
+	return nil
+}
+
+func (l *gjrLikelihood) chain(dst, x []float64, byParams slopes) {
+	omega, rise, fall, beta := byParams[0], byParams[1], byParams[2], byParams[3]
+	byPart := parts{2 * rise, 2 * fall, beta}
+	if l.symmetric {
+		byPart = parts{rise + fall, beta}
+	}
+	dst[0] = omega * leastOmega.Derivative(x[0])
+	mostPersistence.gradient(dst[1:], x[1:], byPart)
 }

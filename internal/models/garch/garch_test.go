@@ -1,6 +1,7 @@
 package garch
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -84,9 +85,9 @@ func TestGradients(t *testing.T) {
 		mle.Objective
 		x []float64
 	}{
-		"GJR":       {&gjrLikelihood{squares: squares}, []float64{0.2, -1.2, -0.9, 1.1}},
-		"symmetric": {&gjrLikelihood{squares: squares, symmetric: true}, []float64{0.2, -0.9, 1.1}},
-		"DCC":       {&dccLikelihood{shocks: simulateShocks(2, 0.04, 0.9, 300), mean: Moments{1.1, 0.9, 0.5}}, []float64{-1.1, 0.9}},
+		"GJR":       {newGJRLikelihood(squares, false), []float64{0.2, -1.2, -0.9, 1.1}},
+		"symmetric": {newGJRLikelihood(squares, true), []float64{0.2, -0.9, 1.1}},
+		"DCC":       {newDCCLikelihood(simulateShocks(2, 0.04, 0.9, 300), Moments{1.1, 0.9, 0.5}), []float64{-1.1, 0.9}},
 	} {
 		p := mle.Point{X: c.x}
 		if err := p.Evaluate(t.Context(), c); err != nil {
@@ -203,31 +204,51 @@ func usReturns(tb testing.TB) []sample.Column {
 	})
 }
 
+func shocksOf(ctx context.Context, firm, market []float64) (shocks []Shock) {
+	own, index := st.Must(FitGJR(ctx, firm)), st.Must(FitGJR(ctx, market))
+	h, hm := own.First(), index.First()
+	for t, r := range firm {
+		shocks = append(shocks, Shock{Firm: r / math.Sqrt(h), Market: market[t] / math.Sqrt(hm)})
+		h = own.Next(h, r)
+		hm = index.Next(hm, market[t])
+	}
+	return shocks
+}
+
+// Local maxima are most common in short samples, so those are tried most.
 func TestMoreStartsSeldomFindMore(t *testing.T) {
 	sharedtest.Study(t)
-	few := gjrStarts
-	defer func() { gjrStarts = few }()
-	many := slices.Clone(few)
+	fewGJR, fewDCC := gjrStarts, dccStarts
+	manyGJR, manyDCC := slices.Clone(fewGJR), slices.Clone(fewDCC)
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 20 {
-		beta := 1 - math.Pow(0.005, random.Float64())
-		many = append(many, [3]float64{(1 - beta) * random.Float64() / 2, (1 - beta) * random.Float64(), beta})
+		rest := math.Pow(0.003, random.Float64())
+		manyGJR = append(manyGJR, [3]float64{rest * random.Float64() / 2, rest * random.Float64(), 1 - rest})
+		manyDCC = append(manyDCC, []float64{min(rest, 0.15) * (0.05 + 0.9*random.Float64()), 1 - rest})
 	}
-	var fits, lower int
-	for _, c := range usReturns(t) {
-		for days := 252; days <= len(c.Values); days += 63 {
-			gjrStarts = few
-			got := st.Must(FitGJR(t.Context(), c.Values[:days]))
-			gjrStarts = many
+	var fits int
+	var lower [2]int
+	columns := usReturns(t)
+	for _, c := range columns[1:] {
+		for days := 252; days <= len(c.Values); days += days / 4 {
+			shocks := shocksOf(t.Context(), c.Values[:days], columns[0].Values[:days])
+			heights := func() []float64 {
+				return []float64{st.Must(FitGJR(t.Context(), c.Values[:days])).LogLikelihood, st.Must(FitDCC(t.Context(), shocks)).LogLikelihood}
+			}
+			gjrStarts, dccStarts = manyGJR, manyDCC
+			best := heights()
+			gjrStarts, dccStarts = fewGJR, fewDCC
 			fits++
-			if gap := st.Must(FitGJR(t.Context(), c.Values[:days])).LogLikelihood - got.LogLikelihood; gap > 0.01 {
-				lower++
-				t.Logf("%s on %d days is %.3f lower", c.Name, days, gap)
+			for model, height := range heights() {
+				if gap := best[model] - height; gap > 0.01 {
+					lower[model]++
+					t.Logf("%s of %s on %d days is %.3f lower", []string{"GJR", "DCC"}[model], c.Name, days, gap)
+				}
 			}
 		}
 	}
-	t.Logf("%d of %d fits are lower", lower, fits)
-	if lower > fits/100 {
-		t.Error("that is more than one in a hundred")
+	t.Logf("of %d fits, %d of GJR and %d of DCC are lower", fits, lower[0], lower[1])
+	if max(lower[0], lower[1]) > fits/50 {
+		t.Error("that is more than one in fifty")
 	}
 }

@@ -23,12 +23,22 @@ const (
 	maxIterations = 500
 )
 
+// likelihood is an objective in free variables, which stand for bounded parameters.
+type likelihood interface {
+	mle.Objective
+	// information is the expected one at x, in the parameters.
+	information(x []float64) *information
+	// chain sets dst to a gradient in the free variables, from one in the parameters.
+	chain(dst, x []float64, byParams slopes)
+}
+
 // maximise returns the highest maximum that the starts lead to.
-func maximise(ctx context.Context, starts int, start func(k int) (mle.Objective, []float64)) (mle.Best[[]float64], error) {
+func maximise(ctx context.Context, starts int, start func(k int) (likelihood, []float64)) (mle.Best[[]float64], error) {
 	best, err := mle.BestOf(ctx, mle.Starts{Count: starts, Margin: sameMaximum}, func(k int) (mle.Outcome[[]float64], error) {
 		objective, x := start(k)
+		method := &mle.BFGS{Covariance: objective.information(x).covariance(objective, x)}
 		search := mle.Search{
-			Objective: objective, Method: &mle.BFGS{}, LineSearch: mle.LineSearch{MaxMove: longestMove, Noise: noise},
+			Objective: objective, Method: method, LineSearch: mle.LineSearch{MaxMove: longestMove, Noise: noise},
 			Tolerance: tolerance, MaxIterations: maxIterations, Restart: true,
 		}
 		stop, err := search.Maximise(ctx, x)
