@@ -3,11 +3,13 @@ package firms_test
 import (
 	"fmt"
 	"math"
+	"net/http"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/figuretest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
@@ -87,28 +89,83 @@ func (u usResults) day(r reference) apitest.Object {
 	return u.row("indicators?from="+r["date"]+"&to="+r["date"], r["date"], "date")
 }
 
-func TestUSFirms(t *testing.T) {
+func resultsOf(s *apitest.Server) usResults {
+	return usResults{s, map[string]map[string]apitest.Object{}}
+}
+
+// checkFits compares the references that rest on a fit, for the dates within a span.
+func (u usResults) checkFits(t *testing.T, from, through string) {
+	for name, check := range map[string]func(*testing.T, reference){
+		"garch": u.checkGARCH, "srisk": u.checkSRISK, "srisk_daily": u.checkDaily, "lrmes_simulated": u.checkSimulated, "covar": u.checkCoVaR,
+	} {
+		for _, r := range references(t, name) {
+			if day := r["date"] + r["fit_to"]; from <= day && day <= through {
+				check(t, r)
+			}
+		}
+	}
+}
+
+// checkWindows compares the references that rest on none.
+func (u usResults) checkWindows(t *testing.T) {
+	for name, check := range map[string]func(*testing.T, reference){
+		"mes": u.checkMES, "merton": u.checkMerton, "connectedness": u.checkConnectedness, "absorption": u.checkAbsorption,
+	} {
+		for _, r := range references(t, name) {
+			check(t, r)
+		}
+	}
+}
+
+func TestUSFirmsAsWritten(t *testing.T) {
+	sharedtest.Study(t)
+	s := startUS(t)
+	s.Put("m", sharedtest.Text(t, "monitors/us-firms.json"), "ready")
+	resultsOf(s).checkFits(t, "2002", "2020")
+	resultsOf(s).checkWindows(t)
+	for _, day := range s.Rows(m + "/indicators?fields=firms") {
+		if day.Number("firms") < 19 || (day.Number("firms") < 20 && day.Text("date") <= "2008-09-22") {
+			t.Fatalf("a firm could not be fitted: %v", day)
+		}
+	}
+}
+
+// A fit depends on no other, so a twelfth of them give the same last one.
+func TestUSFirmsFittedEachYear(t *testing.T) {
 	sharedtest.Long(t)
-	u := usResults{startUS(t), map[string]map[string]apitest.Object{}}
-	declared := u.Put("m", sharedtest.Text(t, "monitors/us-firms.json"), "ready")
+	s := startUS(t)
+	declared := s.Put("m", with(sharedtest.Text(t, "monitors/us-firms.json"), `"refit": "annual"`), "ready")
 	if warnings := declared["warnings"].([]any); len(warnings) > 0 {
 		t.Errorf("sound data has warnings: %q", warnings)
 	}
-	for name, check := range map[string]func(*testing.T, reference){
-		"garch": u.checkGARCH, "srisk": u.checkSRISK, "srisk_daily": u.checkDaily, "lrmes_simulated": u.checkSimulated, "covar": u.checkCoVaR,
-		"mes": u.checkMES, "merton": u.checkMerton, "connectedness": u.checkConnectedness, "absorption": u.checkAbsorption,
-	} {
-		t.Run(name, func(t *testing.T) {
-			for _, r := range references(t, name) {
-				check(t, r)
-			}
-		})
+	resultsOf(s).checkFits(t, "2019", "2020")
+	resultsOf(s).checkWindows(t)
+}
+
+func TestUSFirmsInTheCrisis(t *testing.T) {
+	sharedtest.Long(t)
+	prices := sharedtest.Text(t, "data/firms/us_firms_prices_daily.csv")
+	s := apitest.Start(t)
+	s.Upload(prices[:strings.Index(prices, "2008-09-02")])
+	for _, name := range usFiles[1:] {
+		s.Upload(sharedtest.Text(t, "data/firms/us_"+name+".csv"))
 	}
-	ranked := u.Rows(m + "/firms?date=2008-08-31")
-	if ranked[0]["firm"] != "c" || ranked[8]["firm"] != "leh" || math.Round(ranked[8].Number("srisk")/100) != 478 {
+	s.Put("m", with(sharedtest.Text(t, "monitors/us-firms.json"), `"refit": "on_request", "through": "2009-03-31"`), "ready")
+	s.Upload(prices)
+	// Until a refit is asked for, August's stays in force on the last day of September too.
+	frozen := resultsOf(s)
+	for _, r := range references(t, "srisk_daily") {
+		checkShortfall(t, r, frozen.firm(r, ""))
+	}
+	s.Text(http.MethodPost, m+"/recompute?wait=true", "")
+	resultsOf(s).checkFits(t, "2002", "2010")
+
+	ranked := s.Rows(m + "/firms?date=2008-08-31")
+	if ranked[0]["firm"] != "c" || ranked[8]["firm"] != "leh" {
 		t.Errorf("the first firm is %v, and the ninth %v", ranked[0], ranked[8])
 	}
-	if before, after := u.Rows(m+"/firms?date=2008-09-22"), u.Rows(m+"/firms?date=2008-09-23"); len(before) != 20 || len(after) != 19 {
+	figuretest.Quoted(t, "Citigroup is first with $%.1f billion, and Lehman ninth with %.1f", ranked[0].Number("srisk")/1000, ranked[8].Number("srisk")/1000)
+	if before, after := s.Rows(m+"/firms?date=2008-09-22"), s.Rows(m+"/firms?date=2008-09-23"); len(before) != 20 || len(after) != 19 {
 		t.Errorf("Lehman's exit takes the firms from %d to %d", len(before), len(after))
 	}
 }
@@ -203,25 +260,4 @@ func (u usResults) checkAbsorption(t *testing.T, r reference) {
 	r.check(t, "firms", got["absorption_firms"], 0)
 	r.check(t, "ratio", got["absorption"], 1e-8)
 	r.check(t, "shift", got["absorption_shift"], 1e-6)
-}
-
-// On request, August's fit stays in force on the last day of September too.
-func TestUSFirmsFilteredWithAFrozenFit(t *testing.T) {
-	sharedtest.Long(t)
-	s := apitest.Start(t)
-	prices := sharedtest.Text(t, "data/firms/us_firms_prices_daily.csv")
-	header, _, _ := strings.Cut(prices, "\n")
-	august, september, _ := strings.Cut(prices, "\n2008-09-02")
-	s.Upload(august)
-	for _, name := range usFiles[1:] {
-		s.Upload(sharedtest.Text(t, "data/firms/us_"+name+".csv"))
-	}
-	s.Put("m", with(sharedtest.Text(t, "monitors/us-firms.json"), `"refit": "on_request", "through": "2008-09-30"`), "ready")
-	s.Upload(header + "\n2008-09-02" + september)
-	got := keyed(s.Rows(m+"/firms"), "firm")
-	for _, r := range references(t, "srisk_daily") {
-		if r["date"] == "2008-09-30" {
-			checkShortfall(t, r, got[r["firm"]])
-		}
-	}
 }

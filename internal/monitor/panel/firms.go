@@ -42,13 +42,6 @@ func (c Column) Essential() Column {
 	return c
 }
 
-// Essential says that the rows are stale whenever the column is overdue, however
-// many others are current.
-func (c Column) Essential() Column {
-	c.bearing.essential = true
-	return c
-}
-
 // NeedOne says that the rows can go on without any of some columns, such as a
 // region's firms, but not without all. It marks the one with the newest data, which
 // is late only if all are.
