@@ -102,6 +102,7 @@ func New(config Config) (http.Handler, error) {
 	s.seriesRoutes()
 	s.seriesManagementRoutes()
 	s.monitorRoutes()
+	s.draftRoutes()
 	s.indicatorRoutes()
 	s.tableRoutes()
 	s.thresholdRoutes()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/sysrisk/sysrisk/api/internal/hints"
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/fault"
@@ -46,6 +47,7 @@ func (s *server) definitionSchema() *huma.Schema {
 	for _, kind := range s.engine.Kinds() {
 		ref := registry.Schema(reflect.TypeOf(kind.New()), true, "")
 		registry.SchemaFromRef(ref.Ref).Properties["kind"].Const = kind.Name
+		hints.AddKind(registry, kind)
 		schema.OneOf = append(schema.OneOf, ref)
 		schema.Discriminator.Mapping[kind.Name] = ref.Ref
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/sysrisk/sysrisk/api/internal/hints"
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/rows"
@@ -26,6 +27,7 @@ func (s *server) sourceRoutes() {
 	put := op(http.MethodPut, "/{id}", "put-source", "Create (201) or replace (200) a source")
 	put.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { next(alwaysJSON{ctx}) }}
 	route(s, put, s.putSource)
+	hints.Add[feeds.SourceDefinition](s.api.OpenAPI().Components.Schemas)
 }
 
 type humaContext = huma.Context

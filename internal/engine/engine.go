@@ -42,6 +42,8 @@ type Engine struct {
 	hub      *hub
 	retries  retries
 	stepping atomic.Int32
+	// previews holds a token for each that is being computed.
+	previews chan struct{}
 	duration *prometheus.HistogramVec
 	replayed *prometheus.CounterVec
 
@@ -60,6 +62,7 @@ func New(config Config) *Engine {
 		jobs:       config.Jobs,
 		patience:   cmp.Or(config.Patience, time.Second),
 		hub:        newHub(),
+		previews:   make(chan struct{}, previewsAtOnce),
 		retries:    retries{byID: map[string]retry{}},
 		memos:      newCache[int32, modelMemo](memoBudget),
 		histories:  newCache[int32, cachedHistory](historyBudget),

@@ -180,10 +180,14 @@ func edgesOf(d monitor.Definition) (edges store.Edges) {
 	return edges
 }
 
+func readsItself(id string) error {
+	return fault.Invalidf("monitor", "%q would read itself, which is a cycle: use another input", id)
+}
+
 // checkEdges refuses a cycle.
 func (c *Change) checkEdges(ctx context.Context, id string, edges store.Edges) error {
 	if slices.Contains(edges.Monitors, id) {
-		return fault.Invalidf("monitor", "%q would read itself, which is a cycle: use another input", id)
+		return readsItself(id)
 	}
 	below, err := c.Downstream(ctx, []string{id}, store.News{})
 	for _, node := range below {

@@ -150,3 +150,15 @@ func withRenamings(definition []byte, renamed monitor.Renamings) []byte {
 	}
 	return []byte("{" + strings.Join(members, ",") + "}")
 }
+
+// withoutMembersOf returns a JSON object less the members that another has alike.
+func withoutMembersOf(object, other []byte) []byte {
+	others := gjson.ParseBytes(other).Map()
+	var members []string
+	for key, member := range gjson.ParseBytes(object).ForEach {
+		if others[key.Str].Raw != member.Raw {
+			members = append(members, key.Raw+":"+member.Raw)
+		}
+	}
+	return []byte("{" + strings.Join(members, ",") + "}")
+}

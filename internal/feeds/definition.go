@@ -13,12 +13,12 @@ import (
 
 // SourceDefinition declares a source: one series of a provider.
 type SourceDefinition struct {
-	Provider string       `json:"provider" enum:"fred,ecb,bis,eurostat,oecd,imf"`
+	Provider string       `json:"provider" enum:"fred,ecb,bis,eurostat,oecd,imf" choices:"fred=FRED|ecb=ECB|bis=BIS|oecd=OECD|imf=IMF"`
 	Code     string       `json:"code" maxLength:"200" doc:"FRED's series id, such as DGS10; the ECB's whole series key, such as CISS.D.U2.Z0Z.4F.EC.SS_CIN.IDX; or for the others the dataflow and whole key, such as WS_CREDIT_GAP/Q.US.P.A.C."`
-	Series   string       `json:"series,omitempty" doc:"Id to store the values under. The default is the code, or the dataflow's name and the key joined with a point."`
-	Every    string       `json:"every,omitempty" doc:"Time between pulls, such as 30m or 24h. The default is 1h for FRED and the ECB, and 6h for the others."`
+	Series   string       `json:"series,omitempty" doc:"Id to store the values under. The default is the code, or the dataflow's name and the key joined with a point." label:"Store as" basic:"true"`
+	Every    string       `json:"every,omitempty" doc:"Time between pulls, such as 30m or 24h. The default is 1h for FRED and the ECB, and 6h for the others." label:"Pull every"`
 	From     *series.Date `json:"from,omitempty" format:"date" doc:"First date to take. The default is all."`
-	Vintages bool         `json:"vintages,omitempty" doc:"Store each of ALFRED's vintages under its own date. The server needs a FRED key."`
+	Vintages bool         `json:"vintages,omitempty" doc:"Store each of ALFRED's vintages under its own date. The server needs a FRED key." label:"Store vintages" when:"provider=fred"`
 }
 
 const (

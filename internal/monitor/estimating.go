@@ -11,9 +11,9 @@ import (
 
 // Estimating is the part of a definition that every kind which estimates embeds.
 type Estimating struct {
-	Refit   Refit   `json:"refit,omitempty" enum:"always,monthly,quarterly,annual,on_request" doc:"Estimates again once the data has advanced this far. The default depends on the kind. Except with on_request, a much changed history is estimated anew too."`
-	Exclude []Dates `json:"exclude,omitempty" maxItems:"100" doc:"Dates whose values count as missing in the estimation, wherever they would enter."`
-	Screen  string  `json:"screen,omitempty" enum:"estimation,everything" doc:"What excluded values are kept out of. The default is estimation."`
+	Refit   Refit   `json:"refit,omitempty" enum:"always,monthly,quarterly,annual,on_request" doc:"Estimates again once the data has advanced this far. The default depends on the kind. Except with on_request, a much changed history is estimated anew too." label:"Estimate again"`
+	Exclude []Dates `json:"exclude,omitempty" maxItems:"100" doc:"Dates whose values count as missing in the estimation, wherever they would enter." label:"Periods left out of the estimates"`
+	Screen  string  `json:"screen,omitempty" enum:"estimation,everything" doc:"What excluded values are kept out of. The default is estimation." label:"Leave those periods out of"`
 }
 
 // Dates is a span of dates.

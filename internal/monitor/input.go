@@ -20,29 +20,29 @@ type Source struct {
 // in the order of the fields.
 type Input struct {
 	Source
-	Match     string             `json:"match,omitempty" doc:"Takes every series whose id fits this pattern with * and ?."`
-	Name      string             `json:"name,omitempty" maxLength:"300" doc:"The default is the series id or the indicator."`
-	Aggregate series.Aggregation `json:"aggregate,omitempty" enum:"mean,last,sum" doc:"How values become the monitor's frequency. The default is mean."`
-	Transform series.Transform   `json:"transform,omitempty" enum:"level,diff,diff2,diff_yoy,log,log_diff,log_diff2,log_yoy,relative_change,relative_change_diff,relative_yoy,logit,auto" doc:"auto uses the code from a FRED-MD or FRED-QD file."`
-	Minus     string             `json:"minus,omitempty" doc:"Id of a series to subtract, aggregated and transformed alike."`
-	Scale     *float64           `json:"scale,omitempty" doc:"Factor to multiply by."`
+	Match     string             `json:"match,omitempty" doc:"Takes every series whose id fits this pattern with * and ?." label:"Pattern of ids"`
+	Name      string             `json:"name,omitempty" maxLength:"300" doc:"The default is the series id or the indicator." basic:"true"`
+	Aggregate series.Aggregation `json:"aggregate,omitempty" enum:"mean,last,sum" doc:"How values become the monitor's frequency. The default is mean." label:"Aggregate by" choices:"last=Last value"`
+	Transform series.Transform   `json:"transform,omitempty" enum:"level,diff,diff2,diff_yoy,log,log_diff,log_diff2,log_yoy,relative_change,relative_change_diff,relative_yoy,logit,auto" doc:"auto uses the code from a FRED-MD or FRED-QD file." basic:"true" choices:"level=None|diff=Change|diff2=Change in the change|diff_yoy=Change on the year|log=Logarithm|log_diff=Log change|log_diff2=Change in the log change|log_yoy=Log change on the year|relative_change_diff=Change in the relative change|relative_yoy=Relative change on the year|auto=By its FRED-MD code"`
+	Minus     string             `json:"minus,omitempty" doc:"Id of a series to subtract, aggregated and transformed alike." label:"Less this series"`
+	Scale     *float64           `json:"scale,omitempty" doc:"Factor to multiply by." label:"Multiply by"`
 	Lag       int                `json:"lag,omitempty" minimum:"0" maximum:"1000" doc:"Periods to lag by."`
 	Timing
 }
 
 // Timing says when an input's values count as known, and as overdue.
 type Timing struct {
-	Projections    bool  `json:"projections,omitempty" doc:"Adds rows from the input's projections. They enter no fit, and set no threshold."`
-	KnownAfterDays *int  `json:"known_after_days,omitempty" minimum:"0" maximum:"3660" doc:"Where no vintages were kept, today's values count as known this many days after their periods end."`
-	Events         *bool `json:"events,omitempty" doc:"Says whether the input is a list of events, which has no holes and is never late. The default is the series' own."`
+	Projections    bool  `json:"projections,omitempty" doc:"Adds rows from the input's projections. They enter no fit, and set no threshold." label:"Use projections"`
+	KnownAfterDays *int  `json:"known_after_days,omitempty" minimum:"0" maximum:"3660" doc:"Where no vintages were kept, today's values count as known this many days after their periods end." label:"Known after (days)"`
+	Events         *bool `json:"events,omitempty" doc:"Says whether the input is a list of events, which has no holes and is never late. The default is the series' own." label:"List of events"`
 	Tolerance
 }
 
 // Tolerance says how much data may be missing.
 type Tolerance struct {
-	LateAfterDays *int `json:"late_after_days,omitempty" minimum:"0" maximum:"36600" doc:"An input is late once its newest period ended more than this many days ago. The default comes from its frequency and its usual delay."`
-	GoneAfterDays *int `json:"gone_after_days,omitempty" minimum:"0" maximum:"36600" doc:"An input counts as gone for good once its newest period ended more than this many days ago."`
-	Bridge        *int `json:"bridge,omitempty" minimum:"0" maximum:"2" doc:"Fills gaps of up to this many periods along a straight line."`
+	LateAfterDays *int `json:"late_after_days,omitempty" minimum:"0" maximum:"36600" doc:"An input is late once its newest period ended more than this many days ago. The default comes from its frequency and its usual delay." label:"Late after (days)"`
+	GoneAfterDays *int `json:"gone_after_days,omitempty" minimum:"0" maximum:"36600" doc:"An input counts as gone for good once its newest period ended more than this many days ago." label:"Gone after (days)"`
+	Bridge        *int `json:"bridge,omitempty" minimum:"0" maximum:"2" doc:"Fills gaps of up to this many periods along a straight line." label:"Fill gaps of (periods)"`
 }
 
 // Or returns the tolerance with what it leaves open taken from another.

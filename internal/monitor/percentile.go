@@ -15,8 +15,8 @@ import (
 // judged by earlier ones alone, and the level moves only once a year, so a new
 // value changes no earlier crossing.
 type Percentile struct {
-	Above   *float64     `json:"above,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"100" doc:"Breached by a value above this percentile, such as 95."`
-	Below   *float64     `json:"below,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"100" doc:"Breached by a value below this percentile, such as 5."`
+	Above   *float64     `json:"above,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"100" doc:"Breached by a value above this percentile, such as 95." label:"Above percentile" either:"Side"`
+	Below   *float64     `json:"below,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"100" doc:"Breached by a value below this percentile, such as 5." label:"Below percentile" either:"Side"`
 	From    *series.Date `json:"from,omitempty" format:"date" doc:"First date of the values that set the level."`
 	Through *series.Date `json:"through,omitempty" format:"date" doc:"Last date of the values that set the level, which stays as it is from then on."`
 }

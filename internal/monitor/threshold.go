@@ -11,21 +11,21 @@ import (
 // Threshold declares a level at which an indicator raises an alert.
 type Threshold struct {
 	Name       string      `json:"name" minLength:"1" maxLength:"100"`
-	Indicator  string      `json:"indicator"`
-	Above      *float64    `json:"above,omitempty" doc:"Breached by a value above this."`
-	Below      *float64    `json:"below,omitempty" doc:"Breached by a value below this."`
-	Bootstrap  *Bootstrap  `json:"bootstrap,omitempty" doc:"Breached by a CISS above its bootstrap critical value. That bounds the noise within a calm day, so far more than alpha of calm days may lie above it."`
-	Percentile *Percentile `json:"percentile,omitempty" doc:"Breached by a value beyond a percentile of the indicator's values in earlier years."`
-	Margin     float64     `json:"margin,omitempty" minimum:"0" doc:"How far back from the level a value must be to count towards clearing."`
-	ClearAfter int         `json:"clear_after,omitempty" minimum:"1" maximum:"10000" doc:"How many such values in a row clear a breach. The default is 1."`
-	Notify     []string    `json:"notify,omitempty" maxItems:"20" doc:"Channels for its notices, in place of the monitor's. An empty list tells nobody."`
+	Indicator  string      `json:"indicator" picks:"indicator"`
+	Above      *float64    `json:"above,omitempty" doc:"Breached by a value above this." label:"Above a level" either:"Breached"`
+	Below      *float64    `json:"below,omitempty" doc:"Breached by a value below this." label:"Below a level" either:"Breached"`
+	Bootstrap  *Bootstrap  `json:"bootstrap,omitempty" doc:"Breached by a CISS above its bootstrap critical value. That bounds the noise within a calm day, so far more than alpha of calm days may lie above it." label:"Above the critical value of a CISS" either:"Breached"`
+	Percentile *Percentile `json:"percentile,omitempty" doc:"Breached by a value beyond a percentile of the indicator's values in earlier years." label:"Beyond a percentile of its past" either:"Breached"`
+	Margin     float64     `json:"margin,omitempty" minimum:"0" doc:"How far back from the level a value must be to count towards clearing." label:"Margin to clear"`
+	ClearAfter int         `json:"clear_after,omitempty" minimum:"1" maximum:"10000" doc:"How many such values in a row clear a breach. The default is 1." label:"Clear after (periods)"`
+	Notify     []string    `json:"notify,omitempty" maxItems:"20" doc:"Channels for its notices, in place of the monitor's. An empty list tells nobody." label:"Who is told" basic:"true" picks:"channels"`
 }
 
 // Bootstrap declares a critical value.
 type Bootstrap struct {
-	Alpha   float64     `json:"alpha" exclusiveMinimum:"0" maximum:"0.5" doc:"Significance level, such as 0.01. It is not the share of days that breach the level: for that, use percentile."`
-	From    series.Date `json:"from" format:"date" doc:"First day of the calm period."`
-	Through series.Date `json:"through" format:"date" doc:"Last day of the calm period."`
+	Alpha   float64     `json:"alpha" exclusiveMinimum:"0" maximum:"0.5" doc:"Significance level, such as 0.01. It is not the share of days that breach the level: for that, use percentile." label:"Significance level"`
+	From    series.Date `json:"from" format:"date" doc:"First day of the calm period." label:"Calm period from"`
+	Through series.Date `json:"through" format:"date" doc:"Last day of the calm period." label:"Calm period through"`
 	Draws   int         `json:"draws,omitempty" minimum:"100" maximum:"100000" doc:"Simulated indices for each day. The default is 2000."`
 	Seed    uint32      `json:"seed,omitempty"`
 }

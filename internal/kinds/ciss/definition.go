@@ -30,7 +30,7 @@ func Kind() monitor.Kind {
 // Definition declares a CISS.
 type Definition struct {
 	monitor.Common
-	RecursionStart   *series.Date `json:"recursion_start,omitempty" format:"date" doc:"First day that is ranked against its own past only. Without it, every day is."`
+	RecursionStart   *series.Date `json:"recursion_start,omitempty" format:"date" doc:"First day that is ranked against its own past only. Without it, every day is." label:"Real-time ranks from"`
 	TradingDays      string       `json:"trading_days,omitempty" maxLength:"100" doc:"The market's week, such as sun-thu or mon-sun. The default is the days on which at least half of the series trade."`
 	Components       []Component  `json:"components" minItems:"1" maxItems:"100" nullable:"false"`
 	VolatilityDecay  float64      `json:"volatility_decay,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.85"`
@@ -40,14 +40,14 @@ type Definition struct {
 // Component declares one raw stress indicator.
 type Component struct {
 	Name    string `json:"name,omitempty" maxLength:"300" doc:"The default is the series and the measure, such as sp500_cmax."`
-	Segment string `json:"segment,omitempty" maxLength:"300" doc:"Market segment. The default is other."`
-	Measure string `json:"measure" enum:"level,spread,cmax,volatility"`
+	Segment string `json:"segment,omitempty" maxLength:"300" doc:"Market segment. The default is other." basic:"true"`
+	Measure string `json:"measure" enum:"level,spread,cmax,volatility" choices:"cmax=Loss from peak (CMAX)"`
 	monitor.Source
-	Minus  string   `json:"minus,omitempty" doc:"The series that a spread subtracts."`
-	Change string   `json:"change,omitempty" enum:"log,diff" doc:"What a volatility squares: log changes (the default), or differences, for rates."`
-	Scale  *float64 `json:"scale,omitempty" doc:"Factor for a level or spread: -1 where low values mean stress."`
+	Minus  string   `json:"minus,omitempty" doc:"The series that a spread subtracts." label:"Less this series" when:"measure=spread"`
+	Change string   `json:"change,omitempty" enum:"log,diff" doc:"What a volatility squares: log changes (the default), or differences, for rates." label:"Of" when:"measure=volatility" choices:"log=Returns (prices)|diff=Differences (rates)"`
+	Scale  *float64 `json:"scale,omitempty" doc:"Factor for a level or spread: -1 where low values mean stress." label:"Multiply by" when:"measure=level|spread"`
 	Weight *float64 `json:"weight,omitempty" minimum:"1e-12" maximum:"1e18" doc:"Relative weight. Give it for every component or for none."`
-	Ties   string   `json:"ties,omitempty" enum:"high,low" doc:"Whether equal values all take the highest of their ranks, as in the paper and by default, or the lowest, as suits a peg or a floor."`
+	Ties   string   `json:"ties,omitempty" enum:"high,low" doc:"Whether equal values all take the highest of their ranks, as in the paper and by default, or the lowest, as suits a peg or a floor." label:"Equal values rank"`
 	monitor.Timing
 }
 

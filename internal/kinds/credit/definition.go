@@ -36,12 +36,12 @@ func Kind() monitor.Kind {
 type Definition struct {
 	monitor.Common
 	monitor.Estimating
-	Frequency       series.Frequency `json:"frequency,omitempty" enum:"monthly,quarterly,semiannual,annual" default:"quarterly"`
+	Frequency       series.Frequency `json:"frequency,omitempty" enum:"monthly,quarterly,semiannual,annual" default:"quarterly" basic:"true"`
 	Cohorts         []Cohort         `json:"cohorts" minItems:"1" maxItems:"1000" nullable:"false"`
-	Macro           []monitor.Input  `json:"macro,omitempty" maxItems:"500" doc:"Macro and financial series, without trends."`
+	Macro           []monitor.Input  `json:"macro,omitempty" maxItems:"500" doc:"Macro and financial series, without trends." label:"Macro series" basic:"true"`
 	MacroFactors    int              `json:"macro_factors,omitempty" minimum:"1" maximum:"10" doc:"The default is 1 if there are macro series."`
 	Firms           []Firm           `json:"firms,omitempty" maxItems:"500" doc:"Firms' probabilities of default within a year."`
-	Percent         *bool            `json:"percent,omitempty" doc:"Whether those are in percent. It is needed with firms."`
+	Percent         *bool            `json:"percent,omitempty" doc:"Whether those are in percent. It is needed with firms." label:"Probabilities are in percent"`
 	IndustryFactors []string         `json:"industry_factors,omitempty" maxItems:"50" doc:"Industries that have a factor. The default is all, if there are several."`
 	Effects         Effects          `json:"effects,omitzero" required:"false"`
 	Sector          []string         `json:"sector,omitempty" minItems:"1" maxItems:"50" doc:"Industries that the indicators describe. The default is all."`
@@ -65,7 +65,7 @@ type Cohort struct {
 	Name string `json:"name,omitempty" maxLength:"300" doc:"The default is the id of defaults."`
 	Labels
 	Defaults  string `json:"defaults" doc:"Id of the series of the number of defaults."`
-	Exposures string `json:"exposures" doc:"Id of the series of the number of firms at risk."`
+	Exposures string `json:"exposures" doc:"Id of the series of the number of firms at risk." label:"Firms at risk"`
 	// Counts are never bridged or projected, so they take only this of an input's timing.
 	KnownAfterDays *int `json:"known_after_days,omitempty" minimum:"0" maximum:"3660" doc:"As on an input, for both series."`
 }

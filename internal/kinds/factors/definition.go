@@ -36,17 +36,17 @@ type Definition struct {
 	monitor.Common
 	monitor.Estimating
 	monitor.Backtesting
-	Frequency        series.Frequency `json:"frequency,omitempty" enum:"daily,weekly,monthly,quarterly,semiannual,annual" default:"monthly" doc:"Frequency of the factors."`
+	Frequency        series.Frequency `json:"frequency,omitempty" enum:"daily,weekly,monthly,quarterly,semiannual,annual" default:"monthly" doc:"Frequency of the factors." basic:"true"`
 	Inputs           []Input          `json:"inputs" minItems:"1" maxItems:"1000" nullable:"false"`
-	Factors          int              `json:"factors,omitempty" minimum:"1" maximum:"20" doc:"Factors that all inputs load on, without blocks or regions. The default is 1."`
+	Factors          int              `json:"factors,omitempty" minimum:"1" maximum:"20" doc:"Factors that all inputs load on, without blocks or regions. The default is 1." label:"Number of factors" basic:"true"`
 	FactorLags       int              `json:"factor_lags,omitempty" minimum:"1" maximum:"24" doc:"Lags of the factors' VAR. The default is 1."`
 	Blocks           []Block          `json:"blocks,omitempty" maxItems:"30"`
 	Regions          []Group          `json:"regions,omitempty" maxItems:"30" doc:"A factor for each, and a world factor that spills over to and from them."`
 	Idiosyncratic    dfm.Errors       `json:"idiosyncratic,omitempty" enum:"white,ar1,own_lag" default:"white"`
-	OutlierIQR       float64          `json:"outlier_iqr,omitempty" minimum:"1" doc:"Screens the values more than so many interquartile ranges from their median."`
+	OutlierIQR       float64          `json:"outlier_iqr,omitempty" minimum:"1" doc:"Screens the values more than so many interquartile ranges from their median." label:"Outliers beyond (interquartile ranges)"`
 	NoiseFloor       float64          `json:"noise_floor,omitempty" minimum:"0" maximum:"0.5" doc:"The least share of each input's variance that is its own noise, so that no factor copies an input."`
 	VolatilityWindow int              `json:"volatility_window,omitempty" minimum:"0" maximum:"1000" doc:"Widens the errors of nowcasts when the inputs were unusually large in so many of the newest periods, such as 3 months."`
-	Nowcasts         []string         `json:"nowcasts,omitempty" maxItems:"50" doc:"Inputs whose nowcasts are indicators."`
+	Nowcasts         []string         `json:"nowcasts,omitempty" maxItems:"50" doc:"Inputs whose nowcasts are indicators." label:"Inputs to nowcast" basic:"true"`
 	StandardErrors   bool             `json:"standard_errors,omitempty" doc:"Computes the estimates' standard errors at each fit."`
 	Starts           int              `json:"starts,omitempty" minimum:"1" maximum:"200" doc:"Searches in a fit from scratch. The default is 1 for one block, and else 16."`
 	MaxIterations    int              `json:"max_iterations,omitempty" minimum:"1" maximum:"100000" doc:"Limit on each search. The default is 2000."`

@@ -169,15 +169,23 @@ func (o Outliers) Warnings(subject string, frequency series.Frequency, with, wit
 	}
 	const text = `a few periods, with extreme values of %s, decide the tails of %s: without them, a tail of the other periods moves by %.2g on average. ` +
 		`If they are no guide to the future, add to exclude: %s`
-	return []string{fmt.Sprintf(text, monitor.List(o.Variables), subject, move/float64(len(without)), monitor.List(o.spans(frequency)))}
+	return []string{fmt.Sprintf(text, monitor.List(o.Variables), subject, move/float64(len(without)), monitor.List(o.written(frequency)))}
 }
 
-// spans writes the runs of dates as a definition takes them.
-func (o Outliers) spans(frequency series.Frequency) (spans []string) {
+// written gives the spans as a definition takes them.
+func (o Outliers) written(frequency series.Frequency) (texts []string) {
+	for _, span := range o.Spans(frequency) {
+		texts = append(texts, fmt.Sprintf(`{"from": "%s", "through": "%s"}`, span.From, span.Through))
+	}
+	return texts
+}
+
+// Spans returns the runs of dates.
+func (o Outliers) Spans(frequency series.Frequency) (spans []monitor.Dates) {
 	first := 0
 	for i, date := range o.Dates {
 		if !o.Holds(frequency.Add(date, 1)) {
-			spans = append(spans, fmt.Sprintf(`{"from": "%s", "through": "%s"}`, o.Dates[first], frequency.End(date)))
+			spans = append(spans, monitor.Dates{From: o.Dates[first], Through: frequency.End(date)})
 			first = i + 1
 		}
 	}

@@ -35,15 +35,15 @@ type Definition struct {
 	monitor.Common
 	monitor.Estimating
 	Frequency   series.Frequency    `json:"frequency" enum:"weekly,monthly,quarterly,semiannual,annual"`
-	Target      monitor.Input       `json:"target" doc:"What is forecast."`
-	TargetLags  forecast.Count      `json:"target_lags,omitempty" doc:"How many of the target's newest values are regressors, or auto. The default is 0."`
-	TargetDelay int                 `json:"target_delay,omitempty" minimum:"0" maximum:"60" doc:"How many periods after the predictors the target arrives. Its lags start that far back."`
-	Predictors  []monitor.Input     `json:"predictors,omitempty" maxItems:"100"`
-	Panel       *Panel              `json:"panel,omitempty" doc:"Series whose principal components are regressors."`
-	Horizons    int                 `json:"horizons,omitempty" minimum:"1" maximum:"120" default:"4" doc:"Forecasts are for 1 to this many periods ahead."`
-	Cumulative  bool                `json:"cumulative,omitempty" doc:"Forecasts the target's mean up to each horizon, instead of its value then."`
+	Target      monitor.Input       `json:"target" doc:"What is forecast." label:"Series to forecast"`
+	TargetLags  forecast.Count      `json:"target_lags,omitempty" doc:"How many of the target's newest values are regressors, or auto. The default is 0." label:"Lags of the target" basic:"true"`
+	TargetDelay int                 `json:"target_delay,omitempty" minimum:"0" maximum:"60" doc:"How many periods after the predictors the target arrives. Its lags start that far back." label:"Delay of the target (periods)" basic:"true"`
+	Predictors  []monitor.Input     `json:"predictors,omitempty" maxItems:"100" basic:"true"`
+	Panel       *Panel              `json:"panel,omitempty" doc:"Series whose principal components are regressors." label:"Panel of factors"`
+	Horizons    int                 `json:"horizons,omitempty" minimum:"1" maximum:"120" default:"4" doc:"Forecasts are for 1 to this many periods ahead." label:"Periods ahead" basic:"true"`
+	Cumulative  bool                `json:"cumulative,omitempty" doc:"Forecasts the target's mean up to each horizon, instead of its value then." label:"Average up to each horizon" basic:"true"`
 	Projection  string              `json:"projection,omitempty" enum:"direct,iterated" doc:"A regression for each horizon (the default), or one that is iterated through a VAR."`
-	Shortfall   string              `json:"shortfall,omitempty" enum:"mean,polynomial,skew_t" doc:"Expected shortfall from the mean of the percentiles (the default), from the polynomial, or from the skew-t, which has a far tail."`
+	Shortfall   string              `json:"shortfall,omitempty" enum:"mean,polynomial,skew_t" doc:"Expected shortfall from the mean of the percentiles (the default), from the polynomial, or from the skew-t, which has a far tail." label:"Expected shortfall from" choices:"skew_t=Skew-t"`
 	Bootstrap   forecast.Resampling `json:"bootstrap,omitempty" doc:"The block bootstrap of the coefficients."`
 	Backtest    *Backtest           `json:"backtest,omitempty"`
 	Correction  *Correction         `json:"correction,omitempty" doc:"Corrects each quantile's level from its misses in the backtest."`

@@ -36,7 +36,7 @@ type Definition struct {
 	monitor.Common
 	monitor.Estimating
 	Frequency   series.Frequency `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual,annual" default:"monthly"`
-	MinShare    float64          `json:"min_share" minimum:"0" maximum:"1" doc:"A day's defaults are systemic if their size is at least this share of the market's. 0.0001 is 0.01%, and with 0 every default counts."`
+	MinShare    float64          `json:"min_share" minimum:"0" maximum:"1" doc:"A day's defaults are systemic if their size is at least this share of the market's. 0.0001 is 0.01%, and with 0 every default counts." label:"Least systemic share"`
 	MarketLag   *int             `json:"market_lag,omitempty" minimum:"0" maximum:"1000" doc:"How many periods earlier the market's size is taken. The default is two years."`
 	Standardize bool             `json:"standardize,omitempty" default:"true" doc:"Gives coefficients for covariates of mean 0 and variance 1."`
 	Stepwise    float64          `json:"stepwise,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" doc:"Drops the least significant covariate until no p-value is above this, such as 0.1."`
@@ -46,14 +46,14 @@ type Definition struct {
 // Region declares a region's defaults and covariates.
 type Region struct {
 	Name           string          `json:"name" minLength:"1" maxLength:"100"`
-	Defaults       string          `json:"defaults,omitempty" doc:"Series of the number of defaults by day. Without it the region gets probabilities, but takes no part in the estimation."`
-	DefaultedSize  string          `json:"defaulted_size,omitempty" doc:"Series of their total size by day."`
-	MarketSize     string          `json:"market_size,omitempty" doc:"Series of the market's size, in the same units."`
+	Defaults       string          `json:"defaults,omitempty" doc:"Series of the number of defaults by day. Without it the region gets probabilities, but takes no part in the estimation." label:"Number of defaults" basic:"true"`
+	DefaultedSize  string          `json:"defaulted_size,omitempty" doc:"Series of their total size by day." label:"Size of defaults" basic:"true"`
+	MarketSize     string          `json:"market_size,omitempty" doc:"Series of the market's size, in the same units." basic:"true"`
 	From           *series.Date    `json:"from,omitempty" format:"date" doc:"The region's defaults are not known before this."`
 	Through        *series.Date    `json:"through,omitempty" format:"date" doc:"The region's defaults are not known after this."`
 	KnownAfterDays *int            `json:"known_after_days,omitempty" minimum:"0" maximum:"3660" doc:"As on an input, for the defaults and the two sizes."`
-	Zero           []monitor.Input `json:"zero,omitempty" maxItems:"100" doc:"Covariates of the probability of any event. Every region has the same names."`
-	Count          []monitor.Input `json:"count,omitempty" maxItems:"100" doc:"Covariates of the number of events. Every region has the same names."`
+	Zero           []monitor.Input `json:"zero,omitempty" maxItems:"100" doc:"Covariates of the probability of any event. Every region has the same names." label:"Covariates of any event" basic:"true"`
+	Count          []monitor.Input `json:"count,omitempty" maxItems:"100" doc:"Covariates of the number of events. Every region has the same names." label:"Covariates of the number" basic:"true"`
 }
 
 // Check implements monitor.Definition.

@@ -30,11 +30,11 @@ func Kind() monitor.Kind {
 type Definition struct {
 	monitor.Common
 	monitor.Estimating
-	Frequency   series.Frequency    `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual" default:"monthly" doc:"Frequency of the result."`
+	Frequency   series.Frequency    `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual" default:"monthly" doc:"Frequency of the result." basic:"true"`
 	Target      monitor.Input       `json:"target" doc:"The lower-frequency series, in levels."`
-	Predictors  []Predictor         `json:"predictors,omitempty" maxItems:"20" doc:"Related series, in levels."`
+	Predictors  []Predictor         `json:"predictors,omitempty" maxItems:"20" doc:"Related series, in levels." label:"Related series" basic:"true"`
 	Constraint  litterman.Aggregate `json:"constraint" enum:"sum,mean,last" doc:"What the target is of the result: sum for a flow, mean for an index or an annual rate, last for a stock."`
-	Log         bool                `json:"log,omitempty" default:"true" doc:"Relates the logarithms of the series."`
+	Log         bool                `json:"log,omitempty" default:"true" doc:"Relates the logarithms of the series." label:"In logarithms"`
 	Drift       bool                `json:"drift,omitempty" doc:"Adds a linear trend."`
 	NegativeRho bool                `json:"negative_rho,omitempty" doc:"Lets the autocorrelation of the error's changes fall below zero."`
 }

@@ -16,7 +16,7 @@ import (
 // Formula declares an indicator that is computed from others.
 type Formula struct {
 	Name    string `json:"name" minLength:"1" maxLength:"300"`
-	Formula string `json:"formula" minLength:"1" doc:"Arithmetic and functions of inputs and earlier formulas, such as hp_gap(100 * credit / rolling_sum(gdp, 4), 400000)."`
+	Formula string `json:"formula" minLength:"1" doc:"Arithmetic and functions of inputs and earlier formulas, such as hp_gap(100 * credit / rolling_sum(gdp, 4), 400000)." picks:"formula"`
 	Title   string `json:"title,omitempty" maxLength:"300" doc:"What cards and charts call it. The default is its name."`
 	Units   string `json:"units,omitempty" maxLength:"100" doc:"As they follow a number, such as % of GDP."`
 }

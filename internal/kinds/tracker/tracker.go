@@ -32,7 +32,7 @@ type Definition struct {
 	monitor.Common
 	Frequency series.Frequency `json:"frequency" enum:"daily,weekly,monthly,quarterly,semiannual,annual"`
 	Inputs    []monitor.Input  `json:"inputs" minItems:"1" maxItems:"200" nullable:"false" doc:"Each becomes the indicator of its name."`
-	Formulas  []Formula        `json:"formulas,omitempty" maxItems:"200" doc:"Each becomes the indicator of its name, after the inputs."`
+	Formulas  []Formula        `json:"formulas,omitempty" maxItems:"200" doc:"Each becomes the indicator of its name, after the inputs." basic:"true"`
 }
 
 // Check implements monitor.Definition.
