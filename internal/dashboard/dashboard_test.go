@@ -78,11 +78,12 @@ func TestFromUploadToChart(t *testing.T) {
 	b.shows(".notice", "Stored")
 
 	b.press("New monitor")
-	b.press("Use ciss")
+	b.press("Start from an example")
 	b.set("id", "stress")
+	b.press("JSON")
 	b.set("definition", `{"kind": "ciss"}`)
 	b.press("Create monitor")
-	b.shows("[role=alert]", "components")
+	b.shows("[role=alert]", "Components: This is needed")
 	b.set("definition", `{"kind": "ciss", "title": `+quote(markup)+`, "recursion_start": "2012-06-01", "components": [
 		{"series": "a", "measure": "level", "segment": "money", "name": "<b>a</b>"}, {"series": "b", "measure": "level"}, {"series": "c", "measure": "level"}],
 		"thresholds": [{"name": "any_stress", "indicator": "ciss", "above": 0}]}`)

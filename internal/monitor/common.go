@@ -21,7 +21,7 @@ type Common struct {
 	AsOf       string       `json:"as_of,omitempty" doc:"Freezes the inputs as they were known at this date or time." label:"Freeze as of"`
 	ReceivedBy string       `json:"received_by,omitempty" doc:"Also leaves out whatever the service stored after this time, whatever its vintage."`
 	Thresholds []Threshold  `json:"thresholds,omitempty" maxItems:"100" basic:"true"`
-	Notify     []string     `json:"notify,omitempty" maxItems:"20" doc:"Channels for its notices, in place of the default ones. An empty list tells nobody. GET /v1/channels lists them." label:"Who is told" picks:"channels"`
+	Notify     []string     `json:"notify,omitempty" maxItems:"20" doc:"Channels for its notices, in place of the default ones. An empty list tells nobody. GET /v1/channels lists them." label:"Who is told of this monitor" picks:"channels"`
 	Renamed    Renamings    `json:"renamed,omitempty" doc:"Series that have been renamed, which the monitor goes on knowing by their former ids. A rename fills this in." label:"Renamed series"`
 	RealTime   *Schedule    `json:"real_time,omitempty" doc:"Replays what the monitor would have had on past days, with the data of then." label:"Real-time replay"`
 	// Tolerance holds for the inputs that set none of their own.

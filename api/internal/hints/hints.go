@@ -4,7 +4,8 @@
 //
 //	label:"Periods ahead"         the schema's title, in place of the field's name
 //	basic:"true"                  x-basic: shown at once, like a required field
-//	choices:"cmax=Loss from peak" x-choices: words for the values of an enum, parted by |
+//	choices:"cmax=Loss from peak" x-choices: words for the values of an enum, parted by |. The
+//	                              empty value stands for leaving it out
 //	when:"measure=level|spread"   x-when: it applies only while a neighbour has such a value
 //	either:"Breached"             x-either: exactly one of the fields with this caption is given
 //	picks:"channels"              x-picks: series, input or indicator (one of its own), channels or formula
@@ -39,6 +40,18 @@ func AddKind(registry huma.Registry, kind monitor.Kind) {
 	if suggester, ok := d.(monitor.Suggester); ok {
 		extend(schema, "x-suggests", suggester.Wants())
 	}
+	w.markSeries(d)
+	// A kind may read one series only in the absence of another.
+	for _, text := range w.texts {
+		marker := text.String()
+		text.SetString("")
+		w.markSeries(d)
+		text.SetString(marker)
+	}
+}
+
+// markSeries finds the properties whose markers come out of Reads as the ids of series.
+func (w *walker) markSeries(d monitor.Definition) {
 	// A kind may assume a checked definition. If it stumbles on this one, its tags must do.
 	_ = parallel.Contain(func() error {
 		for _, in := range d.Reads() {
@@ -83,6 +96,7 @@ func Add[T any](registry huma.Registry) { walk(registry, reflect.ValueOf(new(T))
 type walker struct {
 	registry huma.Registry
 	marked   map[string]*huma.Schema
+	texts    []reflect.Value
 	// within are the types that it is inside, in case one holds itself.
 	within map[reflect.Type]bool
 }
@@ -108,6 +122,7 @@ func (w *walker) value(v reflect.Value, property *huma.Schema, marker string) {
 	case reflect.String:
 		v.SetString(marker)
 		w.marked[marker] = property
+		w.texts = append(w.texts, v)
 	case reflect.Float64:
 		v.SetFloat(1) // A kind may pass over a series whose weight or share is zero.
 	case reflect.Struct:

@@ -24,6 +24,9 @@ const routes = [
   ["edit", async () => (await import("./views/editor.js")).editor()],
   ["edit/*", async (id) => (await import("./views/editor.js")).editor(id)],
   ["sources", async () => (await import("./views/sources.js")).sources()],
+  ["source", async () => (await import("./forms/source-editor.js")).sourceEditor()],
+  ["source/*", async (id) => (await import("./forms/source-editor.js")).sourceEditor(id)],
+  ["uploads", async () => (await import("./forms/uploads.js")).uploads()],
   ["docs", async () => (await import("./views/reference.js")).reference()],
 ];
 const views = new Map(routes);

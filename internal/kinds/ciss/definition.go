@@ -41,10 +41,10 @@ type Definition struct {
 type Component struct {
 	Name    string `json:"name,omitempty" maxLength:"300" doc:"The default is the series and the measure, such as sp500_cmax."`
 	Segment string `json:"segment,omitempty" maxLength:"300" doc:"Market segment. The default is other." basic:"true"`
-	Measure string `json:"measure" enum:"level,spread,cmax,volatility" choices:"cmax=Loss from peak (CMAX)"`
+	Measure string `json:"measure" enum:"level,spread,cmax,volatility" choices:"cmax=Loss from peak"`
 	monitor.Source
 	Minus  string   `json:"minus,omitempty" doc:"The series that a spread subtracts." label:"Less this series" when:"measure=spread"`
-	Change string   `json:"change,omitempty" enum:"log,diff" doc:"What a volatility squares: log changes (the default), or differences, for rates." label:"Of" when:"measure=volatility" choices:"log=Returns (prices)|diff=Differences (rates)"`
+	Change string   `json:"change,omitempty" enum:"log,diff" doc:"What a volatility squares: log changes (the default), or differences, for rates." label:"Of" when:"measure=volatility" choices:"=Returns|log=Log changes|diff=Differences"`
 	Scale  *float64 `json:"scale,omitempty" doc:"Factor for a level or spread: -1 where low values mean stress." label:"Multiply by" when:"measure=level|spread"`
 	Weight *float64 `json:"weight,omitempty" minimum:"1e-12" maximum:"1e18" doc:"Relative weight. Give it for every component or for none."`
 	Ties   string   `json:"ties,omitempty" enum:"high,low" doc:"Whether equal values all take the highest of their ranks, as in the paper and by default, or the lowest, as suits a peg or a floor." label:"Equal values rank"`

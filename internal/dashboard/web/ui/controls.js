@@ -18,6 +18,9 @@ const optionsOf = (options, chosen) =>
 /** Falls back on the first option. @param {Option[]} options @param {string} chosen */
 export const select = (options, chosen) => el("select", {}, optionsOf(options, chosen));
 
+/** Gives a list other options. @param {HTMLSelectElement} input @param {Option[]} options @param {string} chosen */
+export const offer = (input, options, chosen) => input.replaceChildren(...optionsOf(options, chosen));
+
 /**
  * A date input that acts once its date is whole. While a year is being typed it reads 0002, then 0020.
  * @param {string} id @param {string} value @param {(date: string) => void} act

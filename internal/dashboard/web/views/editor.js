@@ -1,65 +1,82 @@
-// Declares a monitor, from a template or from nothing, or changes one.
-import { addressOf, param } from "../address.js";
-import { get, rows, send, v1 } from "../api.js";
-import { action, field } from "../ui/controls.js";
-import { box, el, link, note } from "../ui/dom.js";
-/** @import { Monitor } from "../types.js" */
+// Declares a monitor, from chosen data, a template or nothing, or changes one.
+import { addressOf, param, paramList, query } from "../address.js";
+import { get, v1 } from "../api.js";
+import { loadCatalog } from "../forms/catalog.js";
+import { Editing } from "../forms/editing.js";
+import { same } from "../forms/json.js";
+import { previewPanel } from "../forms/preview.js";
+import { kinds, labelOf, loadSchemas } from "../forms/schema.js";
+import { chosenParams, suggestionPanel } from "../forms/suggestion.js";
+import { Workbench } from "../forms/workbench.js";
+import { link } from "../ui/dom.js";
+/** @import { Resource } from "../forms/editing.js" */
+/** @import { JsonObject } from "../forms/json.js" */
 /** @import { Template } from "./templates.js" */
 
-const blank = { kind: "tracker", title: "", frequency: "daily", inputs: [{ series: "" }], thresholds: [] };
+/** @type {Resource} */
+const resource = {
+  noun: "monitor",
+  path: (id) => v1("monitors", id),
+  definitionIn: (row) => /** @type {JsonObject} */ (row.definition),
+};
 
-/** Puts each small object on one line, as a list of components is easier to read so. @param {object} definition */
-const layOut = (definition) =>
-  JSON.stringify(definition, null, 2).replace(/(?<=\n {4})\{\n[^]*?\n {4}\}/g, (item) => item.replace(/\n\s*/g, " "));
+/** @param {Editing} editing */
+const schemaOf = (editing) => kinds().get(String(editing.draft.definition.kind));
+
+/** @param {string} id */
+const pageOf = (id) => addressOf(["monitors", id], { as_of: "" });
 
 /** @param {string} [existing] The id of the monitor to change. */
 export async function editor(existing) {
-  const template =
-    !existing && param("template")
-      ? /** @type {Template} */ (await get(v1("templates", param("template"))))
-      : undefined;
-  const definition = existing
-    ? /** @type {Monitor} */ (await get(v1("monitors", existing))).definition
-    : (template?.definition ?? blank);
-  const id = el("input", {
-    type: "text",
-    id: "id",
-    value: existing ?? template?.id ?? "",
-    readOnly: Boolean(existing),
-  });
-  const text = el("textarea", {
-    id: "definition",
-    value: layOut(definition),
-    rows: 26,
-    spellcheck: false,
-    ariaLabel: "Definition, in JSON",
-  });
+  return existing ? changing(existing) : creating();
+}
 
-  async function save() {
-    const name = id.value.trim();
-    if (!name) throw new Error("Give the monitor an id, such as us-ciss.");
-    /** @type {Monitor[]} */
-    const others = existing ? [] : await rows(v1("monitors"));
-    if (others.some((monitor) => monitor.id.toLowerCase() === name.toLowerCase())) {
-      throw new Error(`There is a monitor "${name}" already. Choose another id, or edit that one from its page.`);
-    }
-    await send("PUT", v1("monitors", name), {}, text.value);
-    location.assign(addressOf(["monitors", name], { as_of: "" }));
-  }
-  return el(
-    "div",
-    {},
-    el("h1", {}, existing ? `Edit ${existing}` : "New monitor"),
-    box(
-      "panel",
-      box("controls", field("Id", id), action(existing ? "Save" : "Create monitor", save, "primary")),
-      template && el("p", {}, template.description),
-      note(
-        "Name your own series in the definition. A monitor waits until they have data. The ",
-        link("docs#/?route=put-monitor", "API reference"),
-        " describes each field.",
-      ),
-      text,
-    ),
+async function creating() {
+  /** @type {[Template | "", import("../forms/catalog.js").Catalog, unknown]} */
+  const [template, catalog] = await Promise.all([
+    param("template") && get(v1("templates", param("template"))),
+    loadCatalog(),
+    loadSchemas(),
+  ]);
+  const kind = template ? template.kind : param("kind") || [...kinds().keys()][0];
+  const key = `new monitor${query({ kind, template: param("template"), ...chosenParams() })}`;
+  const editing = new Editing(resource, key, Editing.draftOf(template ? template.definition : { kind }));
+  const bench = new Workbench({
+    editing,
+    catalog,
+    schema: () => schemaOf(editing),
+    naming: { taken: catalog.monitorIds, from: () => editing.draft.definition.title ?? kind },
+    next: pageOf,
+  });
+  const schema = kinds().get(kind);
+  const wants = !template && schema?.["x-suggests"];
+  return bench.page(`New monitor: ${schema?.title ?? kind}`, {
+    about: template ? `${template.description} Put your own series in place of its examples.` : schema?.description,
+    above: wants && (await suggestionPanel(bench, kind, wants)),
+    aside: previewPanel(bench, "", Boolean(wants)),
+  });
+}
+
+/** @param {string} id */
+async function changing(id) {
+  const [editing, catalog] = await Promise.all([Editing.ofStored(resource, id), loadCatalog(id), loadSchemas()]);
+  const { definition, base } = editing.draft;
+  const asked = paramList("only");
+  // A page of a few fields must not save an earlier change to another unseen.
+  const othersChanged = Object.keys({ ...definition, ...base }).some(
+    (name) => !asked.includes(name) && !same(definition[name], base[name]),
   );
+  const only = asked.length > 0 && !othersChanged ? asked : undefined;
+  const bench = new Workbench({ editing, catalog, only, schema: () => schemaOf(editing), next: pageOf });
+  const schema = schemaOf(editing);
+  const name = base.title || id;
+  return bench.page(only ? `${labelOf(only[0], schema?.properties?.[only[0]])} of ${name}` : `Edit ${name}`, {
+    about: [
+      `${schema?.title} · `,
+      link(pageOf(id), id),
+      only && " · ",
+      only && link(addressOf(["edit", id]), "All settings"),
+    ],
+    aside: previewPanel(bench, id, false),
+  });
 }

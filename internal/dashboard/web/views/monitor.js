@@ -1,12 +1,13 @@
 // One monitor: how it stands, and its figures.
-import { addressOf, param, refresh, revisit } from "../address.js";
+import { param, refresh, revisit } from "../address.js";
 import { get, known, send, v1 } from "../api.js";
 import { timeline } from "../chart/timeline.js";
 import { figurePanel } from "../figure/panel.js";
 import { capital, isoDate, moment, period } from "../format.js";
+import { monitorActions } from "../forms/monitor-buttons.js";
 import { simulatedBadge } from "../simulated.js";
 import { action, dateInput, field } from "../ui/controls.js";
-import { box, el, link } from "../ui/dom.js";
+import { box, el } from "../ui/dom.js";
 import { empty, notice, warnings } from "../ui/notices.js";
 import { freshness, headlineValue, thresholdList } from "./standing.js";
 import { liveStatus, statusNotice } from "./status.js";
@@ -62,7 +63,7 @@ function heading(monitor, now) {
         monitor.simulated && simulatedBadge(),
       ),
     ),
-    now && box("controls", link(addressOf(["edit", id]), "Edit definition", "button"), recompute),
+    now && box("controls", monitorActions(id), recompute),
   );
 }
 

@@ -2,6 +2,9 @@
 import { addressOf } from "../address.js";
 import { get, v1 } from "../api.js";
 import { count, number, period } from "../format.js";
+import { kinds } from "../forms/schema.js";
+import { revert } from "../forms/uploads.js";
+import { action } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { badge, failure, notice, warnings } from "../ui/notices.js";
 import { table } from "../ui/table.js";
@@ -15,7 +18,7 @@ import { liveStatus } from "./status.js";
  * @typedef {{sheet?: string, title?: string, layout: string, first_row: number, last_row: number, date_column?: string,
  *   date_example: string, date_order?: string, decimal: string, keys?: string[], missing?: string[], vintage_column?: string}} TableReading
  * @typedef {{format: string, unpacked?: string[], sheet?: string, encoding?: string, separator?: string, tables: TableReading[], left_out?: string[]}} Reading
- * @typedef {Counts & {dry_run: boolean, vintages?: number, warnings: string[], details: Detail[], monitors: {id: string}[], reading: Reading}} Receipt
+ * @typedef {Counts & {upload?: number, series: string[], dry_run: boolean, vintages?: number, warnings: string[], details: Detail[], monitors: {id: string}[], reading: Reading}} Receipt
  */
 
 /** @param {Receipt} receipt */
@@ -23,6 +26,21 @@ function totals({ inserted, revised, unchanged, withdrawn, vintages }) {
   const gone = withdrawn > 0 ? `, ${number(withdrawn)} withdrawn` : "";
   const spread = vintages ? `, in ${count(vintages, "vintage")}` : "";
   return `${number(inserted)} new, ${number(revised)} revised${gone} and ${number(unchanged)} unchanged${spread}`;
+}
+
+/** More series than this are a panel to choose from, and not the inputs of one monitor. */
+const mostToBuildFrom = 50;
+
+/** @param {Receipt} receipt */
+function nextSteps({ upload, series }) {
+  const chosen = upload ? { upload: String(upload) } : { series };
+  const suggested = [...kinds()].filter(([, schema]) => schema["x-suggests"] && series.length <= mostToBuildFrom);
+  return box(
+    "controls next-steps",
+    el("b", {}, "Build a monitor:"),
+    suggested.map(([kind, { title }]) => link(addressOf(["edit"], { kind, ...chosen, as_of: "" }), title, "button")),
+    link(addressOf(["templates"], { as_of: "" }), "All kinds"),
+  );
 }
 
 /** @param {File} file @param {Receipt} receipt @param {Child} store */
@@ -41,6 +59,7 @@ export function preview(file, receipt, store) {
       box("controls", store || badge("Nothing to store")),
     ),
     warnings(receipt.warnings),
+    !store && nextSteps(receipt),
     el("h3", {}, "How it was read"),
     reading(receipt.reading),
     el("h3", {}, "Series"),
@@ -59,11 +78,15 @@ export async function stored(receipt) {
       return el("li", {}, link(addressOf(["monitors", id], { as_of: "" }), id), status);
     }),
   );
+  const { upload } = receipt;
+  const showList = () => location.assign(addressOf(["uploads"]));
+  const undo = upload !== undefined && action("Revert", () => revert(upload, showList));
   return el(
     "section",
     { className: "panel" },
-    notice("good", `Stored. Values: ${totals(receipt)}.`),
+    notice("good", `Stored. Values: ${totals(receipt)}.`, undo),
     warnings(receipt.warnings),
+    nextSteps(receipt),
     monitors.length > 0 && [el("h3", {}, "Monitors that read it"), el("ul", {}, monitors)],
     el("h3", {}, "Series"),
     details(receipt),

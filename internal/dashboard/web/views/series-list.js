@@ -1,7 +1,8 @@
 // The stored series, with a search.
-import { addressOf, param, remember } from "../address.js";
+import { addressOf, param, refresh, remember } from "../address.js";
 import { download, rows, v1 } from "../api.js";
 import { number, period } from "../format.js";
+import { deleteSeries } from "../forms/series-actions.js";
 import { action, field } from "../ui/controls.js";
 import { box, el, fill, link, note } from "../ui/dom.js";
 import { empty } from "../ui/notices.js";
@@ -29,6 +30,32 @@ export async function seriesList() {
     oninput: show,
   });
   search.onchange = () => remember({ search: search.value });
+  /** @type {Set<string>} */
+  const ticked = new Set();
+  const withTicked = box("controls next-steps");
+  function showTicked() {
+    const series = [...ticked];
+    const buttons = [
+      el("b", {}, `${number(series.length)} ticked`),
+      link(addressOf(["templates"], { series }), "Build a monitor", "button primary"),
+      action("Delete", () => deleteSeries(series, refresh)),
+    ];
+    fill(
+      withTicked,
+      series.length > 0
+        ? buttons
+        : el("span", { className: "note" }, "Tick series to build a monitor from them, or to delete them."),
+    );
+  }
+  /** @param {Series} series */
+  function tick({ id }) {
+    const input = el("input", { type: "checkbox", ariaLabel: `Tick ${id}`, checked: ticked.has(id) });
+    input.onchange = () => {
+      if (!ticked.delete(id)) ticked.add(id);
+      showTicked();
+    };
+    return input;
+  }
   function show() {
     const words = search.value.toLowerCase().split(/\s+/);
     const found = all.filter(({ id, title }) => words.every((word) => `${id} ${title}`.toLowerCase().includes(word)));
@@ -39,6 +66,7 @@ export async function seriesList() {
         : table(
             found,
             [
+              ["", tick],
               ["Id", ({ id }) => link(addressOf(["series", id]), id)],
               ["Title", ({ title }) => title],
               ["Units", ({ units }) => units],
@@ -56,9 +84,15 @@ export async function seriesList() {
     );
   }
   show();
+  showTicked();
   const downloads = ["csv", "xlsx"].map((format) =>
     action(format.toUpperCase(), () => download(`series.${format}`, v1("series"), { format })),
   );
-  const controls = box("controls", field("Search", search), box("segmented", ...downloads));
-  return el("div", {}, box("heading", title, controls), results);
+  const controls = box(
+    "controls",
+    field("Search", search),
+    box("segmented", ...downloads),
+    link(addressOf(["uploads"]), "Past uploads", "button"),
+  );
+  return el("div", {}, box("heading", title, controls), withTicked, results);
 }

@@ -1,10 +1,11 @@
 // One series, with what its values were before each revision.
-import { addressOf } from "../address.js";
+import { addressOf, param } from "../address.js";
 import { get, known, rows, v1 } from "../api.js";
 import { timeline, viewParams } from "../chart/timeline.js";
 import { drawFigure } from "../figure/figure.js";
 import { loadFigure } from "../figure/panel.js";
 import { count, minus, moment, period, signed } from "../format.js";
+import { seriesActions } from "../forms/series-actions.js";
 import { marked, simulatedBadge } from "../simulated.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { panel } from "../ui/panel.js";
@@ -38,6 +39,7 @@ export async function seriesView(id) {
           readers,
         ),
       ),
+      !param("as_of") && seriesActions(series),
     ),
     series.last_date && (await timeline(series.last_date)),
     box("panels", values(series), revisions(series, versions)),

@@ -1,7 +1,8 @@
 // The feeds that keep series current.
 import { addressOf, refresh } from "../address.js";
-import { rows, send, v1 } from "../api.js";
+import { request, rows, send, v1 } from "../api.js";
 import { capital, moment, period } from "../format.js";
+import { ask } from "../forms/dialog.js";
 import { action } from "../ui/controls.js";
 import { box, el, link, note, poll } from "../ui/dom.js";
 import { badge, empty } from "../ui/notices.js";
@@ -14,17 +15,34 @@ import { table } from "../ui/table.js";
 
 const tones = /** @type {const} */ ({ running: "plain", ready: "good", failed: "bad" });
 
+/** @param {Source} source */
+function actions({ id, series }) {
+  const pull = action("Pull now", () => send("POST", v1("sources", id, "pull")).then(refresh));
+  const remove = () => request(v1("sources", id), {}, { method: "DELETE" }).then(refresh);
+  const kept = el("p", {}, `The series ${series} stays, and gets no more values.`);
+  return box(
+    "controls",
+    Object.assign(pull, { id: `pull-${id}` }),
+    link(addressOf(["source", id]), "Edit", "button"),
+    action("Delete", async () => ask(`Delete the source ${id}?`, [kept], "Delete source", remove, "danger")),
+  );
+}
+
 export async function sources() {
   /** @type {Source[]} */
   const all = await rows(v1("sources"));
   const none = empty(
     el("p", {}, "There are no sources. A source pulls a series from a provider, such as FRED or the ECB."),
-    link("docs#/?route=put-source", "How to declare one"),
+    link(addressOf(["source"]), "Add a source", "button primary"),
   );
   const view = el(
     "div",
     {},
-    el("h1", {}, "Sources"),
+    box(
+      "heading",
+      el("h1", {}, "Sources"),
+      all.length > 0 && link(addressOf(["source"]), "Add a source", "button primary"),
+    ),
     all.length === 0
       ? none
       : box(
@@ -50,18 +68,7 @@ export async function sources() {
               ["Newest value", (source) => period(source.newest_observation_date), "number"],
               ["Last success", (source) => moment(source.last_success_at), "number"],
               ["Next pull", (source) => moment(source.next_pull_at), "number"],
-              [
-                "Action",
-                ({ id }) =>
-                  box(
-                    "",
-                    Object.assign(
-                      action("Pull now", () => send("POST", v1("sources", id, "pull")).then(refresh)),
-                      { id: `pull-${id}` },
-                    ),
-                  ),
-                "number",
-              ],
+              ["Action", actions, "number"],
             ],
             200,
           ),

@@ -1,19 +1,20 @@
 // Uploads a file, after a dry run has shown how it will be read.
-import { get, send, v1 } from "../api.js";
+import { addressOf } from "../address.js";
+import { send, v1 } from "../api.js";
 import { capital, count, number } from "../format.js";
+import { loadSchemas } from "../forms/schema.js";
 import { action, field, select } from "../ui/controls.js";
-import { box, el, fill, note } from "../ui/dom.js";
+import { box, el, fill, link, note } from "../ui/dom.js";
 import { failure } from "../ui/notices.js";
 import { preview, stored } from "./receipt.js";
 /** @import { Params } from "../address.js" */
 /** @import { Receipt } from "./receipt.js" */
-/** @import { OpenAPI, Parameter } from "./reference.js" */
+/** @import { Parameter } from "../forms/schema.js" */
 
 const path = v1("observations");
 
 export async function upload() {
-  /** @type {OpenAPI} */
-  const api = await get("openapi.json");
+  const api = await loadSchemas();
   const options = optionsForm(api.paths[`/${path}`].post.parameters ?? []);
   const result = el("div", { ariaLive: "polite" });
   /** @type {File | undefined} */
@@ -62,7 +63,7 @@ export async function upload() {
   return el(
     "div",
     {},
-    el("h1", {}, "Upload"),
+    box("heading", el("h1", {}, "Upload"), link(addressOf(["uploads"]), "Past uploads", "button")),
     dropZone((chosen) => ((file = chosen), dryRun())),
     options.element,
     result,
@@ -95,7 +96,9 @@ function optionsForm(parameters) {
   const inputs = parameters
     .filter((p) => p.in === "query" && p.schema?.type !== "boolean")
     .map(({ name, description = "", schema }) => {
-      const input = schema?.enum ? select([["", "automatic"], ...schema.enum], "") : el("input", { type: "text" });
+      const input = schema?.enum
+        ? select([["", "automatic"], ...schema.enum.map(String)], "")
+        : el("input", { type: "text" });
       return { name, description, input: Object.assign(input, { id: `option-${name}` }) };
     });
   const fields = inputs.map(({ name, description, input }) =>

@@ -1,0 +1,59 @@
+// Retitles and deletes a monitor.
+import { addressOf, refresh } from "../address.js";
+import { Problem, request, rows, v1 } from "../api.js";
+import { el } from "../ui/dom.js";
+import { notice } from "../ui/notices.js";
+import { ask, override, textEntry } from "./dialog.js";
+import { eachObject } from "./json.js";
+/** @import { JsonObject } from "./json.js" */
+
+/** @param {string} id */
+async function stored(id) {
+  const reply = await request(v1("monitors", id), {}, { cache: "no-store" });
+  /** @type {{definition: JsonObject}} */
+  const { definition } = await reply.json();
+  return { definition, etag: reply.headers.get("ETag") ?? "" };
+}
+
+/** @param {string} id */
+export async function retitleMonitor(id) {
+  const { definition } = await stored(id);
+  const title = textEntry("new-title", "Title", String(definition.title ?? ""));
+  const group = textEntry("new-group", "Group in the overview", String(definition.group ?? ""));
+  ask(`Retitle ${id}`, [title.element, group.element], "Save", async () => {
+    // Read again, so that what someone else has saved since the question opened stays.
+    const { definition, etag } = await stored(id);
+    const words = { title: title.input.value.trim() || undefined, group: group.input.value.trim() || undefined };
+    const init = { method: "PUT", headers: { "If-Match": etag }, body: JSON.stringify({ ...definition, ...words }) };
+    await request(v1("monitors", id), {}, init).catch((error) => {
+      throw error instanceof Problem && error.status === 412
+        ? new Error("Someone saved it just now. Save again.")
+        : error;
+    });
+    refresh();
+  });
+}
+
+/** @param {string} id */
+export async function deleteMonitor(id) {
+  /** @type {{id: string, definition: JsonObject}[]} */
+  const all = await rows(v1("monitors"));
+  const readers = new Set();
+  for (const other of all) eachObject(other.definition, ({ monitor }) => monitor === id && readers.add(other.id));
+  const force = override("Delete it all the same. They keep their last results, and wait.");
+  const content = [
+    el(
+      "p",
+      {},
+      "All that it has published goes with it, its past versions too. This can't be undone. Its series stay.",
+    ),
+    readers.size > 0 && notice("warn", `These monitors read it: ${[...readers].join(", ")}.`, force.element),
+  ];
+  async function remove() {
+    if (readers.size > 0 && !force.input.checked)
+      throw new Error("Change the monitors that read it first, or tick the box.");
+    await request(v1("monitors", id), { force: force.input.checked ? "true" : "" }, { method: "DELETE" });
+    location.assign(addressOf([]));
+  }
+  ask(`Delete the monitor ${id}?`, content, "Delete monitor", remove, "danger");
+}
