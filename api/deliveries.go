@@ -22,8 +22,9 @@ func (s *server) deliveryRoutes() {
 }
 
 type channelRow struct {
-	Name string `json:"name"`
-	Type string `json:"type" enum:"email,webhook,slack,teams,missing" doc:"missing if a definition names it but it is not configured."`
+	Name    string `json:"name"`
+	Type    string `json:"type" enum:"email,webhook,slack,teams,missing" doc:"missing if a definition names it but it is not configured."`
+	Default bool   `json:"default" doc:"Whether it is told of the monitors that name no channel."`
 }
 
 func (s *server) channels(ctx context.Context, in *param.Table) (*stream, error) {
@@ -33,10 +34,10 @@ func (s *server) channels(ctx context.Context, in *param.Table) (*stream, error)
 	}
 	var list []channelRow
 	for _, c := range s.config.Notices.Channels() {
-		list = append(list, channelRow{c.Name, string(c.Type)})
+		list = append(list, channelRow{Name: c.Name, Type: string(c.Type), Default: slices.Contains(s.db.Routes().Monitors, c.Name)})
 	}
 	for _, name := range slices.Sorted(maps.Keys(missing)) {
-		list = append(list, channelRow{name, "missing"})
+		list = append(list, channelRow{Name: name, Type: "missing"})
 	}
 	return sendTable(in, rows.Of(list))
 }

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
@@ -27,7 +28,7 @@ func TestBuildingWithoutJSON(t *testing.T) {
 	var mail *noticetest.Mail
 	withMail := func(t *testing.T) service.Config {
 		mail = noticetest.StartMail(t)
-		return service.Config{Notices: notices.Config{Channels: []channel.Settings{mail.Channel("desk"), mail.Channel("board")}}}
+		return service.Config{Notices: notices.Config{Channels: []channel.Settings{mail.Channel("desk", channel.Monitors), mail.Channel("board")}}}
 	}
 	u.run(t, "a formula and a threshold", withMail, func(t *testing.T, s *apitest.Server) {
 		u.addsFormula(t, s)
@@ -129,9 +130,11 @@ func (u *user) buildsIndexAndGrowth(t *testing.T, s *apitest.Server) {
 
 func (u *user) addsFormula(t *testing.T, s *apitest.Server) {
 	// Credit is 150% of a year's GDP, until it booms in the last two years.
+	// A breach is news only if it is recent.
 	lines := []string{"date,bank credit,gdp"}
+	first := series.Quarterly.Add(series.Quarterly.Start(series.DateOf(time.Now())), -60)
 	for q := range 60 {
-		lines = append(lines, fmt.Sprintf("%s,%d,100", series.Quarterly.Add(series.NewDate(2005, 1, 1), q), 600+10*max(q-51, 0)))
+		lines = append(lines, fmt.Sprintf("%s,%d,100", series.Quarterly.Add(first, q), 600+10*max(q-51, 0)))
 	}
 	u.upload("credit.csv", strings.Join(lines, "\n"))
 	u.tally()
@@ -141,12 +144,12 @@ func (u *user) addsFormula(t *testing.T, s *apitest.Server) {
 	u.choose("Credit", "bank credit")
 	u.choose("GDP", "gdp")
 	u.holds("Formula", "hp_gap(100 * `bank credit` / rolling_sum(gdp, 4), 400000)")
-	u.shows(".preview .legend", "2019 Q4", "Credit-to-GDP gap")
+	u.shows(".preview .legend", "Credit-to-GDP gap")
 	u.click("Create monitor")
 	u.arrives("#/monitors/tracker")
 	u.took("add the credit gap to an upload of credit and GDP")
 	s.JSON(http.MethodPost, "/v1/monitors/tracker/recompute?wait=true", "")
-	gaps := apitest.Column(s.Rows("/v1/monitors/tracker/indicators?from=2017-10-01"), "credit_gap")
+	gaps := apitest.Column(s.Rows("/v1/monitors/tracker/indicators?from="+series.Quarterly.Add(first, 51).String()), "credit_gap")
 	if math.Abs(gaps[0]) > 1e-6 || gaps[len(gaps)-1] < 10 {
 		t.Errorf("the gap should be 0 before the boom, and large in it: %v", gaps)
 	}
@@ -160,6 +163,7 @@ func (u *user) setsThreshold(t *testing.T, s *apitest.Server, mail *noticetest.M
 	u.write("Level", "2,5")
 	u.shows(".entry", "Read as 2.5")
 	u.shows(".preview", "Threshold "+markup+" is breached above 2.50 percentage points")
+	u.shows(".item", "As for the monitor: desk")
 	u.click("board")
 	u.click("Save")
 	u.arrives("#/monitors/tracker")
@@ -334,7 +338,7 @@ func (u *user) opensEveryForm(t *testing.T, s *apitest.Server) {
 			true
 		}`)
 		sameJSON(t, template["definition"], eval[string](u.tab, "written"))
-		const unfit = `[...document.querySelectorAll(".form .entry")].filter((e) => !e.querySelector("input, select")).map((e) => e.dataset.path).join()`
+		const unfit = `[...document.querySelectorAll(".form .entry")].filter((e) => !e.querySelector("input, select") && !e.dataset.path.endsWith("notify")).map((e) => e.dataset.path).join()`
 		if paths := eval[string](u.tab, unfit); paths != "" {
 			t.Errorf("%s has no input for %s", template["kind"], paths)
 		}

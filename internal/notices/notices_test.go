@@ -166,7 +166,7 @@ func TestADefinitionOnlyNamesChannels(t *testing.T) {
 	t.Parallel()
 	slack, teams := noticetest.StartWebhook(t, channel.Slack), noticetest.StartWebhook(t, channel.Teams)
 	r := start(t, slack.Channel("all", channel.Monitors), teams.Channel("own"), teams.Channel("third"))
-	r.equal(r.CSV("/v1/channels"), "name,type\nall,slack\nown,teams\nthird,teams\n")
+	r.equal(r.CSV("/v1/channels"), "name,type,default\nall,slack,true\nown,teams,false\nthird,teams,false\n")
 	r.Refused(422, "PUT", "/v1/monitors/m", watch("", `, "notify": ["https://example.org"]`), "notify", "all, own, third")
 	r.Refused(422, "PUT", "/v1/monitors/m", watch(`, "notify": ["own", "Own"]`, ""), "thresholds[0].notify", `"Own"`)
 	for id, definition := range map[string]string{
@@ -300,7 +300,7 @@ func TestAChannelThatIsNoLongerConfiguredIsNotSilent(t *testing.T) {
 	r.Restart()
 	r.has(r.log(), "definitions name a channel that is not configured")
 	r.has(r.Text("GET", "/metrics", ""), `sysrisk_channel_missing{channel="gone"} 1`)
-	r.equal(r.CSV("/v1/channels"), "name,type\nother,webhook\ngone,missing\n")
+	r.equal(r.CSV("/v1/channels"), "name,type,default\nother,webhook,false\ngone,missing,false\n")
 	r.Upload(breach)
 	r.has(hook.AwaitSubject(breached).Text, "a channel that is not configured: gone")
 	r.eventually("it failed", func() bool { return r.deliveries("status=failing", "id") != nil })

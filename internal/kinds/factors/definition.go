@@ -66,7 +66,7 @@ const twoSided = "hp_two_sided"
 type Group struct {
 	Name   string   `json:"name" minLength:"1" maxLength:"100"`
 	Inputs []string `json:"inputs,omitempty" maxItems:"1000" doc:"Names of inputs, or patterns with * and ?. The default is all."`
-	Anchor string   `json:"anchor,omitempty" doc:"An input whose loadings are made positive."`
+	Anchor string   `json:"anchor,omitempty" doc:"An input whose loadings are made positive." picks:"input"`
 }
 
 // Block declares factors that follow a VAR together.

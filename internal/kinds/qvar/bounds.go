@@ -15,7 +15,7 @@ import (
 
 // VariableBounds declares the values that one variable can take.
 type VariableBounds struct {
-	Variable string   `json:"variable"`
+	Variable string   `json:"variable" picks:"input"`
 	Min      *float64 `json:"min,omitempty" doc:"Its least value, after any transform and scale. Without it, there is none."`
 	Max      *float64 `json:"max,omitempty" doc:"Its greatest value. Without it, there is none."`
 }

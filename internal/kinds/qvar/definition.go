@@ -69,7 +69,7 @@ type Responses struct {
 
 // Shock declares one impulse.
 type Shock struct {
-	Variable string  `json:"variable"`
+	Variable string  `json:"variable" picks:"input"`
 	Size     float64 `json:"size" minimum:"-100" maximum:"100" doc:"In standard deviations of the variable's shocks. Negative for a fall."`
 }
 

@@ -24,7 +24,7 @@ type Scenario struct {
 // Condition declares what one variable does. Lists start a period after the
 // origin, and leave the variable free at a null and after their end.
 type Condition struct {
-	Variable     string       `json:"variable"`
+	Variable     string       `json:"variable" picks:"input"`
 	Path         []*float64   `json:"path,omitempty" maxItems:"120" doc:"Fixes its values."`
 	Realised     bool         `json:"realised,omitempty" doc:"Fixes its values as they turned out, as far as they are known."`
 	Replay       *series.Date `json:"replay,omitempty" format:"date" doc:"Makes it change from the origin as it did from this date."`

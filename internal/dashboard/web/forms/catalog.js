@@ -6,7 +6,7 @@ import { period } from "../format.js";
 /** @typedef {{series?: string, monitor?: string, indicator?: string}} Source */
 /** @typedef {{name: string, label: string, units: string, risk: string, reading: string, shown?: {label: string, units: string, factor: number}}} Label */
 /** @typedef {{source: Source, text: string, about: string, brief?: string, group: string}} Choice */
-/** @typedef {{name: string, type: string}} Channel */
+/** @typedef {{name: string, type: string, default: boolean}} Channel */
 /** @typedef {{series: Choice[], indicators: Choice[], channels: Channel[], monitorIds: string[], labelled: Promise<unknown>}} Catalog */
 
 /** @param {Source} source */

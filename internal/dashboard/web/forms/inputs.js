@@ -170,7 +170,7 @@ export function severalInput(slot, options, words) {
   );
   ticks.role = "group";
   ticks.setAttribute("aria-labelledby", `${idOf(slot.path)}-label`);
-  return frame(slot, ticks, "whole");
+  return frame(slot, ticks, "whole ticked");
 }
 
 /** Shows a value that the form has no input for, and leaves it as it is. @param {Slot} slot @param {string} why */

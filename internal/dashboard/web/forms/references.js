@@ -114,11 +114,12 @@ const channelTypes = new Map([
 export function channelsInput(slot) {
   const { channels } = slot.form.catalog;
   const options = channels.map(({ name, type }) => [name, `${name} (${channelTypes.get(type) ?? type})`]);
-  const unset = slot.parent?.path ? "As for the whole monitor" : "The default channels";
-  const description = "This server has no channels, so nobody is told. Its operator can set them up.";
-  const explained = { ...slot, schema: { ...slot.schema, description: "" } };
-  const element = severalInput(explained, options, { unset, empty: "Nobody" });
-  element.classList.add("channels");
-  if (channels.length === 0) element.append(el("small", { className: "about missing" }, description));
-  return element;
+  const defaults = channels.filter((channel) => channel.default).map(({ name }) => name);
+  const inherited = slot.parent?.path && slot.form.definition()[slot.name];
+  const told = (Array.isArray(inherited) ? inherited : defaults).join(", ") || "nobody";
+  const unset = `${slot.parent?.path ? "As for the monitor" : "By default"}: ${told}`;
+  const plain = { ...slot, schema: { ...slot.schema, description: "" } };
+  if (channels.length > 0 || slot.get() !== undefined) return severalInput(plain, options, { unset, empty: "Nobody" });
+  const none = "Nobody, as this server has no channels. Its operator can set up e-mail, Slack, Teams or webhooks.";
+  return frame(plain, el("small", { className: "about missing" }, none), "whole ticked");
 }

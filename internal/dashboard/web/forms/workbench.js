@@ -5,7 +5,7 @@ import { box, el, fill, link, note } from "../ui/dom.js";
 import { failure, notice } from "../ui/notices.js";
 import { elementAt, plainly, showFault } from "./faults.js";
 import { fieldsOf } from "./fields.js";
-import { layOut, parseObject, unused, valueAt } from "./json.js";
+import { isObject, layOut, parseObject, unused, valueAt } from "./json.js";
 import { withTheirs } from "./merge.js";
 import { inWords, placeInWords } from "./schema.js";
 import { button, placed } from "./slot.js";
@@ -238,7 +238,7 @@ export class Workbench {
   /** Takes what a check of the draft has found, and marks the field unless it is only unfinished. @param {Cause} [fault] */
   report(fault) {
     const value = fault && valueAt(this.editing.draft.definition, fault.location);
-    const filledIn = value !== undefined && typeof value !== "object";
+    const filledIn = value !== undefined && !isObject(value);
     this.#fault = this.#tried || filledIn ? fault : undefined;
     showFault(this.#fields, this.#fault);
     if (fault || this.#refusal === undefined) return;
