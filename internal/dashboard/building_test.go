@@ -285,7 +285,7 @@ func (u *user) losesNoEdit(t *testing.T, s *apitest.Server) {
 	u.shows("[data-path=later]", "[1]", "keeps it as it is", "There is no such field")
 	u.click("Undo")
 	u.holds("Name", "high")
-	u.click("Remove")
+	u.click("Remove: Later")
 
 	// Someone else changes the same level, and adds a threshold.
 	const added = `, {"name": "low", "indicator": "a", "below": -1}`

@@ -3,7 +3,7 @@ import { select } from "../ui/controls.js";
 import { box, el } from "../ui/dom.js";
 import { numberField, numbersField, readNumber } from "../ui/number.js";
 import { eachObject } from "./json.js";
-import { inWords, typeOf } from "./schema.js";
+import { inWords, labelOf, typeOf } from "./schema.js";
 import { assign, button, frame, idOf, listIn, memberOf } from "./slot.js";
 /** @import { NumberField } from "../ui/number.js" */
 /** @import { Json } from "./json.js" */
@@ -180,6 +180,9 @@ export function rawValue(slot, why) {
     slot.form.redraw();
   };
   const value = slot.get();
-  const shown = value !== undefined && [el("code", {}, JSON.stringify(value)), button("Remove", remove)];
+  const shown = value !== undefined && [
+    el("code", {}, JSON.stringify(value)),
+    button("Remove", remove, `Remove: ${labelOf(slot.name, slot.schema)}`),
+  ];
   return frame(slot, box("controls", shown, el("small", {}, why)), "whole");
 }
