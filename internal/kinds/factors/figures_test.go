@@ -2,25 +2,36 @@ package factors_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 // drawn is the precision of a figure's JSON.
 const drawn = 1e-6
 
 func TestFiguresHaveTheViewsNumbers(t *testing.T) {
-	s, e := monthly(t, 122, 121)
-	s.Put("m", model(`, "nowcasts": ["q"], "refit": "on_request"`), "ready")
+	t.Parallel()
+	s, e := apitest.Start(t), simulate(series.Monthly, series.Quarterly, 122)
+	s.Clock.Set(time.Date(1910, 2, 10, 12, 0, 0, 0, time.UTC))
+	e.upload(s, 0, 121)
+	s.Put("m", model(`, "nowcasts": ["q"], "refit": "on_request", "real_time": {"from": "1910-01-01", "through": "1910-02-28", "every": "monthly"}`), "ready")
+	first := s.Rows(m + "/nowcast?from=1910-01-01")[0]
+	s.Clock.Set(time.Date(1910, 3, 10, 12, 0, 0, 0, time.UTC))
 	e.upload(s, 121, 122)
 	s.DrawAll("m")
 	now := s.Rows(m + "/nowcast?from=1910-01-01")[0]
 	chart := s.Figure("nowcast/m")
 	sampletest.Close(t, "the nowcast", chart.At(0, "Estimate", "values", "1910-01-01"), now.Number("value"), drawn)
 	sampletest.Close(t, "its band", chart.At(0, "95% band", "upper", "1910-01-01"), now.Number("value")+1.959964*now.Number("std_error"), drawn)
-	s.Figure("nowcast-path/m").Objects("parts")[0].Mentions(t, "text", figure.Number(now.Number("value")))
+	path := s.Figure("nowcast-path/m")
+	sampletest.Close(t, "the path in February", path.At(0, "Estimate", "values", "1910-02-10"), first.Number("value"), drawn)
+	sampletest.Close(t, "the path in March", path.At(0, "Estimate", "values", "1910-03-10"), now.Number("value"), drawn)
+	replayed := s.Rows(m + "/real-time")[1]
+	sampletest.Close(t, "the replayed path", path.At(1, "Estimate", "values", replayed.Text("made_on")), replayed.Number("nowcast_q"), drawn)
 	s.Figure("change/m").Mentions(t, "subtitle", "from 1909 Q4 to 1910 Q1")
 
 	totals := s.Get(m + "/news")

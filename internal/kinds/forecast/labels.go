@@ -39,11 +39,13 @@ func (o Outlook) Period(calendar series.Calendar, origin series.Date) string {
 	return o.label("", "", "").Period(calendar, origin)
 }
 
+// Median returns the label of the central forecast.
+func (o Outlook) Median(name string) monitor.Label {
+	return o.label(name, o.Target.Text+": median forecast", "The outcome is as likely to be above this as below it.")
+}
+
 // Percentile returns the label of one, which has the target's own sign.
 func (o Outlook) Percentile(name string, percent int) monitor.Label {
-	if percent == 50 {
-		return o.label(name, o.Target.Text+": median forecast", "The outcome is as likely to be above this as below it.")
-	}
 	reading := fmt.Sprintf("The model gives a chance of %d%% that the outcome is below this.", percent)
 	return o.label(name, fmt.Sprintf("%s: %dth percentile", o.Target.Text, percent), reading)
 }

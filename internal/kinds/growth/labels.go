@@ -35,7 +35,7 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 		for _, percent := range signedPercents {
 			labels = append(labels, o.Percentile(indicatorName(percentileName(percent), h), percent))
 		}
-		labels = append(labels, o.Percentile(indicatorName("median", h), 50), o.Fall(indicatorName(fallName, h)))
+		labels = append(labels, o.Median(indicatorName("median", h)), o.Fall(indicatorName(fallName, h)))
 	}
 	if d.StressTests.ReducedForm != nil {
 		for i, percent := range shortfallPercents {

@@ -20,14 +20,26 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 		names := indicatorsOf(in.Label())
 		variable := input(in)
 		o := forecast.Outlook{Target: variable, Frequency: d.Frequency, Horizon: 1}
-		variable.Reading = cmp.Or(variable.Reading, "The observed value, as the model has it.")
 		shock := monitor.Label{
 			Name: names[1], Text: variable.Text + ": structural shock", Units: variable.ChangeUnits(), Risk: variable.Risk,
 			Reading: "How far the value was from its median, given the past and the variables before it in the order.",
 		}
-		labels = append(labels, variable, shock, o.Percentile(names[2], 5), o.Percentile(names[3], 50), o.Percentile(names[4], 95), o.Shortfall(names[5], 5))
+		labels = append(labels, observed(variable), shock, o.Percentile(names[2], 5), o.Median(names[3]), o.Percentile(names[4], 95), o.Shortfall(names[5], 5))
 	}
 	return labels
+}
+
+// observed tells a variable's own values from its forecasts.
+func observed(variable monitor.Label) monitor.Label {
+	const suffix = ": observed"
+	variable.Text += suffix
+	variable.Reading = cmp.Or(variable.Reading, "The value as the model has it, after its transform.")
+	if variable.Shown != nil {
+		shown := *variable.Shown
+		shown.Text += suffix
+		variable.Shown = &shown
+	}
+	return variable
 }
 
 // PartLabel implements monitor.PartLabeller.
