@@ -16,6 +16,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/sysrisk/sysrisk/internal/access"
+	"github.com/sysrisk/sysrisk/internal/access/signon"
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/intake"
@@ -36,6 +38,9 @@ type Config struct {
 	// that are waiting for monitors.
 	Draining context.Context
 	Access   Access
+	Keyring  *access.Keyring
+	// SignOn is nil without single sign-on.
+	SignOn *signon.Provider
 	// OperationsOnly serves nothing but the health checks and the metrics.
 	OperationsOnly bool
 }
@@ -54,11 +59,12 @@ type Access struct {
 }
 
 type server struct {
-	config Config
-	db     *store.DB
-	engine *engine.Engine
-	intake intake.Intake
-	api    huma.API
+	config  Config
+	db      *store.DB
+	engine  *engine.Engine
+	intake  intake.Intake
+	api     huma.API
+	cookies cookies
 }
 
 // New returns the handler of all routes.
@@ -67,6 +73,11 @@ func New(config Config) (http.Handler, error) {
 	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(gzip.BestSpeed), gzhttp.EnableZstd(false))
 	if err != nil {
 		return nil, err
+	}
+	if s.offersSignOn() {
+		if s.cookies, err = cookiesFor(config.SignOn.PublicURL); err != nil {
+			return nil, err
+		}
 	}
 	router := chi.NewRouter()
 	router.Use(s.observe(), s.limitStalls, s.crossOrigin, s.guard, s.cache, s.limitRate,
@@ -87,7 +98,7 @@ func New(config Config) (http.Handler, error) {
 	settings.RejectUnknownQueryParameters = true
 	settings.Transformers = []huma.Transformer{explainValidation}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
-		"token": {Type: "http", Scheme: "bearer", Description: "Needed once the operator has made a token."},
+		"token": {Type: "http", Scheme: "bearer", Description: "Needed once the operator has made a token or turned on single sign-on, whose provider's tokens also count."},
 	}
 	settings.OnAddOperation = append(settings.OnAddOperation, documentScope, documentErrors)
 	s.api = humachi.New(router, settings)
@@ -115,6 +126,7 @@ func New(config Config) (http.Handler, error) {
 	s.eventRoutes()
 	s.deliveryRoutes()
 	s.auditRoutes()
+	s.signOnRoutes(router)
 	return router, s.templateRoutes()
 }
 

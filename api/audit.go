@@ -17,7 +17,7 @@ func (s *server) auditRoutes() {
 
 type auditRow struct {
 	At      time.Time `json:"at"`
-	Actor   string    `json:"actor" doc:"The token's name, or in brackets what acted without one."`
+	Actor   string    `json:"actor" doc:"The token's name, sso: and a person's, or in brackets what acted without one."`
 	Address string    `json:"address"`
 	Action  string    `json:"action" doc:"Such as series.vintage or monitor.define."`
 	Target  string    `json:"target"`

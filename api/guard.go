@@ -14,10 +14,11 @@ import (
 	"github.com/rs/cors"
 
 	"github.com/sysrisk/sysrisk/internal/access"
+	"github.com/sysrisk/sysrisk/internal/access/signon"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-// anonymous is the actor of a service that has no tokens.
+// anonymous is the actor of a service that has no tokens, and of a sign-in under way.
 const anonymous = "(anonymous)"
 
 // scopeFor returns the scope that a request needs, or nothing for the health
@@ -27,6 +28,8 @@ func scopeFor(method, path string) access.Scope {
 	reading := method == http.MethodGet || method == http.MethodHead
 	switch {
 	case reading && (path == "/healthz" || path == "/readyz" || path == "/" || path == "/docs" || strings.HasPrefix(path, "/assets/")):
+		return ""
+	case isSignOnPath(path):
 		return ""
 	case path == "/v1/audit":
 		return access.Admin
@@ -54,56 +57,63 @@ func documentScope(_ *huma.OpenAPI, op *huma.Operation) {
 	}
 }
 
-// guard lets a request through if its token allows it or, while there are no
-// tokens, if it does not come from another site's page.
+// guard lets a request through if its token or session allows it or, while the service
+// is open, if it does not come from another site's page. It stands before the cache.
 func (s *server) guard(next http.Handler) http.Handler {
-	keyring := &access.Keyring{DB: s.db, Generation: s.engine.Generation}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		needed := scopeFor(r.Method, routedPath(r))
 		if needed == "" {
-			next.ServeHTTP(w, r)
+			next.ServeHTTP(w, actingAs(r, anonymous))
 			return
 		}
-		tokens, err := keyring.Current(r.Context())
+		tokens, err := s.config.Keyring.Current(r.Context())
 		// The metrics must be able to report that the database is away.
 		if err != nil && (tokens == nil || r.URL.Path != "/metrics") {
-			status, detail := s.unavailable()
-			writeProblem(w, status, detail)
+			s.databaseAway().write(w)
 			return
 		}
-		address, _, _ := net.SplitHostPort(r.RemoteAddr)
-		name, status, detail := s.admit(r, tokens, needed)
-		if status != 0 {
-			if status == http.StatusUnauthorized {
-				w.Header().Set("WWW-Authenticate", "Bearer")
-			}
-			writeProblem(w, status, detail)
+		name, refused := s.admit(r, tokens, needed)
+		if refused != nil {
+			nameInLog(r, name)
+			refused.write(w)
 			return
 		}
-		next.ServeHTTP(w, r.WithContext(store.WithActor(r.Context(), store.Actor{Name: name, Address: address})))
+		if s.offersSignOn() {
+			// A proxy knows not to share the reply to a token, but not that to a cookie.
+			w.Header().Set("Cache-Control", "private, no-cache")
+		}
+		next.ServeHTTP(w, actingAs(r, name))
 	})
 }
 
-// admit returns who is calling, or the status and detail of a refusal.
-func (s *server) admit(r *http.Request, tokens *access.Tokens, needed access.Scope) (name string, status int, detail string) {
-	if !tokens.Required {
+// actingAs puts a request down to a caller, in the log and in the audit trail.
+func actingAs(r *http.Request, name string) *http.Request {
+	nameInLog(r, name)
+	return r.WithContext(store.WithActor(r.Context(), store.Actor{Name: name, Address: addressOf(r)}))
+}
+
+func addressOf(r *http.Request) string {
+	address, _, _ := net.SplitHostPort(r.RemoteAddr)
+	return address
+}
+
+// admit returns who is calling, as far as that is known, and any refusal.
+func (s *server) admit(r *http.Request, tokens *access.Tokens, needed access.Scope) (string, *refusal) {
+	if !tokens.Required && s.config.SignOn == nil {
 		if detail := s.foreign(r); detail != "" {
-			return "", http.StatusForbidden, detail
+			return anonymous, &refusal{http.StatusForbidden, detail}
 		}
-		return anonymous, 0, ""
+		return anonymous, nil
 	}
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return "", http.StatusUnauthorized, "this service needs a token: send the header Authorization: Bearer TOKEN"
+	holder, refused := s.identify(r, tokens)
+	if refused != nil || holder.Scope.Includes(needed) {
+		return holder.Name, refused
 	}
-	holder, known := tokens.Holder(strings.TrimSpace(token))
-	if !known {
-		return "", http.StatusUnauthorized, "the token is unknown or has been revoked: ask the operator for a new one"
+	detail := fmt.Sprintf("this needs a token with the scope %s, and %q has %s", needed, holder.Name, holder.Scope)
+	if strings.HasPrefix(holder.Name, signon.NamePrefix) {
+		detail = fmt.Sprintf("this needs the scope %s, and the groups of %s give %s: ask the operator for access", needed, holder.Name, holder.Scope)
 	}
-	if !holder.Scope.Includes(needed) {
-		return "", http.StatusForbidden, fmt.Sprintf("this needs a token with the scope %s, and %q has %s", needed, holder.Name, holder.Scope)
-	}
-	return holder.Name, 0, ""
+	return holder.Name, &refusal{http.StatusForbidden, detail}
 }
 
 // foreign says why a request looks like the work of another site's page, if it

@@ -47,7 +47,8 @@ func (s *server) limitRate(next http.Handler) http.Handler {
 		if caller.Name != anonymous {
 			caller.Address = ""
 		}
-		if scopeFor(r.Method, routedPath(r)) != "" && !allow(caller) {
+		limited := scopeFor(r.Method, routedPath(r)) != "" || isSignOnPath(routedPath(r))
+		if limited && !allow(caller) {
 			w.Header().Set("Retry-After", "1")
 			writeProblem(w, http.StatusTooManyRequests, fmt.Sprintf("over %d requests a second: slow down, or send several series in one upload", perSecond))
 			return

@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"context"
 	"log/slog"
 	"net/http"
 	"runtime/debug"
@@ -31,6 +32,8 @@ func (s *server) observe() func(http.Handler) http.Handler {
 			started := time.Now()
 			w := middleware.NewWrapResponseWriter(inner, r.ProtoMajor)
 			w.Header().Set("X-Content-Type-Options", "nosniff")
+			var caller string
+			r = r.WithContext(context.WithValue(r.Context(), callerKey{}, &caller))
 			s.serveContained(next, w, r)
 
 			elapsed := time.Since(started)
@@ -48,8 +51,18 @@ func (s *server) observe() func(http.Handler) http.Handler {
 				level = slog.LevelDebug
 			}
 			s.config.Logger.LogAttrs(r.Context(), level, "request", slog.String("method", r.Method), slog.String("path", r.URL.Path),
-				slog.Int("status", status), slog.Int("bytes", w.BytesWritten()), slog.Duration("duration", elapsed))
+				slog.Int("status", status), slog.Int("bytes", w.BytesWritten()), slog.Duration("duration", elapsed),
+				slog.String("caller", cmp.Or(caller, "(unknown)")), slog.String("address", addressOf(r)))
 		})
+	}
+}
+
+type callerKey struct{}
+
+// nameInLog tells observe, which runs before anyone is recognised, who is calling.
+func nameInLog(r *http.Request, name string) {
+	if caller, ok := r.Context().Value(callerKey{}).(*string); ok {
+		*caller = name
 	}
 }
 

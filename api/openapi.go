@@ -25,7 +25,7 @@ func documentErrors(document *huma.OpenAPI, op *huma.Operation) {
 	if !strings.HasPrefix(op.Path, "/v1/") {
 		return
 	}
-	add("401", "The token is missing or unknown.")
+	add("401", "The token is missing, unknown or expired.")
 	add("403", "The token lacks the scope.")
 	if strings.Contains(op.Path, "{") {
 		add("404", "There is no such thing, or it has no such result. The detail says what to do.")

@@ -17,7 +17,7 @@ import (
 
 type noticeFlags struct {
 	Channels  string `placeholder:"FILE" help:"YAML file of the channels that notices go to: e-mail, webhooks, Slack and Teams."`
-	PublicURL string `name:"public-url" placeholder:"URL" help:"Where readers reach the dashboard, for the links in notices. The default is the address served on."`
+	PublicURL string `name:"public-url" placeholder:"URL" help:"Where readers reach the dashboard, for single sign-on and the links in notices. The default is the address served on."`
 }
 
 // config reads and checks the settings, so that a fault shows before anything starts.

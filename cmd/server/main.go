@@ -16,6 +16,7 @@ type commands struct {
 	Serve   serveCommand     `cmd:"" default:"withargs" help:"Serve the API and keep the monitors current. This is the default."`
 	Import  importCommand    `cmd:"" help:"Send files to a running server."`
 	Token   tokenCommand     `cmd:"" help:"Make, list and revoke bearer tokens."`
+	Session sessionCommand   `cmd:"" help:"List and end the sessions of single sign-on."`
 	Channel channelCommand   `cmd:"" help:"Try the channels that notices go to."`
 	Backup  backupCommand    `cmd:"" help:"Write all the data to a file. The server may be running."`
 	Restore restoreCommand   `cmd:"" help:"Load a backup into an empty database."`

@@ -20,6 +20,7 @@ type serveCommand struct {
 	Preset    []string      `enum:"us,euro-area" placeholder:"AREA" help:"Declare the sources and monitors of an area, where missing: us, euro-area or both."`
 	Role      service.Role  `default:"all" enum:"all,api,worker" help:"With several servers: api only answers requests, and worker only updates monitors, pulls sources and sends notices."`
 	Access    accessFlags   `embed:""`
+	SignOn    signOnFlags   `embed:""`
 	Providers providerFlags `embed:""`
 	Notices   noticeFlags   `embed:""`
 	LogLevel  slog.Level    `default:"info" help:"debug, info, warn or error."`
@@ -54,6 +55,9 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if config.Notices.PublicURL == "" {
 		config.Notices.PublicURL = reachableURL(listener.Addr().(*net.TCPAddr), config.TLS != nil)
 	}
+	if err := c.SignOn.apply(&config, c.Notices.PublicURL); err != nil {
+		return err
+	}
 	config.Ready = func() { c.announce(listener.Addr(), config.TLS != nil) }
 
 	if c.DatabaseURL == "" {
@@ -68,7 +72,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	err = service.Run(ctx, config)
 	if errors.Is(err, service.ErrNoTokens) {
 		return fmt.Errorf("refusing to listen on %s: %w. Run the command token create with the same database, "+
-			"or pass --allow-anyone-without-a-token", c.Listen, err)
+			"set up single sign-on, or pass --allow-anyone-without-a-token", c.Listen, err)
 	}
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		return nil // Stopped while starting.

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"os/user"
+	"strconv"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -14,7 +16,7 @@ import (
 
 type tokenCommand struct {
 	Create createTokenCommand `cmd:"" help:"Make a token and print it, this once. From then on every request needs one."`
-	List   listTokensCommand  `cmd:"" help:"List the tokens."`
+	List   listTokensCommand  `cmd:"" help:"List the tokens, with their expiry and last use."`
 	Revoke revokeTokenCommand `cmd:"" help:"End a token at once."`
 }
 
@@ -36,8 +38,9 @@ func (f *DatabaseFlags) withStore(ctx context.Context, create bool, task func(co
 
 type createTokenCommand struct {
 	DatabaseFlags
-	Name  string       `arg:"" help:"Who or what it is for. The audit trail shows this."`
-	Scope access.Scope `default:"read" enum:"read,write,admin" env:"-" help:"read, write or admin."`
+	Name    string       `arg:"" help:"Who or what it is for. The audit trail shows this."`
+	Scope   access.Scope `default:"read" enum:"read,write,admin" env:"-" help:"read, write or admin."`
+	Expires string       `placeholder:"WHEN" env:"-" help:"When it ends: after a time such as 90d or 12h, or at the start of a date such as 2030-01-31, in UTC. The default is never."`
 }
 
 func (c *createTokenCommand) Run(ctx context.Context) error {
@@ -46,12 +49,44 @@ func (c *createTokenCommand) Run(ctx context.Context) error {
 		fmt.Fprintln(os.Stderr, "The token is for the service in", dir)
 	}
 	return c.withStore(ctx, true, func(ctx context.Context, db *store.DB) error {
-		token, err := access.Create(ctx, db, c.Name, c.Scope)
+		expires, err := expiry(c.Expires, db.Now())
+		if err != nil {
+			return err
+		}
+		token, err := access.CreateFor(ctx, db, access.Holder{Name: c.Name, Scope: c.Scope, ExpiresAt: expires})
 		if err == nil {
 			fmt.Println(token)
 		}
 		return err
 	})
+}
+
+// expiry reads the flag --expires, and returns nil for never.
+func expiry(text string, now time.Time) (*time.Time, error) {
+	if text == "" {
+		return nil, nil
+	}
+	var at time.Time
+	count, inDays := strings.CutSuffix(text, "d")
+	if days, err := strconv.ParseUint(count, 10, 16); inDays && err == nil {
+		at = now.AddDate(0, 0, int(days))
+	} else if length, err := time.ParseDuration(text); err == nil {
+		at = now.Add(length)
+	} else if at, err = time.Parse(time.DateOnly, text); err != nil {
+		return nil, fmt.Errorf("--expires: can't read %q: write it like 90d, 12h or 2030-01-31", text)
+	}
+	if !at.After(now) {
+		return nil, fmt.Errorf("--expires: the token would have ended at %s: give a later time", moment(&at))
+	}
+	return &at, nil
+}
+
+// moment writes a time for a table, with a dash for never.
+func moment(at *time.Time) string {
+	if at == nil {
+		return "-"
+	}
+	return at.UTC().Format(time.RFC3339)
 }
 
 type listTokensCommand struct{ DatabaseFlags }
@@ -63,13 +98,10 @@ func (c *listTokensCommand) Run(ctx context.Context) error {
 			return err
 		}
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "NAME\tSCOPE\tCREATED\tREVOKED")
+		fmt.Fprintln(table, "NAME\tSCOPE\tCREATED\tREVOKED\tEXPIRES\tLAST USED")
 		for _, t := range tokens {
-			revoked := "-"
-			if t.RevokedAt != nil {
-				revoked = t.RevokedAt.UTC().Format(time.RFC3339)
-			}
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", t.Name, t.Scope, t.CreatedAt.UTC().Format(time.RFC3339), revoked)
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n",
+				t.Name, t.Scope, moment(&t.CreatedAt), moment(t.RevokedAt), moment(t.ExpiresAt), moment(t.LastUsedAt))
 		}
 		return table.Flush()
 	})

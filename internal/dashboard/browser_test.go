@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -30,6 +31,8 @@ type tab struct {
 	tb             testing.TB
 	ctx            context.Context
 	url, downloads string
+	// provider is the address of an identity provider, to which the page may lead.
+	provider atomic.Pointer[string]
 }
 
 // newTab starts a browser. refusals are the HTTP statuses that the test provokes.
@@ -81,6 +84,9 @@ func provoked(message string, refusals []int) bool {
 
 // local allows data: too, as the browser's own date inputs draw their icons from it.
 func (b *tab) local(url string) bool {
+	if provider := b.provider.Load(); provider != nil && strings.HasPrefix(url, *provider) {
+		return true
+	}
 	return strings.HasPrefix(strings.TrimPrefix(url, "blob:"), b.url) || strings.HasPrefix(url, "data:") || url == "about:blank"
 }
 

@@ -17,6 +17,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/sysrisk/sysrisk/api"
+	"github.com/sysrisk/sysrisk/internal/access"
+	"github.com/sysrisk/sysrisk/internal/access/signon"
 	"github.com/sysrisk/sysrisk/internal/clock"
 	"github.com/sysrisk/sysrisk/internal/demo"
 	"github.com/sysrisk/sysrisk/internal/engine"
@@ -47,7 +49,9 @@ type Config struct {
 	Presets []string
 	Role    Role
 	Access  api.Access
-	// NeedsTokens refuses to serve a database in which no token has been made.
+	// SignOn is nil without single sign-on.
+	SignOn *signon.Config
+	// NeedsTokens refuses to serve with neither a token nor single sign-on.
 	NeedsTokens bool
 	// TLS is nil for plain HTTP.
 	TLS *tls.Config
@@ -81,7 +85,7 @@ func Run(ctx context.Context, config Config) (err error) {
 		return err
 	}
 	defer db.Close()
-	if config.NeedsTokens {
+	if config.NeedsTokens && config.SignOn == nil {
 		if tokens, err := db.Tokens(ctx); len(tokens) == 0 {
 			return cmp.Or(err, ErrNoTokens)
 		}
@@ -111,14 +115,17 @@ func Run(ctx context.Context, config Config) (err error) {
 			return err
 		}
 	}
+	keyring := &access.Keyring{DB: db, Generation: monitors.Generation}
+	identities := newProvider(config, registry)
 	handler, err := api.New(api.Config{
 		DB: db, Engine: monitors, Feeds: sources, Notices: post, Logger: config.Logger, Metrics: registry, Version: config.Version,
-		Draining: ctx, Access: config.Access, OperationsOnly: config.Role == Worker,
+		Draining: ctx, Access: config.Access, Keyring: keyring, SignOn: identities, OperationsOnly: config.Role == Worker,
 	})
 	if err != nil {
 		return err
 	}
 	defer monitors.Listen(ctx)()
+	defer keepAccess(ctx, config, keyring, identities)()
 	defer probeWrites(ctx, db, config.Logger)()
 	defer post.Watch(ctx, config.Role != API)()
 	if config.Role != API {

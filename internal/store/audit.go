@@ -11,7 +11,7 @@ import (
 
 // Actor is who makes a change.
 type Actor struct {
-	// Name is a token's, or says in brackets what acted without one.
+	// Name is a token's or a person's, or says in brackets what acted without one.
 	Name string
 	// Address is the caller's, if the change came over the network.
 	Address string

@@ -29,7 +29,7 @@ func TestTokenCommandsBesideARunningServer(t *testing.T) {
 		}
 		return strings.TrimSpace(string(output))
 	}
-	first := token("create", "first", "--scope", "write") // Before any server has run.
+	first := token("create", "first", "--scope", "write", "--expires", "2999-01-01") // Before any server has run.
 	p := launch(t, program(t, "--data-dir", dir))
 	p.Refused(401, "GET", "/v1/series", "")
 	p.Token = first
@@ -41,7 +41,7 @@ func TestTokenCommandsBesideARunningServer(t *testing.T) {
 			t.Fatal("the revoked token still works")
 		}
 	}
-	if list := token("list"); !strings.Contains(list, "first  write") || strings.Contains(list, first) {
+	if list := token("list"); !strings.Contains(list, "first  write") || !strings.Contains(list, "2999-01-01") || strings.Contains(list, first) {
 		t.Errorf("list: %s", list)
 	}
 	if output, err := program(t, "token", "create", "first", "--data-dir", dir).CombinedOutput(); err == nil || !strings.Contains(string(output), "taken") {

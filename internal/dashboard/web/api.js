@@ -33,6 +33,7 @@ export const known = (params) => ({ as_of: param("as_of"), ...params });
 /** @param {string} path @param {Params} params @param {RequestInit} [init] */
 export async function request(path, params, init) {
   const headers = new Headers(init?.headers);
+  headers.set("Sysrisk-Page", "1"); // The session's cookie counts only with this, which other sites can't send.
   if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(tokenKey)}`);
   const reply = await fetch(path + query(params), { ...init, headers }).catch(() => {
     throw new Problem(0, "The service can't be reached. Check that it is running, then try again.");

@@ -1,9 +1,9 @@
 // The menu and the as_of picker.
-import { addressOf, param, refresh, revisit } from "../address.js";
-import { hasToken, setToken } from "../api.js";
+import { addressOf, param, revisit } from "../address.js";
 import { field } from "../ui/controls.js";
 import { box, el, link } from "../ui/dom.js";
 import { notice } from "../ui/notices.js";
+import { account } from "./sign-in.js";
 
 const menu = [
   ["", "Overview"],
@@ -25,13 +25,12 @@ export function header(section) {
     { className: "skip", onclick: () => document.querySelector("main")?.focus() },
     "Skip to content",
   );
-  const signOut = hasToken() && el("button", { onclick: () => (setToken(""), refresh()) }, "Sign out");
   return box(
     "top",
     skip,
     link(addressOf([]), "sysrisk", "brand"),
     el("nav", { ariaLabel: "Views" }, links, docs),
-    box("controls", section !== "docs" && asOfPicker(), signOut),
+    box("controls", section !== "docs" && asOfPicker(), account()),
   );
 }
 
