@@ -143,6 +143,9 @@ func (p *dataset) capOf(declared Firm, in firmInputs, prices []float64) []float6
 // separateShare of an insurer's separate accounts is at its clients' risk, as V-Lab has it.
 const separateShare = 0.6
 
+// shortestYear is a fiscal one of 52 weeks.
+const shortestYear = 364
+
 // debtOf returns a firm's debts under the days from which they count.
 func (d *Definition) debtOf(data monitor.Data, f Firm, accounts []panel.Column) series.Series {
 	debt := atPeriodEnds(accounts[0])
@@ -170,7 +173,16 @@ func (d *Definition) debtOf(data monitor.Data, f Firm, accounts []panel.Column) 
 			negative = append(negative, debt.Dates[k])
 			continue
 		}
-		due.Append(debt.Dates[k]+series.Date(d.delay(f, frequency)), value*cmp.Or(f.AccountsScale, d.AccountsScale, 1))
+		covered := frequency
+		// A firm that once reported annually has those years in its quarterly series.
+		if k > 0 && debt.Dates[k]-debt.Dates[k-1] >= shortestYear {
+			covered = series.Annual
+		}
+		day := debt.Dates[k] + series.Date(d.delay(f, covered))
+		if due.Len() > 0 {
+			day = max(day, due.Last()+1)
+		}
+		due.Append(day, value*cmp.Or(f.AccountsScale, d.AccountsScale, 1))
 	}
 	if negative != nil {
 		const text = "%q has a debt of zero or less in %d of its accounts, first in those to %s, and these are passed over: check that assets and equity are not swapped, and have the same units"

@@ -43,7 +43,8 @@ func figures() []monitor.Figure {
 
 func drawTotal(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
 	d := s.Definition.(*Definition)
-	total, count := systemIndicators[totalSRISK], systemIndicators[firmCount]
+	total := systemIndicators[totalSRISK]
+	count := systemIndicators[firmCount]
 	h, err := s.History(ctx, q.Span, total, count)
 	if err != nil {
 		return nil, err
@@ -85,7 +86,7 @@ func drawRanking(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fig
 	case len(short) == 0:
 		return f.Add(figure.Part{Text: "No firm would lack capital."}), nil
 	}
-	summary := fmt.Sprintf("%d of %s would lack %s in all. %s accounts for %s of that.",
+	summary := fmt.Sprintf("%d of %s would lack %s in all. The largest part is that of %s, at %s.",
 		len(short), figure.Count(len(s.Definition.(*Definition).Firms)-len(r.LeftOut), "firm"), figure.WithUnits(figure.Number(rounded(r.Total)), money),
 		short[0].Firm, figure.Percent(short[0].Share/100, 0))
 	bars := &figure.Bars{Unit: money}

@@ -178,3 +178,19 @@ func sameRows(t *testing.T, what string, got, want []apitest.Object, tolerance f
 		}
 	}
 }
+
+// These share a server, which costs more than any of them.
+func TestOnSoundData(t *testing.T) {
+	t.Parallel()
+	url := short().start(t).URL
+	for name, check := range map[string]func(*testing.T, *apitest.Client){
+		"a what if equals a monitor of that crisis":      aWhatIfEqualsAMonitorOfThatCrisis,
+		"what moved a firms SRISK":                       whatMovedAFirmsSRISK,
+		"figures say what they show":                     figuresSayWhatTheyShow,
+		"a threshold on a firm that has left is unknown": aThresholdOnAFirmThatHasLeftIsUnknown,
+		"accounts count from when they were due":         accountsCountFromWhenTheyWereDue,
+		"accounts from before the sample count":          accountsFromBeforeTheSampleCount,
+	} {
+		t.Run(name, func(t *testing.T) { check(t, &apitest.Client{TB: t, URL: url}) })
+	}
+}

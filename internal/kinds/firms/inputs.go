@@ -75,6 +75,9 @@ func (d *Definition) firmOf(f Firm, columns []panel.Column) (firmInputs, error) 
 		return in, fmt.Errorf("the price of %q, series %q, is %s: give daily closing prices", f.Name, in.price.Name, in.price.Frequency)
 	}
 	in.price = in.price.With(in.price.Unscreened().Between(d.Sample().From, series.MaxDate))
+	if f.Cap != "" && in.size.Frequency == series.Daily {
+		in.size = in.size.With(in.size.Between(d.Sample().From, series.MaxDate))
+	}
 	const remedy = "if the firm had left by then, set its through to its last day, and otherwise correct or withdraw the value"
 	for _, c := range []panel.Column{in.price, in.size} {
 		if err := checkLevels(c, f.lastDay(), remedy); err != nil {

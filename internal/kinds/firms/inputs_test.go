@@ -42,10 +42,11 @@ func TestOtherWaysToStateAFirmGiveTheSameResults(t *testing.T) {
 func TestDoubtfulDataIsNamed(t *testing.T) {
 	t.Parallel()
 	times := func(factor float64) func(float64) float64 { return func(v float64) float64 { return factor * v } }
-	w := simulate("2015-01-01", "2016-06-30", "a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "n")
+	w := simulate("2015-01-01", "2016-06-30", "a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "n", "o")
 	for _, id := range []string{"b.assets", "b.equity", "c.cap", "d.cap", "d.assets", "d.equity"} {
 		w.change(id, "2015-01-01", times(1000))
 	}
+	w.change("o.cap", "2015-01-01", times(100))
 	w.change("e.assets", "2016-01-01", times(1000))
 	w.change("f.price", "2015-11-02", times(0.5))
 	w.change("g.price", "2016-05-02", func(float64) float64 { return 45 })
@@ -56,10 +57,11 @@ func TestDoubtfulDataIsNamed(t *testing.T) {
 	w.drop("l", func(day series.Date) bool { return day > date("2015-06-01") })
 	// An asset manager has little debt, and its book equity bears that out.
 	w["n.assets"] = w["n.equity"].Scale(1.05)
-	declared := w.start(t).Put("m", define(`"refit": "annual"`, "a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "n"), "ready")
+	declared := w.start(t).Put("m", define(`"refit": "annual"`, "a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "n", "o"), "ready")
 	for name, mention := range map[string]string{
 		"b": "set accounts_scale or cap_scale", "c": "set accounts_scale or cap_scale", "d": "one unit and currency", "e": "leaps", "f": "split",
 		"g": "stopped moving", "h": "back on 2015-04-01", "i": "understated", "j": "swapped", "k": "no capitalisation", "l": "ever to count",
+		"o": "set accounts_scale or cap_scale",
 	} {
 		found := false
 		for _, warning := range declared["warnings"].([]any) {
@@ -72,6 +74,26 @@ func TestDoubtfulDataIsNamed(t *testing.T) {
 		if !found {
 			t.Errorf("no warning says %q of %s: %q", mention, name, declared["warnings"])
 		}
+	}
+}
+
+func TestDoubtfulDatesOfAccountsAreNamed(t *testing.T) {
+	t.Parallel()
+	w := short()
+	w["rate"] = w["rate"].Between(date("2016-06-01"), series.MaxDate)
+	s := w.start(t)
+	s.Upload("date,fourth\n2013-10-01,1300\n2014-10-01,1400\n2015-10-01,1500\n2016-10-01,1600\n")
+	s.Upload("date,mixed\n2013-01-01,1300\n2014-01-01,1400\n2015-01-01,1500\n2016-01-01,1525\n2016-04-01,1550\n2016-07-01,1575\n2016-10-01,1600\n")
+	const debt = `"assets": null, "equity": null, "debt": `
+	definition := define(`"refit": "annual", "accounts_delay_days": 60`, firm("a", debt+`"fourth"`), firm("b", debt+`"mixed"`))
+	declared := s.Put("m", definition, "ready")
+	for _, mention := range []string{"set year_end", "stored as first quarters", "the usual 90 days", "upload its earlier values"} {
+		declared.Mentions(t, "warnings", mention)
+	}
+	s.Text(http.MethodPatch, "/v1/series/fourth", `{"year_end": 12}`)
+	s.Put("m", definition, "ready")
+	if got := s.Rows(m + "/firm-history?firm=a&from=2016-03-01")[0]["debt"]; got != 1500.0 {
+		t.Errorf("with the year's end set, the debt is %v", got)
 	}
 }
 

@@ -24,17 +24,16 @@ var longDefinition = define(`"refit": "quarterly", "state": [{"series": "spread"
 
 func TestNoRowLooksAhead(t *testing.T) {
 	t.Parallel()
-	w := long()
-	s := w.start(t)
+	s := long().start(t)
 	s.Put("m", longDefinition, "ready")
 	if newest := s.Get(m + "/latest").Object("data"); newest["delta_covar_a"] == nil || newest["absorption_shift"] == nil || newest["srisk_b"] == nil {
 		t.Fatalf("the newest row lacks measures: %v", newest)
 	}
 	for _, day := range []string{"2017-06-30", "2017-08-16"} {
-		then := w.between(series.MinDate, date(day)).start(t)
-		then.Put("m", longDefinition, "ready")
-		sameRows(t, day, then.Rows(m+"/indicators?from=2016-10-01"), s.Rows(m+"/indicators?from=2016-10-01&to="+day), 0)
-		sameRows(t, day, then.Rows(m+"/firms?lrmes=simulated&paths=2000"), s.Rows(m+"/firms?lrmes=simulated&paths=2000&date="+day), 0)
+		const then = "/v1/monitors/then"
+		s.Put("then", with(longDefinition, `"through": "`+day+`"`), "ready")
+		sameRows(t, day, s.Rows(then+"/indicators?from=2016-10-01"), s.Rows(m+"/indicators?from=2016-10-01&to="+day), 0)
+		sameRows(t, day, s.Rows(then+"/firms?lrmes=simulated&paths=2000"), s.Rows(m+"/firms?lrmes=simulated&paths=2000&date="+day), 0)
 	}
 }
 
@@ -118,7 +117,8 @@ func TestFirmsListLateKeepOtherHolidaysAndFail(t *testing.T) {
 			t.Errorf("%s has %v firms, not %v", day, got, want)
 		}
 	}
-	closed, next := days["2016-07-14"], days["2016-07-15"]
+	closed := days["2016-07-14"]
+	next := days["2016-07-15"]
 	across := 100 * math.Log(w["a.price"].At(date("2016-07-15"))/w["a.price"].At(date("2016-07-13")))
 	if closed["return_a"] != 0.0 || closed["cap_a"] != days["2016-07-13"]["cap_a"] || next["return_a"] != across {
 		t.Errorf("the holiday's return is %v, and the next %v", closed["return_a"], next["return_a"])
@@ -155,9 +155,7 @@ func TestOneOverdueFirmLeavesNoThresholdClear(t *testing.T) {
 	}
 }
 
-func TestAThresholdOnAFirmThatHasLeftIsUnknown(t *testing.T) {
-	t.Parallel()
-	s := short().start(t)
+func aThresholdOnAFirmThatHasLeftIsUnknown(t *testing.T, s *apitest.Client) {
 	const watched = `"through": "2017-06-30", "thresholds": [{"name": "high", "indicator": "srisk_b", "above": 1e6}]`
 	s.Put("m", define(watched, "a", firm("b", `"through": "2017-06-27"`)), "ready")
 	if state := s.Rows(m + "/thresholds")[0]; state["state"] != "unknown" {
@@ -165,10 +163,8 @@ func TestAThresholdOnAFirmThatHasLeftIsUnknown(t *testing.T) {
 	}
 }
 
-func TestAccountsCountFromWhenTheyWereDue(t *testing.T) {
-	t.Parallel()
+func accountsCountFromWhenTheyWereDue(t *testing.T, s *apitest.Client) {
 	w := short()
-	s := w.start(t)
 	s.Upload("date,calendar\n2013-12-31,1300\n2014-12-31,1400\n2015-12-31,1500\n2016-12-31,1600\n")
 	s.Upload("year,years\n2013,1300\n2014,1400\n2015,1500\n2016,1600\n")
 	s.Upload("date,fiscal\n2013-03-31,1300\n2014-03-31,1400\n2015-03-31,1500\n2016-03-31,1600\n")
@@ -189,20 +185,20 @@ func TestAccountsCountFromWhenTheyWereDue(t *testing.T) {
 		{debt("fiscal"), "2016-06-29", 1600},
 		{debt("halves"), "2016-08-29", 1550},
 		{debt("october"), "2016-06-29", 1600},
+		{debt("mixed"), "2016-03-30", 1500},
 		{debt("mixed"), "2016-08-29", 1550},
 	} {
 		s.Put("m", define(`"refit": "annual", "through": "2016-09-15"`, firm("a", c.fields)), "ready")
 		days := s.Rows(fmt.Sprintf("%s/firm-history?from=%s&to=%s", m, date(c.due)-3, c.due))
-		before, on := days[len(days)-2], days[len(days)-1]
+		before := days[len(days)-2]
+		on := days[len(days)-1]
 		if math.Abs(on.Number("debt")-c.debt) > 1e-9 || before["debt"] == on["debt"] {
 			t.Errorf("with %s, the debt goes from %v to %v on %s, not to %v", c.fields, before["debt"], on["debt"], on["date"], c.debt)
 		}
 	}
 }
 
-func TestAccountsFromBeforeTheSampleCount(t *testing.T) {
-	t.Parallel()
-	s := short().start(t)
+func accountsFromBeforeTheSampleCount(t *testing.T, s *apitest.Client) {
 	s.Upload("date,debt\n2011-12-31,1100\n2012-12-31,1200\n2013-12-31,1300\n")
 	declared := s.Put("m", define(`"from": "2015-06-01", "refit": "annual"`, firm("a", `"assets": null, "equity": null, "debt": "debt"`)), "ready")
 	declared.Mentions(t, "warnings", "more than a year old")

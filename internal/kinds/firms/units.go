@@ -9,8 +9,9 @@ import (
 // Units differ by a factor of 100 or more, as pence do from pounds. These limits lie
 // between what real firms show and what such a slip makes of them.
 const (
-	// Debt over capitalisation is usually 2 to 50. A failing firm's is far higher, so
-	// a slip must show on nine days in ten.
+	// Debt over capitalisation is mostly within the usual two. A failing firm's is far
+	// higher, so a slip must show on nine days in ten.
+	usualLow, usualHigh             = 2, 50
 	lowestLeverage, highestLeverage = 0.3, 200
 	// Capitalisation over book equity is usually 0.2 to 5.
 	lowestPriceToBook, highestPriceToBook = 0.05, 20
@@ -39,23 +40,25 @@ func (u *update) warnOfUnits() {
 	u.warnOfOutliers()
 }
 
-// doubtfulLeverage returns a firm's median debt over capitalisation, and whether it is
-// out of bounds. A firm such as an asset manager can be, if its book equity bears it out.
+// doubtfulLeverage returns a firm's median debt over capitalisation, and whether that
+// suggests a slip. Book equity tells one from a firm with little debt, such as an asset manager.
 func (u *update) doubtfulLeverage(i int) (median float64, doubtful bool) {
 	f := &u.firms[i]
 	leverage := sortedRatios(f.debt, f.cap)
 	n := len(leverage)
-	if n == 0 || (leverage[n/10] < highestLeverage && leverage[n-1-n/10] > lowestLeverage) {
+	if n == 0 {
 		return 0, false
 	}
+	low := leverage[n/10]
+	high := leverage[n-1-n/10]
 	if declared := u.Firms[i]; declared.Equity != "" {
 		equity := atPeriodEnds(u.in.firms[i].accounts[1]).Scale(cmp.Or(declared.AccountsScale, u.AccountsScale, 1))
 		if toBook := sortedRatios(f.cap, u.inForce(equity)); len(toBook) > 0 {
 			usual := toBook[len(toBook)/2]
-			return leverage[n/2], usual < lowestPriceToBook || usual > highestPriceToBook
+			return leverage[n/2], (usual < lowestPriceToBook && low > usualHigh) || (usual > highestPriceToBook && high < usualLow)
 		}
 	}
-	return leverage[n/2], true
+	return leverage[n/2], low > highestLeverage || high < lowestLeverage
 }
 
 // sortedRatios returns those that are positive, of some of the days.

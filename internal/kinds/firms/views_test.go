@@ -16,9 +16,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
-func TestAWhatIfEqualsAMonitorOfThatCrisis(t *testing.T) {
-	t.Parallel()
-	s := short().start(t)
+func aWhatIfEqualsAMonitorOfThatCrisis(t *testing.T, s *apitest.Client) {
 	s.Put("m", define(`"refit": "annual"`, "a", "b", "c"), "ready")
 	s.Put("other", define(`"refit": "annual", "market_fall": 0.25, "capital_ratio": 0.055`, "a", "b", "c"), "ready")
 	whatIf := s.Get(m + "/firms?date=2017-03-15&market_fall=0.25&capital_ratio=0.055")
@@ -46,12 +44,11 @@ func TestAWhatIfEqualsAMonitorOfThatCrisis(t *testing.T) {
 	}
 }
 
-func TestWhatMovedAFirmsSRISK(t *testing.T) {
-	t.Parallel()
-	s := short().start(t)
+func whatMovedAFirmsSRISK(t *testing.T, s *apitest.Client) {
 	s.Put("m", define(`"refit": "annual"`, "b", "c"), "ready")
 	days := keyed(s.Rows(m+"/firm-history?firm=c"), "date")
-	from, to := days["2016-08-01"], days["2016-09-30"]
+	from := days["2016-08-01"]
+	to := days["2016-09-30"]
 	reply := s.Get(m + "/change?indicator=srisk_c&from=2016-08-01&to=2016-09-30")
 	parts := keyed(reply.Objects("data"), "part")
 	st.Close(t, "debt", parts["debt"].Number("change"), 0.08*(to.Number("debt")-from.Number("debt")), 1e-9)
@@ -64,13 +61,11 @@ func TestWhatMovedAFirmsSRISK(t *testing.T) {
 	}
 }
 
-func TestFigures(t *testing.T) {
-	t.Parallel()
-	s := short().start(t)
+func figuresSayWhatTheyShow(t *testing.T, s *apitest.Client) {
 	s.Put("m", define(`"refit": "annual", "units": "millions of crowns"`, "a", "b", firm("c", `"through": "2017-01-31"`)), "ready")
 	for figure, mentions := range map[string][]string{
 		"history/m?": {"millions of crowns", "from 2 to 3 firms"},
-		"ranking/m?date=2016-10-03&market_fall=0.3": {"3 Oct 2016", "by 30% in six months", "c accounts for"},
+		"ranking/m?date=2016-10-03&market_fall=0.3": {"3 Oct 2016", "by 30% in six months", "that of c"},
 		"ranking/m?lrmes=simulated":                 {"10% or more in 22 days", "Left out: c"},
 		"ranking/m?capital_ratio=0.001":             {"No firm would lack"},
 		"firms/m?":                                  {"Distance to default"},
@@ -95,7 +90,8 @@ func TestDefaultProbabilitiesFeedOtherMonitors(t *testing.T) {
 	s := w.between(series.MinDate, date("2017-09-30")).start(t)
 	s.Put("m", define(`"refit": "annual", "pd_floor_percent": 0.01`, names...), "ready")
 	s.Put("unfloored", define(`"refit": "annual"`, "a"), "ready")
-	floored, unfloored := apitest.Column(s.Rows(m+"/indicators"), "pd_percent_a"), apitest.Column(s.Rows("/v1/monitors/unfloored/indicators"), "pd_percent_a")
+	floored := apitest.Column(s.Rows(m+"/indicators"), "pd_percent_a")
+	unfloored := apitest.Column(s.Rows("/v1/monitors/unfloored/indicators"), "pd_percent_a")
 	if slices.Min(unfloored) >= 0.01 || !slices.EqualFunc(floored, unfloored, func(with, without float64) bool { return with == max(without, 0.01) }) {
 		t.Errorf("the least probability is %g, and with the floor %g", slices.Min(unfloored), slices.Min(floored))
 	}

@@ -51,6 +51,7 @@ func (u *update) warn(fits schedule, newest *fit) {
 	u.warnOfTails(newest)
 	u.warnOfPrices()
 	u.warnOfAccounts()
+	u.warnOfRate(fits)
 	u.warnOfUnits()
 }
 
@@ -200,8 +201,14 @@ const oldestAccounts = 400
 
 func (u *update) warnOfAccounts() {
 	last := len(u.days) - 1
-	var old, early findings
+	var old, early, started, firstQuarters findings
 	for i, f := range u.firms {
+		switch c := u.in.firms[i].accounts[0]; {
+		case c.Frequency == series.Annual && c.Calendar.FiscalShift() != 0 && !c.Calendar.DatedAtEnd:
+			started.add(f.name, "%s", c.Calendar.Describe())
+		case c.Frequency == series.Quarterly && hasLoneFirstQuarters(c.Dates):
+			firstQuarters.add(f.name, "%s", c.Name)
+		}
 		if due := f.accountsDue; f.listed(last) && due.Len() > 0 && u.days[last]-due.Last() > oldestAccounts {
 			old.add(f.name, "due on %s", due.Last())
 		}
@@ -211,4 +218,24 @@ func (u *update) warnOfAccounts() {
 	}
 	old.warn(u.run.Data, "the debt of these firms is still that of accounts more than a year old: %s. Upload newer ones")
 	early.warn(u.run.Data, "these firms' annual accounts count sooner after the year's end than the usual 90 days: %s. Leave accounts_delay_days out, or set it on the firm")
+	started.warn(u.run.Data, "the dates of these firms' annual accounts are taken for the first days of their years: %s. If they stand for a year's last month or quarter, the accounts count too late: set year_end on each of their series")
+	firstQuarters.warn(u.run.Data, "these firms have accounts a year apart that are stored as first quarters: %s. If they are those of calendar years, they count nine months too early: date them at the year's end")
+}
+
+// hasLoneFirstQuarters reports whether two in a row of some quarters are the first of their years.
+func hasLoneFirstQuarters(quarters []series.Date) bool {
+	opensYear := func(quarter series.Date) bool { return series.Annual.Start(quarter) == quarter }
+	for k := 1; k < len(quarters); k++ {
+		if opensYear(quarters[k-1]) && opensYear(quarters[k]) {
+			return true
+		}
+	}
+	return false
+}
+
+// warnOfRate names a rate that starts after the results.
+func (u *update) warnOfRate(fits schedule) {
+	if t := u.position(fits[0].Date); t < len(u.days) && math.IsNaN(u.rate[t]) {
+		u.run.Warnf("%s has no value by %s, and distances to default are missing until it has: upload its earlier values", u.Rate.Source, fits[0].Date)
+	}
 }

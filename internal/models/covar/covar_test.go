@@ -20,7 +20,9 @@ func TestSystemLossTakesTheFirmsThatArePresent(t *testing.T) {
 // For normal losses, ΔCoVaR is the slope times the firm's deviation times the normal quantile.
 func TestNormalLosses(t *testing.T) {
 	columns := st.Normal(1, 20000, 3)
-	firm, system, state := columns[0], columns[1], columns[2:]
+	firm := columns[0]
+	system := columns[1]
+	state := columns[2:]
 	for w, m := range state[0].Values {
 		firm.Values[w] = m + 3*firm.Values[w]
 		system.Values[w] += 0.5 * firm.Values[w]

@@ -122,7 +122,9 @@ func newGJRLikelihood(squares []square, symmetric bool) *gjrLikelihood {
 const mostPersistence simplex = 1
 
 func (l *gjrLikelihood) free(start [3]float64) []float64 {
-	alpha, gamma, beta := start[0], start[1], start[2]
+	alpha := start[0]
+	gamma := start[1]
+	beta := start[2]
 	parts := []float64{alpha / 2, (alpha + gamma) / 2, beta}
 	if l.symmetric {
 		parts = []float64{alpha + gamma/2, beta}
@@ -181,7 +183,10 @@ func (l *gjrLikelihood) Gradient(dst, x []float64) error {
 }
 
 func (l *gjrLikelihood) chain(dst, x []float64, byParams slopes) {
-	omega, rise, fall, beta := byParams[0], byParams[1], byParams[2], byParams[3]
+	omega := byParams[0]
+	rise := byParams[1]
+	fall := byParams[2]
+	beta := byParams[3]
 	byPart := parts{2 * rise, 2 * fall, beta}
 	if l.symmetric {
 		byPart = parts{rise + fall, beta}

@@ -187,7 +187,9 @@ func TestDEMGBP(t *testing.T) {
 	const step = 1e-4
 	mean := 0.0
 	for range 4 {
-		below, at, above := fit(mean-step).LogLikelihood, fit(mean).LogLikelihood, fit(mean+step).LogLikelihood
+		below := fit(mean - step).LogLikelihood
+		at := fit(mean).LogLikelihood
+		above := fit(mean + step).LogLikelihood
 		mean += step * (above - below) / (2 * (2*at - above - below))
 	}
 	g := fit(mean)
@@ -205,7 +207,8 @@ func usReturns(tb testing.TB) []sample.Column {
 }
 
 func shocksOf(ctx context.Context, firm, market []float64) (shocks []Shock) {
-	own, index := st.Must(FitGJR(ctx, firm)), st.Must(FitGJR(ctx, market))
+	own := st.Must(FitGJR(ctx, firm))
+	index := st.Must(FitGJR(ctx, market))
 	h, hm := own.First(), index.First()
 	for t, r := range firm {
 		shocks = append(shocks, Shock{Firm: r / math.Sqrt(h), Market: market[t] / math.Sqrt(hm)})
@@ -219,7 +222,8 @@ func shocksOf(ctx context.Context, firm, market []float64) (shocks []Shock) {
 func TestMoreStartsSeldomFindMore(t *testing.T) {
 	sharedtest.Study(t)
 	fewGJR, fewDCC := gjrStarts, dccStarts
-	manyGJR, manyDCC := slices.Clone(fewGJR), slices.Clone(fewDCC)
+	manyGJR := slices.Clone(fewGJR)
+	manyDCC := slices.Clone(fewDCC)
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 20 {
 		rest := math.Pow(0.003, random.Float64())
@@ -235,9 +239,11 @@ func TestMoreStartsSeldomFindMore(t *testing.T) {
 			heights := func() []float64 {
 				return []float64{st.Must(FitGJR(t.Context(), c.Values[:days])).LogLikelihood, st.Must(FitDCC(t.Context(), shocks)).LogLikelihood}
 			}
-			gjrStarts, dccStarts = manyGJR, manyDCC
+			gjrStarts = manyGJR
+			dccStarts = manyDCC
 			best := heights()
-			gjrStarts, dccStarts = fewGJR, fewDCC
+			gjrStarts = fewGJR
+			dccStarts = fewDCC
 			fits++
 			for model, height := range heights() {
 				if gap := best[model] - height; gap > 0.01 {

@@ -57,7 +57,9 @@ func (c *curve) reset(logEquity []float64) {
 		x[t] = (value-low)/radius - 1
 	}
 	for k := 2; k < n; k++ {
-		current, last, before := row(k), row(k-1), row(k-2)
+		current := row(k)
+		last := row(k - 1)
+		before := row(k - 2)
 		for t := range current {
 			current[t] = 2*x[t]*last[t] - before[t]
 		}
