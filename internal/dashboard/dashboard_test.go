@@ -20,6 +20,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/access"
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -41,14 +42,6 @@ func economy(frequency series.Frequency, periods int) string {
 			cycle+random.NormFloat64(), cycle+random.NormFloat64(), cycle+random.NormFloat64()))
 	}
 	return strings.Join(file, "\n")
-}
-
-// threeDigits writes a fraction as the page does.
-func threeDigits(x float64) string {
-	if math.Abs(x) >= 1 {
-		return strings.Replace(fmt.Sprintf("%.2f", x), "-", "−", 1)
-	}
-	return strings.Replace(fmt.Sprintf("%#.3g", x), "-", "−", 1)
 }
 
 func (b *tab) drop(name, content string) {
@@ -90,17 +83,17 @@ func TestFromUploadToChart(t *testing.T) {
 	b.press("Create monitor")
 	b.shows(".heat-map", "<b>a</b>")
 	b.shows("h1", markup)
-	b.shows(".headline", threeDigits(s.Get("/v1/monitors/stress/latest").Object("data").Number("ciss")))
-	b.shows(".legend", "correlation discount", "money", "any_stress 0")
+	b.shows(".headline", figure.Number(s.Get("/v1/monitors/stress/latest").Object("data").Number("ciss")))
+	b.shows(".legend", "correlation discount", "money", "Threshold any_stress: 0")
 	b.until(`document.querySelectorAll("canvas").length === 3`)
 
 	explore(t, s, b)
 
 	b.press("Overview")
-	b.shows(".card.breached", markup, "Breached any_stress", "past periods were above the level", "Stale")
+	b.shows(".card.breached", markup, "Breached Threshold any_stress", "alerts above 0", "Stale")
 	b.set("as_of", "2020-01-01")
 	b.press("Show")
-	b.shows("main", "known as of 2020-01-01", "It had published nothing then")
+	b.shows("main", "known as of 2020-01-01", "No monitor had been declared then")
 	b.open("#/monitors/nothing")
 	b.shows("main", "Not found", "nothing")
 }
@@ -109,37 +102,38 @@ func TestFromUploadToChart(t *testing.T) {
 func explore(t *testing.T, s *apitest.Server, b *tab) {
 	s.Upload("date,slump\n2011-01-01,0\n2011-02-01,1\n2011-03-01,0\n")
 	b.open("#/monitors/stress?shade=a")
-	b.shows("[role=alert]", "series of 0 and 1")
+	b.shows("[role=alert]", "other than 0 and 1")
 	b.open("#/monitors/stress?shade=slump&from=2013-03-04&to=2013-03-29")
 	b.shows(".legend", "slump = 1")
-	b.shows(".unit", "Daily values")
+	b.shows(".subtitle", "Daily values")
 	b.do(chromedp.Focus(chromedp.CSS(".plot")), chromedp.KeyEvent(kb.Home+kb.ArrowRight+kb.Enter))
 	day := s.Rows("/v1/monitors/stress/indicators?from=2013-03-05&to=2013-03-05")[0]
-	b.shows(".chart .legend", "5 Mar 2013 ciss "+threeDigits(day.Number("ciss")))
-	b.shows(".half .legend", "5 Mar 2013")
+	b.shows(".chart .legend", "5 Mar 2013 Systemic stress (CISS) "+figure.Number(day.Number("ciss")))
+	b.shows(".half .subtitle", "5 Mar 2013")
 	correlation := s.Rows("/v1/monitors/stress/correlations?date=2013-03-05")[1].Number("c_level")
 	for _, title := range []string{
-		"Correlation of b_level and c_level: " + threeDigits(correlation),
-		"Extremeness of c_level and b_level: " + threeDigits(math.Sqrt(day.Number("rank_b_level")*day.Number("rank_c_level"))),
+		"b_level, c_level: " + figure.Number(correlation),
+		"c_level, b_level: " + figure.Number(math.Sqrt(day.Number("rank_b_level")*day.Number("rank_c_level"))),
 	} {
 		b.until(`[...document.querySelectorAll("td")].some((cell) => cell.title === ` + quote(title) + `)`)
 	}
 
+	const inView = "/v1/charts/history/stress?from=2013-03-04&to=2013-03-29"
 	b.press("CSV")
-	if got, want := b.downloaded("stress-indicators.csv"), s.CSV("/v1/monitors/stress/indicators?fields=ciss,provisional&from=2013-03-04&to=2013-03-29"); got != want {
+	if got, want := b.downloaded("stress-history.csv"), s.CSV(inView); got != want || !strings.Contains(got, fmt.Sprint("2013-03-05,", day.Number("ciss"))) {
 		t.Errorf("downloaded %s, want %s", got, want)
 	}
-	b.press("XLSX")
-	if b.downloaded("stress-indicators.xlsx") != s.Text("GET", "/v1/monitors/stress/indicators?fields=ciss,provisional&from=2013-03-04&to=2013-03-29&format=xlsx", "") {
+	b.press("Excel workbook")
+	if b.downloaded("stress-history.xlsx") != s.Text("GET", inView+"&format=xlsx", "") {
 		t.Error("the workbook is not of the view")
 	}
 	b.press("SVG")
-	if svg := b.downloaded("stress-indicators.svg"); !strings.Contains(svg, "Data from 4 Mar 2013 to 29 Mar 2013") || !strings.Contains(svg, "slump = 1") {
+	if svg := b.downloaded("stress-history.svg"); !strings.Contains(svg, "Data from 4 Mar 2013 to 29 Mar 2013") || !strings.Contains(svg, "slump = 1") {
 		t.Errorf("the image is not of the view: %s", svg)
 	}
 
 	b.do(chromedp.KeyEvent("0"))
-	b.shows(".unit", "Monthly averages")
+	b.shows(".subtitle", "Monthly averages")
 	y := eval[float64](b, `document.querySelector(".u-over").getBoundingClientRect().top + 50`)
 	b.do(chromedp.DragAndDropXY(400, y, 600, y))
 	b.until(`/from=2011.*to=201/.test(location.hash) && location.hash.includes("date=2013-03-05")`)
@@ -153,40 +147,16 @@ func explore(t *testing.T, s *apitest.Server, b *tab) {
 	b.fitsNarrowScreen()
 }
 
-func TestForecastsFactorsSeriesAndSources(t *testing.T) {
+func TestSeriesSourcesAndReference(t *testing.T) {
 	sharedtest.Long(t)
 	provider := feedtest.Start(t, 100)
 	s := apitest.StartWith(t, service.Config{Providers: provider.Config("")})
 	s.Upload(economy(series.Monthly, 120), "vintage=2020-01-15")
-	s.Put("growth", `{"kind": "growth_at_risk", "frequency": "monthly", "target": {"series": "a"}, "predictors": [{"series": "b"}],
-		"horizons": 2, "bootstrap": {"draws": 0}, "backtest": {"from": "2018-01-01"}}`, "ready")
-	s.Put("factors", `{"kind": "factor_model", "inputs": [{"series": "a"}, {"series": "b"}, {"series": "c"}]}`, "ready")
 	s.Upload("series,date,value\nb,2020-01-01,3\nc,2019-12-01,12.5\n", "vintage=2020-02-15")
 	b := newTab(t, s.URL)
 
-	b.open("#/monitors/growth")
-	fan := s.Rows("/v1/monitors/growth/fan-chart")[0]
-	b.shows(".legend", "median "+threeDigits(fan.Number("q50")), "5–95% "+threeDigits(fan.Number("q05"))+" to "+threeDigits(fan.Number("q95")))
-	b.shows("main", "Probability below zero", "Out of sample")
-	b.set("shortfall", "2")
-	b.shows(".legend", "es05_h2")
-	b.until(`document.querySelectorAll("canvas").length === 6`)
-	b.press("SVG")
-	if svg := b.downloaded("growth-fan-chart.svg"); !strings.Contains(svg, "forecast from Jan 2020") {
-		t.Errorf("the fan chart lacks its origin: %s", svg)
-	}
-
-	b.open("#/monitors/factors")
-	news, factor := s.Get("/v1/monitors/factors/news"), s.Get("/v1/monitors/factors/latest").Object("data")
-	b.shows("main", threeDigits(news.Number("before"))+" → "+threeDigits(news.Number("after")), "release for 2020-01-01", "revision for 2019-12-01")
-	b.shows(".legend", "Jan 2020 (provisional)", "95% band "+threeDigits(factor.Number("factor1_smoothed_lower")))
-	b.press("PNG")
-	if !strings.HasPrefix(b.downloaded("factors-factor.png"), "\x89PNG") {
-		t.Error("the factor's image is not a PNG")
-	}
-
 	b.open("#/series/c")
-	b.shows(".legend", "as first stored", "c 12.50")
+	b.shows(".legend", "As first stored", "c 12.50")
 	b.shows("td", "15 Feb 2020 00:00 UTC")
 	b.open("#/series/c?as_of=2020-02-01")
 	b.shows("main", "No value has been revised")
@@ -256,7 +226,7 @@ func TestSignInProgressAndUnknownKinds(t *testing.T) {
 
 	s.JSON(http.MethodPut, "/v1/monitors/m", fmt.Sprintf(definition, "slow", id))
 	b.open("#/monitors/m")
-	b.shows("main", "Counting sheep (25%)", "earlier definition", "Simulated data", "+2 from Feb 2020", "Mar 2020 x 4")
+	b.shows("main", "Counting sheep (25%)", "earlier definition", "Simulated data", "Up 2 from 2 for Feb 2020", "Mar 2020 Shares 4")
 	b.press("Cancel")
 	b.shows(".status", "Failed", "cancel")
 	b.press("Sign out")

@@ -1,7 +1,7 @@
 // The conditions of a scenario: rows of a variable, a way to set it, and its values.
 import { paramList } from "../address.js";
 import { select } from "../ui/controls.js";
-import { box, el, fill, note } from "../ui/dom.js";
+import { box, el, note } from "../ui/dom.js";
 import { numbersField } from "../ui/number.js";
 import { keyOf, optionsOf } from "./controls.js";
 /** @import { Control, Panel } from "./types.js" */
@@ -64,16 +64,17 @@ function row(controls, condition, n) {
   const isDate = condition.control.type === "date_condition";
   const steps = condition.value.split(/[;,]/).map((text) => (text === "" ? null : Number(text)));
   const numbers = numbersField(`values-${n}`, isDate || condition.value === "" ? "" : steps);
-  Object.assign(numbers.input, { ariaLabel: "Values, a period apart", placeholder: "0.3 0.5 0.4" });
+  Object.assign(numbers.input, { ariaLabel: "Values", placeholder: "0.3 0.5 0.4" });
   const date = el("input", { type: "date", id: `date-${n}`, ariaLabel: "From", value: isDate ? condition.value : "" });
-  const help = note();
+  const help = note(
+    "Give a value for each period ahead, with spaces between them, and _ for a period that is left free.",
+  );
   const control = () => controls[way.selectedIndex];
 
   function showWay() {
     numbers.element.hidden = control().type !== "numbers_condition";
     date.hidden = control().type !== "date_condition";
-    const hint = numbers.element.hidden ? "" : " Put spaces between the periods' values, and _ for a period left free.";
-    fill(help, control().help + hint);
+    help.hidden = numbers.element.hidden;
   }
 
   /** @returns {[Control, string] | null} Null if no value is given. */

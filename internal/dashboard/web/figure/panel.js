@@ -48,6 +48,7 @@ export function figurePanel(id, described) {
       if (conditions.length > 0 && !hasConditions()) return note("Set one or more variables, and press Run.");
       if (!asked) return note("Press Run to draw it.");
       const figure = await loadFigure(path, { ...chosen(), ...(redrawn && { from: param("from"), to: param("to") }) });
+      element.querySelector("h2")?.replaceChildren(figure.title);
       return [...drawFigure(figure, setControl), figure.keep && !param("as_of") && keepField(id, figure.keep)];
     },
   );
