@@ -15,7 +15,9 @@ import (
 // Kind returns the kind.
 func Kind() monitor.Kind {
 	return monitor.Kind{
-		Name: "credit_risk",
+		Name:  "credit_risk",
+		Title: "Credit risk",
+		About: "How likely are many firms to fail together, and is that more than the economy explains?",
 		New: func() monitor.Definition {
 			return &Definition{
 				Frequency: series.Quarterly, Draws: 1000, Starts: 8, JointFailures: 10, JointFirms: 1000, StabilityFirms: 100,
@@ -28,6 +30,7 @@ func Kind() monitor.Kind {
 		},
 		Estimates: true,
 		Views:     views(),
+		Figures:   figures(),
 		Forms:     forms,
 	}
 }

@@ -125,6 +125,7 @@ func TestViewsAgreeWithTheIndicators(t *testing.T) {
 	} {
 		sampletest.Near(t, what, pair[:1], pair[1:], 1e-9)
 	}
+	figuresAgree(t, s, terms)
 	s.Refused(422, "GET", m+"/forecast?horizon=1.5", "", "whole number")
 	s.Refused(422, "GET", m+"/joint-failures?region=north", "", "east, west")
 	s.Refused(422, "GET", m+"/joint-failures?firms=5&failures=6", "", "1 to 5")

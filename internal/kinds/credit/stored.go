@@ -14,7 +14,11 @@ var (
 	filteredPart   = monitor.NewPart("filtered", storeFilteredPath, restoreFilteredPath)
 )
 
-var forms = []monitor.Form{fitDocument, latestDocument, filteredPart}
+var mixesDocument = monitor.NewDocument("credit firms at risk",
+	func(v []mix) []storedMix { return stored.Slice(v, storeMix) },
+	func(s []storedMix) []mix { return stored.Slice(s, restoreMix) })
+
+var forms = []monitor.Form{fitDocument, latestDocument, filteredPart, mixesDocument}
 
 type storedFilteredPath struct {
 	Digests []uint64        `cbor:"Digests"`
@@ -65,4 +69,18 @@ func restoreStanding(s storedStanding) standing {
 		Newest:  s.Newest,
 		Mean:    s.Mean,
 	}
+}
+
+type storedMix struct {
+	First     int32       `cbor:"First"`
+	Equations []int       `cbor:"Equations"`
+	Firms     [][]float64 `cbor:"Firms"`
+}
+
+func storeMix(v mix) storedMix {
+	return storedMix{First: stored.StoreDate(v.First), Equations: v.Equations, Firms: v.Firms}
+}
+
+func restoreMix(s storedMix) mix {
+	return mix{First: stored.RestoreDate(s.First), Equations: s.Equations, Firms: s.Firms}
 }

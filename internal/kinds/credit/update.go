@@ -71,6 +71,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 		now.Mean = append(now.Mean, s.meanAtRisk())
 	}
 	latestDocument.Publish(run, now)
+	if !run.RowsOnly {
+		publishMixes(run, sectors)
+	}
 	return d.support(p).Result(run.Data, series.MinDate, rows), nil
 }
 

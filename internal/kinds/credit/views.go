@@ -13,14 +13,19 @@ import (
 
 func views() []monitor.View {
 	return []monitor.View{
-		{Name: "estimates", Summary: monitor.EstimatesSummary, Serve: estimates},
+		{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+		monitor.ChangeView(),
 		{
-			Name: "forecast", Summary: "The indicators and factors in the periods to come", Serve: forecast,
+			Name: "forecast", Summary: "The indicators and factors in the periods to come", Reply: monitor.WideReplyOf[forecastRow, forecastFacts](), Serve: forecast,
 			Params: []monitor.Param{{Name: "horizon", Doc: "Periods to forecast. The default is two years."}},
 		},
-		{Name: "variance-shares", Summary: "How much of the variation in default risk is macro, frailty and industry", Serve: varianceShares},
 		{
-			Name: "joint-failures", Summary: "The probability of k or more failures in a period, for each k", Dated: true, Serve: jointFailures,
+			Name: "variance-shares", Summary: "How much of the variation in default risk is macro, frailty and industry",
+			Reply: monitor.ReplyOf[sharesRow, monitor.NoFacts](), Serve: monitor.Serving(varianceShares),
+		},
+		{
+			Name: "joint-failures", Summary: "The probability of k or more failures in a period, for each k", Dated: true,
+			Reply: monitor.ReplyOf[failuresRow, failuresFacts](), Serve: jointFailures,
 			Params: []monitor.Param{
 				{Name: "region", Doc: "The default is the first."},
 				{Name: "firms", Doc: "Firms at risk. The default is the definition's joint_firms."},
@@ -56,10 +61,26 @@ func readStanding(ctx context.Context, p *monitor.Published) (*model.Model, *sta
 	return &fitted.Model.Model, now, err
 }
 
+type forecastRow struct {
+	Horizon int         `json:"horizon"`
+	Date    series.Date `json:"date" doc:"The indicators follow, under their names without _filtered."`
+}
+
+type forecastFacts struct {
+	Origin series.Date `json:"origin" doc:"The period that is forecast from."`
+}
+
+func (d *Definition) usualHorizon() int { return 2 * d.periodsPerYear() }
+
+// forecastAt returns the indicators some periods ahead.
+func (d *Definition) forecastAt(m *model.Model, now *standing, ahead int) []float64 {
+	return d.indicators(m, now.Newest, m.Forecast(now.Factors, ahead))
+}
+
 func forecast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
 	const longest = 600
 	d := p.Definition.(*Definition)
-	horizon, err := q.Whole("horizon", 2*d.periodsPerYear(), 1, longest)
+	horizon, err := q.Whole("horizon", d.usualHorizon(), 1, longest)
 	if err != nil {
 		return nil, err
 	}
@@ -69,11 +90,11 @@ func forecast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows
 	}
 	columns := append([]string{"horizon", "date"}, d.names("")...)
 	return &rows.Table{
-		Columns: columns, Beside: []rows.Field{{Name: "origin", Value: rows.Date(now.Date)}},
+		Columns: columns, Beside: rows.Fields(forecastFacts{now.Date}),
 		Rows: rows.Each(horizon, len(columns), func(i int, row []rows.Cell) {
 			row[0] = rows.Number(float64(i + 1))
 			row[1] = rows.Date(d.Frequency.Add(now.Date, i+1))
-			for j, value := range d.indicators(m, now.Newest, m.Forecast(now.Factors, i+1)) {
+			for j, value := range d.forecastAt(m, now, i+1) {
 				row[2+j] = rows.Number(value)
 			}
 		}),
@@ -81,22 +102,20 @@ func forecast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows
 }
 
 type sharesRow struct {
-	Region string `json:"region"`
-	// Cohort is null for the region's sector as a whole.
-	Cohort   *string `json:"cohort"`
-	Macro    float64 `json:"macro"`
+	Region   string  `json:"region"`
+	Cohort   *string `json:"cohort" doc:"Null for the region's sector as a whole."`
+	Macro    float64 `json:"macro" doc:"A share of the variance, from 0 to 1."`
 	Frailty  float64 `json:"frailty"`
 	Industry float64 `json:"industry"`
-	StdDev   float64 `json:"std_dev"`
+	StdDev   float64 `json:"std_dev" doc:"Of the log-odds of default."`
 }
 
-func varianceShares(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
+func varianceShares(ctx context.Context, p *monitor.Published, _ monitor.Query) (list []sharesRow, none monitor.NoFacts, err error) {
 	d := p.Definition.(*Definition)
 	m, now, err := readStanding(ctx, p)
 	if err != nil {
-		return nil, err
+		return nil, none, err
 	}
-	var list []sharesRow
 	add := func(region string, cohort *string, firms []float64) {
 		shares, variance := m.Sector(firms).Shares()
 		list = append(list, sharesRow{region, cohort, shares[model.MacroFactor], shares[model.Frailty], shares[model.IndustryFactor], math.Sqrt(variance)})
@@ -111,14 +130,19 @@ func varianceShares(ctx context.Context, p *monitor.Published, _ monitor.Query) 
 			add(c.Region, &c.Name, alone)
 		}
 	}
-	return rows.Of(list), nil
+	return list, none, nil
 }
 
 type failuresRow struct {
 	Date     series.Date `json:"date"`
 	Failures int         `json:"failures"`
-	Smoothed float64     `json:"probability"`
+	Smoothed float64     `json:"probability" doc:"Of so many failures or more, at the smoothed failure rate."`
 	Filtered float64     `json:"probability_filtered"`
+}
+
+type failuresFacts struct {
+	Region string `json:"region"`
+	Firms  int    `json:"firms"`
 }
 
 func jointFailures(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.Table, error) {
@@ -149,6 +173,15 @@ func jointFailures(ctx context.Context, p *monitor.Published, q monitor.Query) (
 		}
 	}
 	table := rows.Of(list)
-	table.Beside = []rows.Field{{Name: "region", Value: rows.Text(region)}, {Name: "firms", Value: rows.Number(float64(firms))}}
+	table.Beside = rows.Fields(failuresFacts{region, firms})
 	return table, err
+}
+
+type estimateFacts struct {
+	monitor.EstimatesFacts
+	monitor.BasisFacts
+	Iterations int     `json:"iterations"`
+	Draws      int     `json:"draws"`
+	Effective  float64 `json:"effective_sample_size" doc:"How many equally weighted draws those are worth."`
+	Density    string  `json:"importance_density,omitempty" doc:"mode or nais."`
 }
