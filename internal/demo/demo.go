@@ -3,7 +3,6 @@
 package demo
 
 import (
-	"bytes"
 	"context"
 	"embed"
 	"fmt"
@@ -44,91 +43,109 @@ func lastDay(now time.Time) series.Date {
 	return week.Day(week.LastIndex(series.DateOf(now.UTC()))) - 1
 }
 
-// Load adds what the database lacks of the demo, up to its last day, and
-// waits for the monitors. Whatever a user has changed stays as it is.
-func Load(ctx context.Context, db *store.DB, e *engine.Engine, now time.Time) error {
-	uploaded, err := loadSeries(ctx, db, intake.Intake{Engine: e}, simulate(lastDay(now)))
-	if err != nil {
-		return fmt.Errorf("load the demo's series: %w", err)
-	}
-	declared, err := loadMonitors(ctx, db, e)
-	if err != nil {
-		return fmt.Errorf("declare the demo's monitors: %w", err)
-	}
-	for _, ticket := range append(declared, uploaded) {
-		if err := e.Wait(ctx, ticket); err != nil {
-			return err
-		}
-	}
-	return nil
+// Load adds what the database lacks of the demo, up to its last day, and updates
+// the monitors. Whatever a user has changed stays as it is. The engine's queues
+// start later, or they would report the monitors of the [Past] as stale.
+func Load(ctx context.Context, db *store.DB, e *engine.Engine) error {
+	return load(ctx, db, e, monitorIDs())
 }
 
-func loadSeries(ctx context.Context, db *store.DB, in intake.Intake, all []simulated) (engine.Ticket, error) {
+// load brings the series, and some of the monitors, up to the database's day.
+func load(ctx context.Context, db *store.DB, e *engine.Engine, ids []string) error {
+	if err := loadSeries(ctx, db, intake.Intake{Engine: e}, simulate(lastDay(db.Now()))); err != nil {
+		return fmt.Errorf("load the demo's series: %w", err)
+	}
+	for _, id := range ids {
+		if err := declare(ctx, db, e, id); err != nil {
+			return fmt.Errorf("declare the monitor %s: %w", id, err)
+		}
+	}
+	return e.UpdateNow(ctx, ids)
+}
+
+func loadSeries(ctx context.Context, db *store.DB, in intake.Intake, all []simulated) error {
 	ids := make([]string, len(all))
 	for i, s := range all {
 		ids[i] = s.id
 	}
 	stored, err := db.FindSeries(ctx, ids)
 	if err != nil {
-		return engine.Ticket{}, err
+		return err
 	}
-	var fresh []ingest.Series
+	// The values of one upload either all have vintages of their own, or none has.
+	var withVintages, plain []ingest.Series
 	for i, s := range all {
-		if stored[i] != nil && stored[i].Count > 0 {
-			s.Series = s.Between(stored[i].Last+1, series.MaxDate)
+		if s.Series, err = s.lacking(ctx, db, stored[i]); err != nil {
+			return err
 		}
 		if s.Len() == 0 {
 			continue
 		}
-		file, err := ingest.Read(s.csv(), "", ingest.Options{Frequency: s.Frequency, Series: s.id, Decimal: "point"})
+		upload := &plain
+		text := s.newestVintage()
+		if _, hasReleases := releases[s.id]; hasReleases && stored[i] == nil {
+			upload = &withVintages
+			text = s.allVintages()
+		}
+		file, err := ingest.Read(text, "", ingest.Options{Frequency: s.Frequency, Series: s.id, Decimal: "point"})
 		if err != nil {
-			return engine.Ticket{}, err
+			return err
 		}
 		if stored[i] == nil {
 			file.Series[0].Title = s.title + " (simulated)"
 			file.Series[0].Units = s.units
 		}
-		fresh = append(fresh, file.Series[0])
+		*upload = append(*upload, file.Series[0])
 	}
-	if fresh == nil {
-		return engine.Ticket{}, nil
-	}
-	receipt, err := in.Upload(ctx, fresh, intake.Options{})
-	if err != nil {
-		return engine.Ticket{}, err
-	}
-	return receipt.Ticket, nil
-}
-
-func (s simulated) csv() []byte {
-	text := bytes.NewBufferString("date,value\n")
-	for i, date := range s.Dates {
-		fmt.Fprintf(text, "%s,%.4f\n", date, s.Values[i])
-	}
-	return text.Bytes()
-}
-
-func loadMonitors(ctx context.Context, db *store.DB, e *engine.Engine) (tickets []engine.Ticket, err error) {
-	files, err := fs.ReadDir(monitors, "monitors")
-	if err != nil {
-		return nil, err
-	}
-	for _, file := range files {
-		id := strings.TrimSuffix(file.Name(), ".json")
-		if existing, err := db.FindMonitor(ctx, id); err != nil {
-			return nil, err
-		} else if existing != nil {
+	for _, upload := range [][]ingest.Series{withVintages, plain} {
+		if upload == nil {
 			continue
 		}
-		definition, err := monitors.ReadFile("monitors/" + file.Name())
-		if err != nil {
-			return nil, err
+		if _, err := in.Upload(ctx, upload, intake.Options{}); err != nil {
+			return err
 		}
-		ticket, _, err := e.Put(ctx, id, definition)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", id, err)
-		}
-		tickets = append(tickets, ticket)
 	}
-	return tickets, nil
+	return nil
+}
+
+// lacking returns the periods after the stored ones, and with them the last stored
+// one if that is still the demo's first estimate.
+func (s simulated) lacking(ctx context.Context, db *store.DB, stored *store.SeriesInfo) (series.Series, error) {
+	if stored == nil || stored.Count == 0 {
+		return s.Series, nil
+	}
+	newer := s.Between(stored.Last+1, series.MaxDate)
+	last, found := slices.BinarySearch(s.Dates, stored.Last)
+	if newer.Len() == 0 || !found || releases[s.id].noise == 0 {
+		return newer, nil
+	}
+	history, err := db.History(ctx, stored, series.AllDates)
+	if err != nil {
+		return series.Series{}, err
+	}
+	if equalAsWritten(history.At(series.Latest).At(stored.Last), s.firstEstimate(last)) {
+		return s.Between(stored.Last, series.MaxDate), nil
+	}
+	return newer, nil
+}
+
+// monitorIDs returns the names of the files of definitions.
+func monitorIDs() (ids []string) {
+	files, _ := fs.ReadDir(monitors, "monitors") // The folder is embedded.
+	for _, file := range files {
+		ids = append(ids, strings.TrimSuffix(file.Name(), ".json"))
+	}
+	return ids
+}
+
+func declare(ctx context.Context, db *store.DB, e *engine.Engine, id string) error {
+	if existing, err := db.FindMonitor(ctx, id); existing != nil || err != nil {
+		return err
+	}
+	definition, err := monitors.ReadFile("monitors/" + id + ".json")
+	if err != nil {
+		return err
+	}
+	_, _, err = e.Put(ctx, id, definition)
+	return err
 }

@@ -53,17 +53,18 @@ func macro(activity series.Series, today series.Date) []simulated {
 			return mean + persistence*(level-mean) + loading*activity + noise*random.NormFloat64()
 		})
 	}
-	released := func(s series.Series, delay series.Date) series.Series {
-		return s.Between(series.MinDate, s.Frequency.Start(today-delay)-1)
+	all := []simulated{
+		{"demo.production", "Industrial production", "index", index(0.17, 0.6, 0.5)},
+		{"demo.retail_sales", "Retail sales", "index", index(0.2, 0.35, 0.6)},
+		{"demo.employment", "Employment", "index", index(0.09, 0.12, 0.08)},
+		{"demo.unemployment", "Unemployment rate", "percent", reverting(6, 0.97, -0.09, 0.06)},
+		{"demo.sentiment", "Business sentiment", "index", reverting(100, 0.4, 5, 1.5)},
+		{"demo.prices", "Consumer prices", "index", index(0.18, 0.05, 0.12)},
+		{"demo.credit", "Bank credit", "index", index(0.4, 0.25, 0.25)},
+		{"demo.gdp", "Real GDP", "index", index(0.19, 0.25, 0.12).Aggregate(series.Quarterly, series.Sum).Scale(1.0 / 3)},
 	}
-	return []simulated{
-		{"demo.production", "Industrial production", "index", released(index(0.17, 0.6, 0.5), 42)},
-		{"demo.retail_sales", "Retail sales", "index", released(index(0.2, 0.35, 0.6), 32)},
-		{"demo.employment", "Employment", "index", released(index(0.09, 0.12, 0.08), 8)},
-		{"demo.unemployment", "Unemployment rate", "percent", released(reverting(6, 0.97, -0.09, 0.06), 8)},
-		{"demo.sentiment", "Business sentiment", "index", released(reverting(100, 0.4, 5, 1.5), 1)},
-		{"demo.prices", "Consumer prices", "index", released(index(0.18, 0.05, 0.12), 15)},
-		{"demo.credit", "Bank credit", "index", released(index(0.4, 0.25, 0.25), 28)},
-		{"demo.gdp", "Real GDP", "index", released(index(0.19, 0.25, 0.12).Aggregate(series.Quarterly, series.Sum).Scale(1.0/3), 30)},
+	for i, s := range all {
+		all[i].Series = s.Between(series.MinDate, s.Frequency.Start(today-releases[s.id].delay)-1)
 	}
+	return all
 }

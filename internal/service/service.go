@@ -110,6 +110,11 @@ func Run(ctx context.Context, config Config) (err error) {
 	if err := post.WarnOfMissing(ctx); err != nil {
 		return err
 	}
+	if config.Demo {
+		if err := loadDemo(ctx, config, db, monitors); err != nil {
+			return err
+		}
+	}
 	for _, name := range config.Presets {
 		if err := presets.Declare(ctx, name, db, monitors, sources, config.Logger); err != nil {
 			return err
@@ -134,13 +139,16 @@ func Run(ctx context.Context, config Config) (err error) {
 		}
 		defer func() { err = errors.Join(err, stop(ctx, queue.Stop)) }()
 	}
-	if config.Demo {
-		config.Logger.Info("loading the simulated economy")
-		if err := demo.Load(ctx, db, monitors, db.Now()); err != nil {
-			return err
-		}
-	}
 	return serve(ctx, config, handler)
+}
+
+func loadDemo(ctx context.Context, config Config, db *store.DB, monitors *engine.Engine) error {
+	config.Logger.Info("loading the simulated economy")
+	past := demo.Past{DatabaseURL: config.DatabaseURL, Kinds: config.Kinds, Logger: config.Logger}
+	if err := past.Load(ctx, db.Now()); err != nil {
+		return err
+	}
+	return demo.Load(ctx, db, monitors)
 }
 
 // probeEvery is the pause between tries of a database that has refused a write.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
@@ -19,6 +20,8 @@ func TestDemoStartsAndFindsItsDataAgain(t *testing.T) {
 	t.Parallel()
 	dir := pgtest.Dir(t)
 	p := launch(t, program(t, "--demo", "--data-dir", dir))
+	// The backtest runs once the server is up, and a definition that changes nothing waits for it.
+	p.Put("demo-nowcast", readProjectFile(t, "internal/demo/monitors/demo-nowcast.json"), "ready")
 	for _, m := range p.Rows("/v1/monitors") {
 		if m["status"] != "ready" || !strings.Contains(m.Text("title"), "simulated") {
 			t.Errorf("%s, %q, is %s: %s", m["id"], m["title"], m["status"], m["reason"])
@@ -36,8 +39,8 @@ func TestDemoStartsAndFindsItsDataAgain(t *testing.T) {
 		t.Errorf("the CISS averages %v in a calm year and %v in a crisis", calm, crisis)
 	}
 
-	// The manual's pages share this server, as the demo is slow to load.
-	t.Run("README", func(t *testing.T) { followReadme(t, apitest.Client{TB: t, URL: p.URL}) })
+	// These share the server, as the demo is slow to load.
+	t.Run("a month ago", func(t *testing.T) { lookBack(t, apitest.Client{TB: t, URL: p.URL}) })
 	t.Run("walkthrough", func(t *testing.T) { followWalkthrough(t, apitest.Client{TB: t, URL: p.URL}) })
 
 	// The revision is acknowledged, and the server dies before its monitors are done.
@@ -52,6 +55,36 @@ func TestDemoStartsAndFindsItsDataAgain(t *testing.T) {
 	}
 	if err := p.end(syscall.SIGINT); err != nil {
 		t.Errorf("the server did not stop cleanly: %v", err)
+	}
+}
+
+// lookBack checks that the demo has a past on its first day.
+func lookBack(t *testing.T, server apitest.Client) {
+	then := time.Now().UTC().AddDate(0, 0, -31).Format(time.DateOnly)
+	cards := server.Rows("/v1/overview?as_of=" + then)
+	if len(cards) != len(server.Rows("/v1/overview")) {
+		t.Errorf("only %d monitors had been declared a month ago", len(cards))
+	}
+	for _, card := range cards {
+		if card["status"] != "ready" || card["simulated"] != true || card["group"] == "" || card["headline"] == nil {
+			t.Errorf("a month ago: %v", card)
+		}
+	}
+	fan := server.Figure("fan-chart/demo-growth").Drawings("chart")[0]
+	both := server.Figure("fan-chart/demo-growth?compare=" + then).Drawings("chart")[0]
+	if len(both.Objects("bands")) <= len(fan.Objects("bands")) {
+		t.Error("the fan of a month ago is not drawn")
+	}
+	if path := server.Figure("nowcast-path/demo-nowcast").Drawings("chart"); len(path) == 0 || len(path[0].Objects("lines")[0].Numbers("values")) < 2 {
+		t.Errorf("the nowcast has no path: %v", path)
+	}
+	if score := server.Rows("/v1/monitors/demo-nowcast/backtest-scores?horizon=0&step=2")[0]; score.Number("forecasts") < 8 {
+		t.Errorf("too few nowcasts are scored for a test: %v", score)
+	}
+	for _, origin := range server.Rows("/v1/monitors/demo-nowcast/backtest-forecasts") {
+		if origin["data_used"] != "vintage" {
+			t.Fatalf("a past nowcast did not use vintages: %v", origin)
+		}
 	}
 }
 
