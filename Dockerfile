@@ -5,6 +5,7 @@ RUN go mod download
 COPY api api
 COPY cmd cmd
 COPY deploy/notices deploy/notices
+COPY docs docs
 COPY internal internal
 COPY migrations migrations
 ARG TARGETOS TARGETARCH VERSION

@@ -122,6 +122,7 @@ func New(config Config) (http.Handler, error) {
 	s.overviewRoutes()
 	s.chartRoutes()
 	dashboardRoutes(router)
+	manualRoutes(router)
 	s.sourceRoutes()
 	s.eventRoutes()
 	s.deliveryRoutes()

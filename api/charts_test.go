@@ -71,7 +71,7 @@ func TestCharts(t *testing.T) {
 func TestPagesHaveAStrictPolicy(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t)
-	for _, path := range []string{"/", "/docs", "/assets/main.js", "/assets/third_party/uplot/LICENSE"} {
+	for _, path := range []string{"/", "/docs", "/manual/", "/assets/main.js", "/assets/third_party/uplot/LICENSE"} {
 		reply := s.Do("GET", path, "")
 		policy := reply.Header.Get("Content-Security-Policy")
 		if reply.Status != 200 || !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {

@@ -22,14 +22,16 @@ import (
 const anonymous = "(anonymous)"
 
 // scopeFor returns the scope that a request needs, or nothing for the health
-// checks and for the dashboard's files, which hold no data and must load to
-// offer the sign-in. It takes a path or the pattern of one.
+// checks, the manual and the dashboard's files, which hold no data and must load
+// to offer the sign-in. It takes a path or the pattern of one.
 func scopeFor(method, path string) access.Scope {
 	reading := method == http.MethodGet || method == http.MethodHead
 	switch {
 	case reading && (path == "/healthz" || path == "/readyz" || path == "/" || path == "/docs" || strings.HasPrefix(path, "/assets/")):
 		return ""
 	case isSignOnPath(path):
+		return ""
+	case reading && (path == "/manual" || strings.HasPrefix(path, "/manual/")):
 		return ""
 	case path == "/v1/audit":
 		return access.Admin

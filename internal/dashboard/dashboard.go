@@ -27,6 +27,8 @@ var contentTypes = map[string]string{
 	".js":   "text/javascript; charset=utf-8",
 	".css":  "text/css; charset=utf-8",
 	".svg":  "image/svg+xml",
+	".png":  "image/png",
+	".csv":  "text/csv; charset=utf-8",
 	"":      "text/plain; charset=utf-8",
 }
 
@@ -36,8 +38,13 @@ const Page = "index.html"
 // Serve replies with the named file, and reports whether there is one.
 func Serve(w http.ResponseWriter, r *http.Request, name string) bool {
 	content, err := files.ReadFile("web/" + name)
+	return err == nil && Send(w, r, name, content)
+}
+
+// Send replies with a file under the pages' policy, and reports whether its type is one that they have.
+func Send(w http.ResponseWriter, r *http.Request, name string, content []byte) bool {
 	contentType, served := contentTypes[path.Ext(name)]
-	if err != nil || !served {
+	if !served {
 		return false
 	}
 	header := w.Header()

@@ -5,7 +5,6 @@ package e2e
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,7 +15,7 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
-	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
@@ -80,20 +79,24 @@ func mustShow(t *testing.T, output string, wants ...string) {
 
 func inFull(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
-func followReadme(t *testing.T, server apitest.Client) {
-	random, file := rand.New(rand.NewPCG(1, 2)), "date,equity,bond,corporate\n"
-	for day := range 600 {
-		file += fmt.Sprintf("%s,%.2f,%.3f,%.3f\n", series.FromWeekdayIndex(13000+day), 100+random.NormFloat64(), 3+random.Float64(), 5+random.Float64())
-	}
+func TestTheReadmeRunsAsWritten(t *testing.T) {
+	t.Parallel()
+	server := apitest.Client{TB: t, URL: launch(t, program(t, "--database-url", pgtest.URL(t))).URL}
 	dir := t.TempDir()
-	writeInto(t, dir, "markets.csv", file)
+	if err := os.Symlink(filepath.Join(sharedtest.Root(t), "docs"), filepath.Join(dir, "docs")); err != nil {
+		t.Fatal(err)
+	}
 	firstScreen, _, _ := strings.Cut(readProjectFile(t, "README.md"), "\n## ")
 	if !strings.Contains(firstScreen, "\ngo run ./cmd/server --demo") {
 		t.Error("the README no longer starts the server as this test does")
 	}
 	output := follow(t, server, dir, firstScreen, "")
-	last := server.Get("/v1/monitors/stress/latest").Object("data")
-	mustShow(t, output, `"monitor":"demo-ciss"`, `"inserted":1800`, last.Text("date")+","+inFull(last.Number("ciss")))
+	quarters := server.Rows("/v1/monitors/stress/indicators?fields=ciss&frequency=quarterly&from=2024")
+	peak := apitest.Highest(quarters, "ciss")
+	mustShow(t, output, `"inserted":18265`, peak.Text("date")+","+inFull(peak.Number("ciss")))
+	if peak.Text("date") != "2024-10-01" || peak.Number("ciss") <= 0.5 {
+		t.Errorf("the README promises a crisis in late 2024, and the peak is %v", peak)
+	}
 }
 
 // outlook is what the walkthrough says will move.

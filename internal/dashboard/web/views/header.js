@@ -19,6 +19,7 @@ export function header(section) {
   const links = menu.map(([name, text]) =>
     el("a", { href: addressOf([name]), ariaCurrent: name === section ? "page" : null }, text),
   );
+  const manual = el("a", { href: "manual/" }, "Manual");
   const docs = el("a", { href: "docs", ariaCurrent: section === "docs" ? "page" : null }, "API");
   const skip = el(
     "button",
@@ -29,7 +30,7 @@ export function header(section) {
     "top",
     skip,
     link(addressOf([]), "sysrisk", "brand"),
-    el("nav", { ariaLabel: "Views" }, links, docs),
+    el("nav", { ariaLabel: "Views" }, links, manual, docs),
     box("controls", section !== "docs" && asOfPicker(), account()),
   );
 }
