@@ -50,7 +50,11 @@ func TestEveryLinkResolvesBehindAPrefix(t *testing.T) {
 			continue
 		}
 		base := &url.URL{Scheme: "https", Host: "proxy.test", Path: "/risk/manual/" + name}
-		for _, written := range captures(address, string(content)) {
+		page := string(content)
+		if name != "" { // The contents are the index's links, and those of the page's own headings.
+			page, _, _ = strings.Cut(page, `<nav id="manual-contents"`)
+		}
+		for _, written := range captures(address, page) {
 			target, err := base.Parse(written)
 			if err != nil {
 				t.Fatal(err)

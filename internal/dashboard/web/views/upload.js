@@ -65,9 +65,16 @@ export async function upload() {
     {},
     box("heading", el("h1", {}, "Upload"), link(addressOf(["uploads"]), "Past uploads", "button")),
     dropZone((chosen) => ((file = chosen), dryRun())),
+    samples(),
     options.element,
     result,
   );
+}
+
+function samples() {
+  const markets = link("manual/sample-markets.csv", "daily markets");
+  const production = link("manual/sample-production.csv", "monthly production");
+  return el("p", { className: "note" }, "To try it, download a simulated file of ", markets, " or ", production, ".");
 }
 
 /** @param {(file: File) => void} take */
