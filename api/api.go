@@ -21,19 +21,21 @@ import (
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/intake"
+	"github.com/sysrisk/sysrisk/internal/mailings"
 	"github.com/sysrisk/sysrisk/internal/notices"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 // Config is what the routes work with.
 type Config struct {
-	DB      *store.DB
-	Engine  *engine.Engine
-	Feeds   *feeds.Feeds
-	Notices *notices.Notices
-	Logger  *slog.Logger
-	Metrics *prometheus.Registry
-	Version string
+	DB       *store.DB
+	Engine   *engine.Engine
+	Feeds    *feeds.Feeds
+	Notices  *notices.Notices
+	Mailings *mailings.Mailings
+	Logger   *slog.Logger
+	Metrics  *prometheus.Registry
+	Version  string
 	// Draining ends when the server begins to stop, which answers the requests
 	// that are waiting for monitors.
 	Draining context.Context
@@ -121,6 +123,7 @@ func New(config Config) (http.Handler, error) {
 	s.viewRoutes()
 	s.overviewRoutes()
 	s.chartRoutes()
+	s.briefingRoutes()
 	dashboardRoutes(router)
 	manualRoutes(router)
 	s.sourceRoutes()

@@ -10,14 +10,16 @@ import (
 	"net/http"
 	"path"
 	"time"
+
+	"github.com/sysrisk/sysrisk/internal/briefing"
 )
 
 //go:embed web
 var files embed.FS
 
-// policy allows no inline script or style, no other host, and no way to turn a
-// string into markup.
-const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+// Policy allows no inline script, no other host, and no way to turn a string into markup.
+// Its one inline style is the briefing's, which inherits the policy when the page opens it.
+var Policy = "default-src 'none'; script-src 'self'; style-src 'self' " + briefing.StyleSource() + "; img-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
 // contentTypes are stated because the system's own table can be wrong, and a
@@ -50,7 +52,7 @@ func Send(w http.ResponseWriter, r *http.Request, name string, content []byte) b
 	header := w.Header()
 	sum := sha256.Sum256(content)
 	header.Set("Content-Type", contentType)
-	header.Set("Content-Security-Policy", policy)
+	header.Set("Content-Security-Policy", Policy)
 	header.Set("Referrer-Policy", "no-referrer")
 	header.Set("Cache-Control", "no-cache")
 	header.Set("ETag", fmt.Sprintf(`W/"%x"`, sum[:12]))

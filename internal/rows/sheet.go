@@ -47,13 +47,13 @@ type sheetWriter struct {
 	row     string
 }
 
-func writeSheet(w io.Writer, t *Table) error {
+func writeSheet(w io.Writer, t *Table, widths []int) error {
 	width := len(t.Columns)
 	if width > maxSheetColumns {
 		return fault.Invalidf("format", "a sheet holds %d columns, and this table has %d: ask for fewer, or use csv", maxSheetColumns, width)
 	}
 	s := sheetWriter{out: bufio.NewWriterSize(w, flushAt)}
-	s.writeHeader(t.Columns)
+	s.writeHeader(t.Columns, widths)
 	most := min(maxSheetRows-1, maxSheetCells/max(width, 1))
 	count := 0
 	for row := range t.Rows {
@@ -78,13 +78,16 @@ func (s *sheetWriter) write(texts ...string) {
 }
 
 // writeHeader starts the sheet, with a first row that stays in view.
-func (s *sheetWriter) writeHeader(columns []string) {
+func (s *sheetWriter) writeHeader(columns []string, given []int) {
 	s.write(xml.Header, `<worksheet xmlns="`, spreadsheetSpace, `"><sheetViews><sheetView workbookViewId="0">`,
 		`<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>`)
 	var widths strings.Builder
 	for j, name := range columns {
 		s.letters = append(s.letters, columnLetters(j))
 		width := min(max(utf8.RuneCountInString(name)+2, narrowestColumn), widestColumn)
+		if j < len(given) {
+			width = given[j]
+		}
 		fmt.Fprintf(&widths, `<col min="%d" max="%[1]d" width="%d" customWidth="1"/>`, j+1, width)
 	}
 	if widths.Len() > 0 {

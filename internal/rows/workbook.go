@@ -14,6 +14,8 @@ import (
 type Sheet struct {
 	Name  string
 	Table *Table
+	// Widths are those of the first columns, in characters. The others fit their headings.
+	Widths []int
 }
 
 // WriteXLSX writes a workbook with the rows on the sheet data, and the fields of
@@ -67,7 +69,7 @@ func WriteWorkbook(w io.Writer, sheets ...Sheet) error {
 		if err != nil {
 			return err
 		}
-		if err := writeSheet(out, sheet.Table); err != nil {
+		if err := writeSheet(out, sheet.Table, sheet.Widths); err != nil {
 			return err
 		}
 	}

@@ -19,12 +19,14 @@ import (
 	"github.com/sysrisk/sysrisk/api"
 	"github.com/sysrisk/sysrisk/internal/access"
 	"github.com/sysrisk/sysrisk/internal/access/signon"
+	"github.com/sysrisk/sysrisk/internal/briefing"
 	"github.com/sysrisk/sysrisk/internal/clock"
 	"github.com/sysrisk/sysrisk/internal/demo"
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/feeds/provider"
 	"github.com/sysrisk/sysrisk/internal/jobs"
+	"github.com/sysrisk/sysrisk/internal/mailings"
 	"github.com/sysrisk/sysrisk/internal/metrics"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/notices"
@@ -106,7 +108,8 @@ func Run(ctx context.Context, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	registry.MustRegister(post)
+	mail := mailings.New(briefing.Maker{DB: db, Engine: monitors, Log: config.Logger}, queue, post.Channels(), config.Notices.PublicURL)
+	registry.MustRegister(post, mail)
 	if err := post.WarnOfMissing(ctx); err != nil {
 		return err
 	}
@@ -123,7 +126,7 @@ func Run(ctx context.Context, config Config) (err error) {
 	keyring := &access.Keyring{DB: db, Generation: monitors.Generation}
 	identities := newProvider(config, registry)
 	handler, err := api.New(api.Config{
-		DB: db, Engine: monitors, Feeds: sources, Notices: post, Logger: config.Logger, Metrics: registry, Version: config.Version,
+		DB: db, Engine: monitors, Feeds: sources, Notices: post, Mailings: mail, Logger: config.Logger, Metrics: registry, Version: config.Version,
 		Draining: ctx, Access: config.Access, Keyring: keyring, SignOn: identities, OperationsOnly: config.Role == Worker,
 	})
 	if err != nil {

@@ -45,12 +45,16 @@ const selectDelivery = `
 
 func scanDelivery(row pgx.Row, d *NoticeDelivery) error {
 	err := scanEvent(row, &d.Event, &d.Channel, &d.Channels, &d.Status, &d.Attempts, &d.NextAt, &d.EndedAt, &d.LastError, &d.seq)
-	for _, moment := range []*time.Time{d.NextAt, d.EndedAt} {
+	inUTC(d.NextAt, d.EndedAt)
+	return err
+}
+
+func inUTC(moments ...*time.Time) {
+	for _, moment := range moments {
 		if moment != nil {
 			*moment = moment.UTC()
 		}
 	}
-	return err
 }
 
 // DeliveryFilter picks deliveries. An empty text picks all, and so does a Limit of 0.
@@ -96,8 +100,8 @@ func (r Reader) Backlogs(ctx context.Context) ([]Backlog, error) {
 		FROM deliveries d JOIN events e ON e.seq = d.event WHERE ended_at IS NULL GROUP BY d.channel`)
 }
 
-// channelKey is the key of the lock on the channel that an expression names.
-func channelKey(name string) string { return `(hashtext(` + name + `) & 2147483647)` }
+// nameKey is the key of the lock on the name that an expression gives.
+func nameKey(name string) string { return `(hashtext(` + name + `) & 2147483647)` }
 
 // OwedChannels returns those whose oldest delivery is due, and that have no job queued or under way.
 func (r Reader) OwedChannels(ctx context.Context, jobKind string) ([]string, error) {
@@ -105,7 +109,7 @@ func (r Reader) OwedChannels(ctx context.Context, jobKind string) ([]string, err
 		SELECT channel FROM (
 			SELECT DISTINCT ON (channel) channel, next_at FROM deliveries WHERE ended_at IS NULL ORDER BY channel, event) oldest
 		WHERE next_at <= $3
-		AND `+channelKey("channel")+` NOT IN (
+		AND `+nameKey("channel")+` NOT IN (
 			SELECT objid::bigint FROM pg_locks
 			WHERE locktype = 'advisory' AND classid::bigint = $1
 			AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
@@ -121,19 +125,26 @@ type Outbox struct {
 	channel string
 }
 
-// WithOutbox calls f unless another worker has the channel. Its connection is not
-// the pool's, which slow receivers could otherwise drain.
+// WithOutbox calls f unless another worker has the channel.
 func (db *DB) WithOutbox(ctx context.Context, channel string, f func(*Outbox) error) error {
+	return db.withNameLocked(ctx, channelLock, channel, func(conn *pgx.Conn) error {
+		return f(&Outbox{Reader: db.on(conn), conn: conn, channel: channel})
+	})
+}
+
+// withNameLocked calls f unless another connection has the lock. Its own is not the
+// pool's, which slow receivers could otherwise drain.
+func (db *DB) withNameLocked(ctx context.Context, class int32, name string, f func(*pgx.Conn) error) error {
 	conn, err := pgx.ConnectConfig(ctx, db.Pool.Config().ConnConfig)
 	if err != nil {
 		return err
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
 	var locked bool
-	if err := conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, `+channelKey("$2")+`)`, channelLock, channel).Scan(&locked); !locked {
+	if err := conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, `+nameKey("$2")+`)`, class, name).Scan(&locked); !locked {
 		return err
 	}
-	return f(&Outbox{Reader: db.on(conn), conn: conn, channel: channel})
+	return f(conn)
 }
 
 // Next returns the oldest delivery that has not ended, or nil unless that is due.

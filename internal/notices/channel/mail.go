@@ -1,6 +1,7 @@
 package channel
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -79,6 +80,9 @@ func (m *mailer) compose(message Message) (*mail.Msg, error) {
 		text += message.Link + "\n\n"
 	}
 	letter.SetBodyString(mail.TypeTextPlain, text+message.footer()+"\n")
+	for _, file := range message.Attachments {
+		letter.AttachReadSeeker(file.Name, bytes.NewReader(file.Content), mail.WithFileContentType(mail.ContentType(file.Type)))
+	}
 	return letter, nil
 }
 

@@ -20,6 +20,14 @@ type Message struct {
 	// Link may be empty.
 	Link  string
 	Facts Facts
+	// Attachments go only by e-mail.
+	Attachments []Attachment
+}
+
+// Attachment is a file, with its media type.
+type Attachment struct {
+	Name, Type string
+	Content    []byte
 }
 
 // Facts are the figures of a message, for a program that receives it.

@@ -3,10 +3,13 @@ package noticetest
 import (
 	"bytes"
 	"crypto/tls"
+	"encoding/base64"
 	"encoding/pem"
+	"errors"
 	"io"
 	"log"
 	"mime"
+	"mime/multipart"
 	"mime/quotedprintable"
 	"net"
 	"net/http"
@@ -153,7 +156,36 @@ func readMail(whole []byte) (Notice, error) {
 	if n.Subject, err = new(mime.WordDecoder).DecodeHeader(message.Header.Get("Subject")); err != nil {
 		return n, err
 	}
-	text, err := io.ReadAll(quotedprintable.NewReader(message.Body))
-	n.Text = strings.ReplaceAll(string(text), "\r\n", "\n")
+	text := io.Reader(quotedprintable.NewReader(message.Body))
+	if _, params, _ := mime.ParseMediaType(message.Header.Get("Content-Type")); params["boundary"] != "" {
+		if n.Files, err = readParts(multipart.NewReader(message.Body, params["boundary"])); err != nil {
+			return n, err
+		}
+		text = bytes.NewReader(n.Files[""])
+		delete(n.Files, "")
+	}
+	content, err := io.ReadAll(text)
+	n.Text = strings.ReplaceAll(string(content), "\r\n", "\n")
 	return n, err
+}
+
+// readParts decodes them by their file names. The text has none.
+func readParts(parts *multipart.Reader) (map[string][]byte, error) {
+	files := map[string][]byte{}
+	for {
+		part, err := parts.NextPart()
+		if errors.Is(err, io.EOF) {
+			return files, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		content := io.Reader(part)
+		if part.Header.Get("Content-Transfer-Encoding") == "base64" {
+			content = base64.NewDecoder(base64.StdEncoding, part)
+		}
+		if files[part.FileName()], err = io.ReadAll(content); err != nil {
+			return nil, err
+		}
+	}
 }

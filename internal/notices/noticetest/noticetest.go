@@ -24,6 +24,8 @@ type Notice struct {
 	Body string
 	// To are the recipients that a mail was taken for.
 	To []string
+	// Files are a mail's attachments, by name.
+	Files map[string][]byte
 }
 
 // patience is how long a test waits for a notice.
