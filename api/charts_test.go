@@ -42,9 +42,9 @@ func TestCharts(t *testing.T) {
 		"components": [{"series": "demo.a", "measure": "level", "segment": "money"}, {"series": "b", "measure": "level"}]}`, "ready")
 	s.Put("t", `{"kind": "tracker", "frequency": "monthly", "inputs": [{"monitor": "c", "indicator": "ciss"}]}`, "ready")
 
-	wantChart(t, s, "indicators/c?shade=slump&to=2020", "<script>&", "high 0.25", "slump = 1", "Data from 1 Jan 2020 to 31 Dec 2020", "SIMULATED DATA")
-	wantChart(t, s, "indicators/c?fields=mean_rank,ciss&title=Mine", "Mine", "mean_rank", "high (ciss) 0.25")
-	wantChart(t, s, "indicators/t", "provisional", "to Mar 2022", "SIMULATED DATA")
+	wantChart(t, s, "indicators/c?shade=slump&to=2020", "<script>&", "Threshold high: 0.250", "slump = 1", "Data from 1 Jan 2020 to 31 Dec 2020", "SIMULATED DATA")
+	wantChart(t, s, "indicators/c?fields=mean_rank,ciss&title=Mine", "Mine", "Mean rank", "Threshold high (Systemic stress (CISS)): 0.250")
+	wantChart(t, s, "indicators/t", "Provisional", "to Mar 2022", "SIMULATED DATA")
 	wantChart(t, s, "contributions/c", "money", "correlation discount")
 	wantChart(t, s, "heat-map/c?date=2021-05-01", "30 Apr 2021", "b_level")
 	wantChart(t, s, "series/demo.a?from=2020-03-03&to=2020-03-03&as_of=2999-01-01", "3 Mar 2020", "As known on 1 Jan 2999")
@@ -55,7 +55,7 @@ func TestCharts(t *testing.T) {
 	s.Put("v", `{"kind": "quantile_var", "frequency": "weekly", "variables": [{"series": "demo.a", "name": "a"}, {"series": "b"}], "lags": 1,
 		"horizons": 2, "paths": 1000, "bootstrap": {"draws": 0}, "responses": {"subsamples": 0}}`, "ready")
 	wantChart(t, s, "fan-chart/v", "Percentiles of b,")
-	wantChart(t, s, "fan-chart/v?variable=a&origin=2021-06-01", "Percentiles of A,", "outcome")
+	wantChart(t, s, "fan-chart/v?variable=a&origin=2021-06-01", "Percentiles of A,", "Outcome")
 	s.Refused(422, "GET", "/v1/charts/fan-chart/v?variable=z", "", "variable", "a")
 
 	s.Refused(422, "GET", "/v1/charts/indicators/c?shade=b", "", "shade", "0 and 1")

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"mime"
@@ -56,27 +55,22 @@ func (s *server) tableETag(p *param.Table, version string) string {
 // and on version. It builds the table only if the caller lacks it, and never
 // holds the text in memory.
 func (s *server) streamTable(p *param.Table, version string, build func() (*rows.Table, error)) (*stream, error) {
+	// A workbook is built first, so that one which is too large is refused and not cut
+	// short. Its ETag is of its content, as its labels can change while its values don't.
+	isWorkbook := p.Format == param.XLSX
 	etag := s.tableETag(p, version)
-	if matches(p.IfNoneMatch, etag) {
+	if !isWorkbook && matches(p.IfNoneMatch, etag) {
 		return tagged(etag, "", nil), nil
 	}
 	table, err := build()
 	if err != nil {
 		return nil, err
 	}
-	contentType, write := writerOf(p, table)
-	if p.Format == param.XLSX {
-		// A workbook is built first, so that one which is too large is refused and not cut short.
-		var body bytes.Buffer
-		if err := write(&body); err != nil {
-			return nil, err
-		}
-		write = func(w io.Writer) error {
-			_, err := body.WriteTo(w)
-			return err
-		}
+	if isWorkbook {
+		return sendTable(p, table)
 	}
-	return named(p, tagged(etag, contentType, write)), nil
+	contentType, write := writerOf(p, table)
+	return tagged(etag, contentType, write), nil
 }
 
 // named has a browser save a workbook under a name that Excel opens.

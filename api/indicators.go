@@ -73,7 +73,11 @@ func (s *server) indicators(ctx context.Context, in *indicatorsRequest) (*stream
 		if p.Report != nil && len(p.Report.ProjectedFrom) > 0 {
 			table = table.With("projection", func(i int) rows.Cell { return rows.Bool(hasProjection(p, list[i], frequency)) })
 		}
-		return in.Add(table, calendar, func(i int) series.Date { return list[i].Date }), nil
+		table = in.Add(table, calendar, func(i int) series.Date { return list[i].Date })
+		if in.Format == param.XLSX {
+			table.Beside, err = s.indicatorNotes(ctx, p, table.Columns)
+		}
+		return table, err
 	})
 }
 

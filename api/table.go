@@ -56,6 +56,7 @@ func (s *server) table(ctx context.Context, in *tableRequest) (*stream, error) {
 	}
 	var version strings.Builder
 	var columns sideBySide
+	var notes []rows.Field
 	// One snapshot, so that no column has an upload that another lacks.
 	err = s.db.View(ctx, func(r store.Reader) error {
 		sources, err := in.find(ctx, &sourceFinder{Reader: r, cutoff: cutoff})
@@ -65,7 +66,12 @@ func (s *server) table(ctx context.Context, in *tableRequest) (*stream, error) {
 		for _, source := range sources {
 			version.WriteString(source.version)
 		}
-		if !matches(in.IfNoneMatch, s.tableETag(&in.Table, version.String())) {
+		if in.Format == param.XLSX {
+			if notes, err = s.sourceNotes(ctx, r, cutoff, sources); err != nil {
+				return err
+			}
+		}
+		if in.Format == param.XLSX || !matches(in.IfNoneMatch, s.tableETag(&in.Table, version.String())) {
 			columns, err = in.read(ctx, sources, span)
 		}
 		return err
@@ -73,7 +79,7 @@ func (s *server) table(ctx context.Context, in *tableRequest) (*stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.streamTable(&in.Table, version.String(), func() (*rows.Table, error) { return in.layout(columns) })
+	return s.streamTable(&in.Table, version.String(), func() (*rows.Table, error) { return in.layout(columns, notes) })
 }
 
 func (in *tableRequest) find(ctx context.Context, f *sourceFinder) ([]tableSource, error) {
@@ -127,7 +133,7 @@ func tableTooLarge() error {
 	return fault.Invalidf("", "the table would have over %d cells: ask for fewer columns, fewer dates with from and to, or a lower frequency", maxTableCells)
 }
 
-func (in *tableRequest) layout(columns sideBySide) (*rows.Table, error) {
+func (in *tableRequest) layout(columns sideBySide, notes []rows.Field) (*rows.Table, error) {
 	dates := param.Page(&in.History, columns.dates())
 	if len(dates)*len(columns) > maxTableCells {
 		return nil, tableTooLarge()
@@ -155,6 +161,6 @@ func (in *tableRequest) layout(columns sideBySide) (*rows.Table, error) {
 			return nil, fault.Invalidf("series", "two columns would be named %q: write the series' id in another case, such as %s", name, strings.ToUpper(name))
 		}
 	}
-	table.Beside = rows.Fields(columns.facts(dates))
+	table.Beside = append(rows.Fields(columns.facts(dates)), notes...)
 	return table, nil
 }

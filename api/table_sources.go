@@ -20,6 +20,8 @@ const maxTableColumns = 1000
 // tableSource is what one column of a table is read from.
 type tableSource struct {
 	name string
+	// info is nil for an indicator.
+	info *store.SeriesInfo
 	// version identifies its values, for the ETag.
 	version string
 	// frequency is empty, and read is nil, for a monitor that had published nothing.
@@ -89,7 +91,7 @@ func (f *sourceFinder) series(ctx context.Context, id string) (tableSource, erro
 	read := func(ctx context.Context, p param.Aggregation, span series.Span) (datedColumn, error) {
 		return readSeriesColumn(ctx, f.Reader, info, p, span, f.cutoff)
 	}
-	return tableSource{name: id, version: seriesVersion(info), frequency: info.Frequency, read: read}, nil
+	return tableSource{name: id, info: info, version: seriesVersion(info), frequency: info.Frequency, read: read}, nil
 }
 
 func (f *sourceFinder) indicator(ctx context.Context, name string) (tableSource, error) {

@@ -200,3 +200,11 @@ groups:
           team: operations
         annotations:
           summary: "Notices do not get through the channel {{ $labels.channel }}"
+
+      - alert: SysriskBriefingOverdue
+        expr: max by (briefing) (sysrisk_briefing_overdue_seconds) > 900
+        labels:
+          severity: warning
+          team: operations
+        annotations:
+          summary: "The briefing {{ $labels.briefing }} is due, but has not been mailed"

@@ -270,3 +270,16 @@ tests:
         exp_alerts:
           - exp_labels: {channel: desk, severity: warning, team: operations}
             exp_annotations: {summary: Notices do not get through the channel desk}
+
+  - name: a briefing alerts once it is a quarter of an hour overdue
+    interval: 1m
+    input_series:
+      - series: sysrisk_briefing_overdue_seconds{briefing="weekly"}
+        values: 0+60x20
+    alert_rule_test:
+      - {eval_time: 15m, alertname: SysriskBriefingOverdue}
+      - eval_time: 16m
+        alertname: SysriskBriefingOverdue
+        exp_alerts:
+          - exp_labels: {briefing: weekly, severity: warning, team: operations}
+            exp_annotations: {summary: "The briefing weekly is due, but has not been mailed"}

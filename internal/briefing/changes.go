@@ -53,7 +53,10 @@ func (w *writer) findChanges(ctx context.Context) error {
 	case w.Shift == nil && lack == "":
 		w.changes = []string{"It had no value then to compare with."}
 	case w.Shift == nil:
-		w.changes = []string{lack + ", so there is no value of that time to compare with."}
+		w.changes = []string{lack + "."}
+		if last := w.Headline.Change; last != nil {
+			w.changes = append(w.changes, "Its latest value is "+last.Text+".")
+		}
 	default:
 		w.changes = []string{w.Shift.Text}
 		if err := w.findParts(ctx); err != nil {
@@ -212,7 +215,7 @@ func (w *writer) findCrossings(ctx context.Context, then *report.Card) error {
 			if c.Breached {
 				event = "breached "
 			}
-			events = append(events, event+when(s.Calendar(), c.Date))
+			events = append(events, event+figure.When(s.Calendar(), c.Date))
 		}
 		switch earlier := thresholdIn(then, t.Name); {
 		case len(events) > mostEach:
@@ -234,15 +237,4 @@ func thresholdIn(card *report.Card, name string) *report.Threshold {
 		return &card.Thresholds[at]
 	}
 	return nil
-}
-
-func when(calendar series.Calendar, date series.Date) string {
-	period := figure.Period(calendar, date)
-	switch calendar.Frequency {
-	case series.Daily:
-		return "on " + period
-	case series.Weekly:
-		return "in the " + period
-	}
-	return "in " + period
 }

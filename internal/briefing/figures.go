@@ -18,14 +18,17 @@ var figureSizes = charts.Options{Width: charts.Width, TitleSize: 10.5, ChartHeig
 
 var changeFigure = monitor.ChangeFigure().Name
 
-// briefed returns the figures that a kind has marked. A change alone would lack its history.
+// briefed returns the figures that a kind has marked, or else its indicators. The change,
+// which every kind that has one marks, is detail and comes last.
 func briefed(all []monitor.Figure) []monitor.Figure {
-	marked := slices.DeleteFunc(slices.Clone(all), func(f monitor.Figure) bool { return !f.Briefed })
-	if slices.ContainsFunc(marked, func(f monitor.Figure) bool { return f.Name != changeFigure }) {
-		return marked
+	those := func(wanted func(monitor.Figure) bool) []monitor.Figure {
+		return slices.DeleteFunc(slices.Clone(all), func(f monitor.Figure) bool { return !wanted(f) })
 	}
-	history := slices.IndexFunc(all, func(f monitor.Figure) bool { return f.Name == monitor.IndicatorsFigure().Name })
-	return append([]monitor.Figure{all[history]}, marked...)
+	marked := those(func(f monitor.Figure) bool { return f.Briefed && f.Name != changeFigure })
+	if len(marked) == 0 {
+		marked = those(func(f monitor.Figure) bool { return f.Name == monitor.IndicatorsFigure().Name })
+	}
+	return append(marked, those(func(f monitor.Figure) bool { return f.Briefed && f.Name == changeFigure })...)
 }
 
 func (w *writer) drawFigures(ctx context.Context) error {
@@ -59,8 +62,10 @@ func (w *writer) draw(ctx context.Context, f monitor.Figure) error {
 	if err != nil {
 		return err
 	}
-	// The entry has the monitor's title and warnings.
-	drawn.Subject = ""
+	// The entry has the monitor's warnings, and says how to read its headline.
+	if w.Headline != nil && drawn.Reading == w.Headline.Reading {
+		drawn.Reading = ""
+	}
 	drawn.Warnings = slices.DeleteFunc(drawn.Warnings, func(warning string) bool { return slices.Contains(sentences(w.Warnings), warning) })
 	// What can't be laid out is found here, so that every format has the same figures.
 	if _, err := charts.Lay(drawn, figureSizes); err != nil {

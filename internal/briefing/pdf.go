@@ -125,21 +125,22 @@ func entryHead(e Entry) *canvas.Drawing {
 }
 
 // addEntry returns the position of the page on which the entry starts. It shares one
-// only if its words and its first drawing fit there.
+// only if its words and its first figure fit there.
 func (f *flow) addEntry(e Entry) (start int, err error) {
 	words := append([]charts.Block{{Drawing: entryHead(e), Gap: 26}}, topicBlocks(e.Topics, 6)...)
-	var figures []charts.Block
+	var figures [][]charts.Block
 	for _, each := range e.Figures {
+		each.Subject = "" // Each page names the monitor.
 		blocks, err := charts.Lay(&each.Figure, figureSizes)
 		if err != nil {
 			return 0, err
 		}
 		blocks[0].Gap = 15
-		figures = append(figures, blocks...)
+		figures = append(figures, blocks)
 	}
 	opening := words
 	if len(figures) > 0 {
-		opening = slices.Concat(words, unbroken(figures))
+		opening = slices.Concat(words, figures[0])
 	}
 	f.running = nil
 	if len(f.pages) == 0 || f.page().Height+heightOf(opening) > pageRoom {
@@ -148,7 +149,11 @@ func (f *flow) addEntry(e Entry) (start int, err error) {
 	start = len(f.pages) - 1
 	f.running = charts.Paragraph(quietStyle, quietStyle.Fit(e.Title, charts.Width-60)+", continued", charts.Width)
 	f.running.Height += 8
-	f.add(slices.Concat(words, figures))
+	f.add(words)
+	for _, blocks := range figures {
+		f.makeRoom(blocks)
+		f.add(blocks)
+	}
 	return start, nil
 }
 

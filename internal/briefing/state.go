@@ -93,7 +93,12 @@ func (w *writer) topics() []Topic {
 		if t.Doubt != "" && strings.Contains(doubt, t.Doubt) {
 			t.Doubt = "The monitor is not current."
 		}
-		thresholds = append(thresholds, join(thresholdText(t), t.Meaning, t.Rarity))
+		// The headline stands just above.
+		if w.Headline != nil && t.Indicator == w.Headline.Indicator {
+			t.Rule = strings.Replace(t.Rule, w.Headline.Label+": ", "It ", 1)
+			t.Now = ""
+		}
+		thresholds = append(thresholds, join(thresholdText(t), t.Rarity))
 	}
 	return withSentences(
 		Topic{"Not current", figure.Warn, []string{doubt}},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/figure"
@@ -30,6 +31,7 @@ func (b *Briefing) summarise() {
 		}
 		n.thresholds += len(e.Thresholds)
 		isCurrent := doubt == ""
+		var unknown []string
 		for _, t := range e.Thresholds {
 			if !isCurrent {
 				t.Doubt = "" // The monitor's own reason stands for them all.
@@ -44,9 +46,13 @@ func (b *Briefing) summarise() {
 				breached = append(breached, about(text))
 			case engine.Unknown:
 				n.unknown++
-				doubt = join(doubt, nameOf(t)+" can't be judged.", t.Doubt)
+				unknown = append(unknown, join(nameOf(t)+" can't be judged.", t.Doubt))
 			}
 		}
+		if !isCurrent && len(unknown) > 1 {
+			unknown = []string{fmt.Sprintf("So %d thresholds can't be judged.", len(unknown))}
+		}
+		doubt = join(doubt, join(unknown...))
 		if doubt != "" {
 			doubts = append(doubts, about(doubt))
 		}
@@ -61,7 +67,7 @@ func (b *Briefing) summarise() {
 		}
 	}
 	if len(warned) > 0 {
-		warned = []string{"See those of " + listed(warned) + "."}
+		warned = []string{"There are warnings about “" + strings.Join(warned, "”, “") + "”."}
 	}
 	b.Verdict = n.verdict()
 	b.AllClear = b.Verdict.Tone == figure.Good

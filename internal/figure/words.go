@@ -139,6 +139,17 @@ func Periods(calendar series.Calendar, first, last series.Date) string {
 	return Period(calendar, first) + " to " + Period(calendar, last)
 }
 
+// When places an event in a period, as in: on 2 Jan 2006, or in 2009 Q3.
+func When(calendar series.Calendar, date series.Date) string {
+	switch calendar.Frequency {
+	case series.Daily:
+		return "on " + Period(calendar, date)
+	case series.Weekly:
+		return "in the " + Period(calendar, date)
+	}
+	return "in " + Period(calendar, date)
+}
+
 // namedByDays reports whether a calendar's periods are not the plain ones of their dates.
 func namedByDays(calendar series.Calendar) bool {
 	const monday = series.Date(18995) // 3 January 2022

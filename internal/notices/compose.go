@@ -31,22 +31,24 @@ func (n *Notices) compose(ctx context.Context, d *store.NoticeDelivery) (channel
 	if e.Threshold != "" {
 		facts.Direction = directionOf(e)
 	}
-	calendar := series.Calendar{Frequency: series.Daily}
-	var isProvisional bool
+	t := terms{calendar: series.Calendar{Frequency: series.Daily}, label: monitor.Labels{}.Of(e.Indicator)}
 	if e.Value != nil {
 		p, err := n.engine.Published(ctx, &store.Monitor{Node: store.Node{Key: e.MonitorKey, ID: e.Monitor}}, e.At)
 		if store.Passing(err) {
 			return channel.Message{}, err
 		}
 		if p != nil && p.Number == e.Revision {
-			calendar = p.Calendar()
-			isProvisional = p.ProvisionalAmong([]string{e.Indicator})(*e.Date)
+			describer := n.engine.Describer(ctx, n.db.Reader, e.At)
+			t = terms{p.Calendar(), describer.Labels(p.Definition).Of(e.Indicator), p.ProvisionalAmong([]string{e.Indicator})(*e.Date)}
+			if store.Passing(describer.Err()) {
+				return channel.Message{}, describer.Err()
+			}
 			if e.Type == store.ThresholdBreached || e.Type == store.ThresholdCleared {
 				facts.Change = n.changeOf(ctx, p, e)
 			}
 		}
 	}
-	lines := linesOf(e, calendar, isProvisional, facts.Change)
+	lines := linesOf(e, t, facts.Change)
 	if missing := n.db.Routes().Missing(d.Channels); len(missing) > 0 {
 		lines = append(lines, fmt.Sprintf("This was also meant for a channel that is not configured: %s. Tell the operator.", strings.Join(missing, ", ")))
 	}

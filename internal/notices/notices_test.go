@@ -22,6 +22,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/backup"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/notices"
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
@@ -155,8 +156,9 @@ func TestANoticeSaysWhatWhenHowFarAndWhichParts(t *testing.T) {
 	mailed := mail.Await(1)[0]
 	r.equal(mailed.Subject, `[sysrisk] Breached: threshold "crisis" of stress`)
 	r.has(mailed.Text, "Monitor: Stress <b>\n", "https://risk.example.org/#/monitors/stress\n",
-		fmt.Sprintf("ciss was %.4g on 2024-06-14, which is %.4g above the level of 0.2.", change["after"], change.Number("after")-0.2),
-		fmt.Sprintf("moved most:\n- %s: %+.4g\n", largest["part"], largest["change"]))
+		"(CISS) was "+figure.Number(change.Number("after")),
+		fmt.Sprintf("on 14 Jun 2024, which is %s above the level of 0.200.", figure.Number(change.Number("after")-0.2)),
+		fmt.Sprintf("moved most:\n- %s: %s\n", largest["part"], figure.Signed(largest.Number("change"))))
 	id := r.Rows("/v1/events")[0]["id"]
 	r.equal([]string{mailed.ID, posted.ID}, []any{id, id})
 	t.Log(mailed.Text)

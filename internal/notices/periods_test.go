@@ -59,7 +59,7 @@ func TestTheFirstDaysOfASumNeitherClearNorBreachForWantOfTheRest(t *testing.T) {
 	expect("fall threshold.breached 2024-05-01", "formula threshold.cleared 2024-05-01", "high threshold.cleared 2024-05-01", "low threshold.breached 2024-05-01")
 }
 
-func TestANoticeNamesTheDaysOfAPeriodAndABreachThatIsKeptOpen(t *testing.T) {
+func TestANoticeNamesThePeriodAndABreachThatIsKeptOpen(t *testing.T) {
 	t.Parallel()
 	hook := noticetest.StartWebhook(t, channel.Webhook)
 	r := start(t, hook.Channel("hook", channel.Monitors))
@@ -67,8 +67,8 @@ func TestANoticeNamesTheDaysOfAPeriodAndABreachThatIsKeptOpen(t *testing.T) {
 	r.Put("m", `{"kind": "tracker", "frequency": "quarterly", "inputs": [{"series": "q"}],
 		"thresholds": [{"name": "high", "indicator": "q", "above": 5, "margin": 1}]}`, "ready")
 	r.has(gjson.Get(hook.Await(1)[0].Body, "data.text").String(),
-		"q was 4.5 in the period 2024-01-01 to 2024-03-31, which is 0.5 below the level of 5.",
-		"The breach began in the period 2023-10-01 to 2023-12-31.", "That value does not end the breach.")
+		"q was 4.50 in 2024 Q1, which is 0.500 below the level of 5.",
+		"The breach began in 2023 Q4.", "That value does not end the breach.")
 }
 
 func TestChannelsThatHearOfNoMonitorAreWarnedOf(t *testing.T) {

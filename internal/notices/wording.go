@@ -3,11 +3,11 @@ package notices
 import (
 	"crypto/rand"
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -66,8 +66,15 @@ var openings = map[store.EventType]string{
 	store.ServiceResumed:   "No separate notices are sent for these.",
 }
 
-// linesOf words an event. change may be nil.
-func linesOf(e store.Event, calendar series.Calendar, isProvisional bool, change *channel.Change) (lines []string) {
+// terms put an event's indicator in words.
+type terms struct {
+	calendar      series.Calendar
+	label         monitor.Label
+	isProvisional bool
+}
+
+// linesOf words an event, with its numbers as the page shows them. change may be nil.
+func linesOf(e store.Event, t terms, change *channel.Change) (lines []string) {
 	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
 	if e.Title != "" {
 		add("Monitor: %s", e.Title)
@@ -87,21 +94,22 @@ func linesOf(e store.Event, calendar series.Calendar, isProvisional bool, change
 		add("It was breached at the last value that counts.")
 	}
 	if e.Value != nil && e.Level != nil {
-		add("%s", readingOf(e, calendar))
+		add("%s", readingOf(e, t))
 	}
-	if isProvisional {
+	if t.isProvisional {
 		add("That value is provisional.")
 	}
 	if e.Breached && e.Since != nil && e.Date != nil && *e.Since != *e.Date {
-		add("The breach began %s.", when(calendar, *e.Since))
+		add("The breach began %s.", figure.When(t.calendar, *e.Since))
 	}
 	if e.Breached && e.Value != nil && e.Level != nil && !isBeyond(e) {
 		add("That value does not end the breach. A margin, clear_after, a missing input or an unfinished sum can keep one open.")
 	}
 	if change != nil {
-		add("Since %s, when it was %s, these parts moved most:", periodOf(calendar, change.From), figure(change.Before, usualDigits))
+		_, factor := t.label.AsShown()
+		add("It was %s %s. Since then these parts moved most:", figure.Number(factor*change.Before), figure.When(t.calendar, change.From))
 		for _, part := range change.Parts {
-			add("- %s: %s", part.Part, signed(part.Change))
+			add("- %s: %s", part.Part, figure.Signed(factor*part.Change))
 		}
 	}
 	switch {
@@ -128,52 +136,21 @@ func isBeyond(e store.Event) bool {
 	return *e.Value > *e.Level
 }
 
-// periodOf names the days that a row's date stands for. The date alone would pass
-// for the day of the value, though a quarter's is three months before its end.
-func periodOf(calendar series.Calendar, date series.Date) string {
-	if calendar.Frequency == series.Daily {
-		return date.String()
-	}
-	days := calendar.Extent(date)
-	return fmt.Sprintf("the period %s to %s", days.From, days.Through)
-}
-
-func when(calendar series.Calendar, date series.Date) string {
-	if calendar.Frequency == series.Daily {
-		return "on " + periodOf(calendar, date)
-	}
-	return "in " + periodOf(calendar, date)
-}
-
 // readingOf says how far the value is from the level, with the digits that it takes to tell them apart.
-func readingOf(e store.Event, calendar series.Calendar) string {
-	value, level := *e.Value, *e.Level
-	digits := usualDigits
-	for value != level && figure(value, digits) == figure(level, digits) {
-		digits++
-	}
+func readingOf(e store.Event, t terms) string {
+	label, factor := t.label.AsShown()
+	value := factor * *e.Value
+	level := factor * *e.Level
 	distance := "at"
 	if value > level {
-		distance = figure(value-level, usualDigits) + " above"
+		distance = figure.Number(value-level) + " above"
 	} else if value < level {
-		distance = figure(level-value, usualDigits) + " below"
+		distance = figure.Number(level-value) + " below"
 	}
-	return fmt.Sprintf("%s was %s %s, which is %s the level of %s.", e.Indicator, figure(value, digits), when(calendar, *e.Date), distance, figure(level, digits))
-}
-
-const usualDigits = 4
-
-// figure rounds to significant digits, but keeps the whole part of a number of ordinary size.
-func figure(x float64, digits int) string {
-	if size := math.Abs(x); size >= math.Pow10(digits)-0.5 && size < 1e15 {
-		return strconv.FormatFloat(x, 'f', 0, 64)
+	when := figure.When(t.calendar, *e.Date)
+	if about := label.Period(t.calendar, *e.Date); about != figure.Period(t.calendar, *e.Date) {
+		when = fmt.Sprintf("for %s (as seen %s)", about, when)
 	}
-	return strconv.FormatFloat(x, 'g', digits, 64)
-}
-
-func signed(x float64) string {
-	if x > 0 {
-		return "+" + figure(x, usualDigits)
-	}
-	return figure(x, usualDigits)
+	valueText, levelText := figure.Apart(value, level)
+	return fmt.Sprintf("%s was %s %s, which is %s the level of %s.", label.Text, figure.WithUnits(valueText, label.Units), when, distance, levelText)
 }

@@ -17,6 +17,7 @@ const routes = [
   ["", overview],
   ["monitors/*", async (id) => (await import("./views/monitor.js")).monitorView(id)],
   ["compare", async () => (await import("./views/compare.js")).compare()],
+  ["briefing", async () => (await import("./views/briefing.js")).briefing()],
   ["series", async () => (await import("./views/series-list.js")).seriesList()],
   ["series/*", async (id) => (await import("./views/series.js")).seriesView(id)],
   ["upload", async () => (await import("./views/upload.js")).upload()],

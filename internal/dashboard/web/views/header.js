@@ -8,6 +8,7 @@ import { account } from "./sign-in.js";
 const menu = [
   ["", "Overview"],
   ["compare", "Compare"],
+  ["briefing", "Briefing"],
   ["series", "Series"],
   ["upload", "Upload"],
   ["templates", "New monitor"],
