@@ -53,10 +53,7 @@ func (w *writer) findChanges(ctx context.Context) error {
 	case w.Shift == nil && lack == "":
 		w.changes = []string{"It had no value then to compare with."}
 	case w.Shift == nil:
-		w.changes = []string{lack + "."}
-		if last := w.Headline.Change; last != nil {
-			w.changes = append(w.changes, "Its latest value is "+last.Text+".")
-		}
+		w.changes = []string{lack + ", so there is nothing to compare with."}
 	default:
 		w.changes = []string{w.Shift.Text}
 		if err := w.findParts(ctx); err != nil {

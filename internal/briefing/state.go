@@ -100,10 +100,15 @@ func (w *writer) topics() []Topic {
 		}
 		thresholds = append(thresholds, join(thresholdText(t), t.Rarity))
 	}
+	var lastChange []string
+	if w.Shift == nil && w.Headline != nil && w.Headline.Change != nil {
+		lastChange = []string{figure.Sentence(w.Headline.Change.Text)}
+	}
 	return withSentences(
 		Topic{"Not current", figure.Warn, []string{doubt}},
 		Topic{"Thresholds", "", thresholds},
 		Topic{"Since " + dayOf(w.request.Since), "", slices.Concat([]string{join(slices.Clone(w.changes)...)}, w.crossings)},
+		Topic{"Last change", "", lastChange},
 		Topic{"Warnings", figure.Warn, sentences(w.Warnings)},
 		Topic{"Left out", figure.Warn, w.Gaps},
 	)
