@@ -24,7 +24,7 @@ import (
 
 // unreleased lists the kinds and forms that no release has had yet, and so no
 // backup, as in "ciss" or "ciss state head".
-var unreleased = []string{"connectedness", "early_warning", "firm_risk", "growth_at_risk document outcomes", "hurdle document hurdle covariates", "credit_risk document credit firms at risk", "stress_indices document real-time fits"}
+var unreleased = []string{"connectedness", "early_warning", "firm_risk", "growth_at_risk document outcomes", "hurdle document hurdle covariates", "credit_risk document credit firms at risk", "stress_indices document real-time fits", "stress_indices state mark"}
 
 func TestStoredBackupsOfEveryKindGoOnAsIfUninterrupted(t *testing.T) {
 	t.Parallel()

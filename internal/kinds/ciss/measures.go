@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	model "github.com/sysrisk/sysrisk/internal/models/ciss"
 	"github.com/sysrisk/sysrisk/internal/models/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
@@ -21,6 +20,10 @@ type Measures struct {
 	Dates []series.Date
 	// Result says what the days rest on, and has no rows.
 	Result *monitor.Result
+	// Unchanged is a date before which Panel is as it was at the last update.
+	Unchanged series.Date
+	// Kept is for the next update to go on from, or nil.
+	Kept *Measured
 
 	inputs *market
 }
@@ -31,54 +34,52 @@ func (m *Measures) FirstAffected(changed series.Date) series.Date {
 	return m.inputs.Date(min(m.inputs.firstAffected(changed), m.inputs.end-1))
 }
 
-// Measure computes the components' whole history, without saved state.
-func (d *Definition) Measure(ctx context.Context, data monitor.Data) (*Measures, error) {
-	inputs, err := d.load(ctx, data)
+// Measure returns the components' whole history. It goes on from the Kept of an
+// earlier update, which may be nil, if no input has changed before that. The kind
+// must have [MeasuresForm] among its forms.
+func (d *Definition) Measure(ctx context.Context, run *monitor.Run, kept *Measured) (*Measures, error) {
+	inputs, err := d.load(ctx, run.Data)
+	if err != nil {
+		return nil, err
+	}
+	last, err := inputs.validMark(ctx, run)
 	if err != nil {
 		return nil, err
 	}
 	m := d.model(inputs)
-	quotes := inputs.quotes(len(d.Components), inputs.firstDay, inputs.end)
-	state, histories := m.Start(inputs.firstDay)
-	days, _ := m.Advance(state, histories, quotes)
-	d.warn(data, inputs, m, state, histories)
-
-	measures := &Measures{Result: inputs.result(data, state), inputs: inputs}
-	excluded := make([]bool, len(days))
-	for t := range days {
-		date := inputs.Date(inputs.firstDay + t)
-		measures.Dates = append(measures.Dates, date)
-		excluded[t] = inputs.legs[0].Excluded(date)
+	measures := &Measures{Unchanged: series.MinDate, inputs: inputs}
+	if last != nil {
+		measures.Unchanged = inputs.Date(last.Day)
 	}
-	measures.Panel = d.panelOf(m, m.Raw(inputs.firstDay, quotes), days)
-	screened := measures.Panel
-	if slices.Contains(excluded, true) {
-		// Later measures and ranks remember a quote, so they are taken again without it.
-		for i := range quotes {
-			quotes[i].Excluded = excluded
-		}
-		state, histories = m.Start(inputs.firstDay)
-		days, _ = m.Advance(state, histories, quotes)
-		screened = d.panelOf(m, m.Raw(inputs.firstDay, quotes), days).Without(func(_, t int) bool { return excluded[t] })
+	if last == nil || kept == nil || kept.stamp != last.Stamp {
+		kept = d.unmeasured(m, inputs)
 	}
-	openFrom := inputs.openFrom(len(d.Components))
-	measures.ForFit = screened.Without(func(i, t int) bool { return measures.Dates[t] >= openFrom[i] })
-	if monitor.EstimatingOf(data.Definition).Screen == monitor.ScreenEverything {
-		measures.Panel = screened
+	if next := inputs.nextMark(m, last); next != nil {
+		kept = kept.through(m, inputs, next.Day)
+		kept.stamp = next.Stamp
+		measures.Kept = kept
+		markPart.Save(run, series.MinDate, next)
+	} else {
+		markPart.DropFrom(run, series.MinDate)
+	}
+	all := kept.through(m, inputs, inputs.end)
+	d.warn(run.Data, inputs, m, all.plain.state, all.plain.histories)
+	measures.Result = inputs.result(run.Data, all.plain.state)
+	measures.Dates = all.dates
+	measures.Panel = all.plain.panel
+	measures.ForFit = all.plain.panel
+	if all.screened != nil {
+		measures.ForFit = all.screened.panel
+	}
+	if monitor.EstimatingOf(run.Definition).Screen == monitor.ScreenEverything {
+		measures.Panel = measures.ForFit
+	}
+	measures.ForFit = slices.Clone(measures.ForFit)
+	for i, date := range inputs.openFrom(len(d.Components)) {
+		open, _ := slices.BinarySearch(measures.Dates, date)
+		measures.ForFit[i] = measures.ForFit[i].MissingFrom(open)
 	}
 	return measures, nil
-}
-
-// panelOf puts each component's ranks beside its raw values.
-func (d *Definition) panelOf(m *model.Model, raw [][]float64, days []model.Day) (components stress.Panel) {
-	for i, c := range d.Components {
-		ranks := make([]float64, len(days))
-		for t := range days {
-			ranks[t] = days[t].Ranks[i]
-		}
-		components = append(components, stress.Component{Name: c.name(), Weight: m.Components[i].Weight, Raw: raw[i], Ranks: ranks})
-	}
-	return components
 }
 
 // openFrom returns the first date on which each component awaits a quote. One that

@@ -10,7 +10,17 @@ var (
 	headPart       = monitor.NewPart("head", storePosition, restorePosition)
 	checkpointPart = monitor.NewPart("checkpoint", storePosition, restorePosition)
 	blockPart      = monitor.NewPart("block", storeBlock, restoreBlock)
+	markPart       = monitor.NewPart("mark", func(v mark) storedMark { return storedMark(v) }, func(s storedMark) mark { return mark(s) })
 )
+
+// MeasuresForm is the state that [Definition.Measure] saves.
+func MeasuresForm() monitor.Form { return markPart }
+
+type storedMark struct {
+	Day     int    `cbor:"Day"`
+	Stamp   string `cbor:"Stamp"`
+	Reading string `cbor:"Reading"`
+}
 
 var forms = []monitor.Form{headPart, checkpointPart, blockPart}
 

@@ -38,22 +38,20 @@ func (u *update) realTime(ctx context.Context) (*model.Params, error) {
 		return nil, err
 	}
 	years := *fitted
-	resumed := u.firstToServe(years)
-	if resumed > 0 {
-		u.Result.From = years[resumed].From
-	} else {
+	u.Result.From = u.firstToServe(years)
+	if u.Result.From == series.MinDate {
 		u.run.ClearState()
 	}
-	for y := resumed; y < len(years); y++ {
-		first := 0
+	for y := range years {
+		first := u.position(u.Result.From)
 		if y > 0 {
-			first = u.position(years[y].From)
+			first = max(first, u.position(years[y].From))
 		}
 		end := len(u.Dates)
 		if y+1 < len(years) {
 			end = u.position(years[y+1].From)
 		}
-		if years[y].Params == nil || first == end {
+		if years[y].Params == nil || first >= end {
 			continue
 		}
 		if err := u.apply(ctx, years[y].Params, first, end); err != nil {
@@ -63,16 +61,19 @@ func (u *update) realTime(ctx context.Context) (*model.Params, error) {
 	return years[len(years)-1].Params, nil
 }
 
-// firstToServe returns the position of the first year whose rows may have changed.
-func (u *update) firstToServe(years []yearly) (y int) {
+// firstToServe returns the first date whose row may have changed.
+func (u *update) firstToServe(years []yearly) series.Date {
 	if u.run.Previous == nil || u.run.Estimated {
-		return 0
+		return series.MinDate
 	}
 	changed := min(u.FirstAffected(u.run.From), u.run.Previous.LastDate)
-	for y+1 < len(years) && years[y+1].From <= changed {
-		y++
+	first := u.Unchanged
+	for _, year := range years[1:] {
+		if year.From <= changed {
+			first = max(first, year.From)
+		}
 	}
-	return y
+	return first
 }
 
 // yearStarts returns recursion_start, or the first day if that is later, and then

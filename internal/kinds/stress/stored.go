@@ -1,6 +1,7 @@
 package stress
 
 import (
+	"github.com/sysrisk/sysrisk/internal/kinds/ciss"
 	"github.com/sysrisk/sysrisk/internal/kinds/storedmodels"
 	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/models/mle"
@@ -20,7 +21,7 @@ var (
 	yearPart = monitor.NewPart("year", storeYearly, restoreYearly)
 )
 
-var forms = []monitor.Form{estimatesDocument, wholeDocument, yearsDocument, yearPart}
+var forms = []monitor.Form{estimatesDocument, wholeDocument, yearsDocument, yearPart, ciss.MeasuresForm()}
 
 type storedParams struct {
 	Members      []storedMember `cbor:"Members"`

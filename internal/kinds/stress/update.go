@@ -15,16 +15,24 @@ import (
 type update struct {
 	*Definition
 	*ciss.Measures
-	run *monitor.Run
+	run    *monitor.Run
+	filter *model.Filter
+}
+
+// memo lets the next update on this server go on from this one.
+type memo struct {
+	*ciss.Measured
+	filter model.Filter
 }
 
 // Update implements monitor.Definition.
 func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, error) {
-	measures, err := d.ciss().Measure(ctx, run.Data)
+	last, _ := run.Memo.(memo)
+	measures, err := d.ciss().Measure(ctx, run, last.Measured)
 	if err != nil {
 		return nil, err
 	}
-	u := &update{d, measures, run}
+	u := &update{d, measures, run, &last.filter}
 	compute := u.realTime
 	if d.Form == wholeSample {
 		compute = u.wholeSample
@@ -32,6 +40,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	params, err := compute(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if measures.Kept != nil {
+		run.Memo = memo{measures.Kept, *u.filter}
 	}
 	u.report(params)
 	return u.Result, nil
@@ -70,7 +81,7 @@ func (u *update) wholeSample(ctx context.Context) (*model.Params, error) {
 
 // apply adds the rows of the days from first up to end.
 func (u *update) apply(ctx context.Context, params *model.Params, first, end int) error {
-	days, err := params.Indices(ctx, u.Panel.Before(end), first, u.Form == wholeSample)
+	days, err := params.Indices(ctx, u.Panel.Before(end), first, u.Form == wholeSample, u.filter)
 	for t, day := range days {
 		if !math.IsNaN(day.AverageCDF) {
 			u.Result.Rows = append(u.Result.Rows, monitor.Row{Date: u.Dates[first+t], Numbers: []float64{

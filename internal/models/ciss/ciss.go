@@ -99,22 +99,17 @@ func (m *Model) Resumable(s *State) bool { return s.Day >= m.RecursionStart }
 func (m *Model) Advance(s *State, histories []History, quotes []Quotes) (days []Day, gained [][]float64) {
 	n := len(m.Components)
 	length := len(quotes[0].Values)
-	early := min(max(m.RecursionStart-s.Day, 0), length)
+	early := m.early(s, length)
 
 	ranks := make([]float64, length*n)
 	column := make([]float64, length)
 	gained = make([][]float64, n)
 	var space sorter
 	for i := range m.Components {
-		c := &m.Components[i]
-		m.measureEarly(c, &s.Meters[i], s.Day, quotes[i], column[:early])
-		warmUp := m.measureFrom(early, c, &s.Meters[i], s.Day, quotes[i], column)
+		warmUp := m.measure(s, i, quotes[i], column)
 		gained[i] = slices.Concat(column[:early], warmUp, column[early:])
 		gained[i] = slices.DeleteFunc(gained[i], math.IsNaN)
-
-		histories[i].rankTogether(column[:early], c.TiesLow, &space)
-		histories[i].rankInTurn(warmUp, c.TiesLow, &space)
-		histories[i].rankInTurn(column[early:], c.TiesLow, &space)
+		m.rank(s, i, &histories[i], warmUp, column, &space)
 		for t, z := range column {
 			ranks[t*n+i] = z
 		}

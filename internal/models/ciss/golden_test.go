@@ -60,7 +60,7 @@ func TestGoldenIndex(t *testing.T) {
 			got["contributions"] = append(got["contributions"], m.Contribution(day, i))
 		}
 	}
-	for _, raw := range m.Raw(firstDay, quotes) {
+	for _, raw := range rawOf(m, firstDay, quotes) {
 		got["raw"] = append(got["raw"], st.Every(25, raw[1700:])...)
 	}
 	for _, label := range []string{"raw", "ranks", "summary", "contributions"} {
@@ -78,12 +78,18 @@ func TestGoldenIndex(t *testing.T) {
 	}
 }
 
+func rawOf(m *Model, firstDay int, quotes []Quotes) [][]float64 {
+	state, histories := m.Start(firstDay)
+	raw, _ := m.Factors(state, histories, quotes)
+	return raw
+}
+
 func TestAHighCountsFor520Weekdays(t *testing.T) {
 	prices := slices.Repeat([]float64{75}, 700)
 	prices[10] = 100
 	m := &Model{Components: []Component{component(CMAX, 1)}, RecursionStart: len(prices)}
 	want := slices.Concat(make([]float64, 11), slices.Repeat([]float64{0.25}, 520), make([]float64, 169))
-	st.Near(t, "CMAX", m.Raw(0, []Quotes{{Values: prices}})[0], want, 0)
+	st.Near(t, "CMAX", rawOf(m, 0, []Quotes{{Values: prices}})[0], want, 0)
 }
 
 func TestTheConstantsAreThoseOfTheMethod(t *testing.T) {

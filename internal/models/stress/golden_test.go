@@ -46,7 +46,7 @@ func TestGoldenIndices(t *testing.T) {
 
 	params := st.Must(Fit(t.Context(), panel.Before(400), nil))
 	got := map[string][]float64{"correlations": params.Correlations}
-	for _, day := range st.Every(5, st.Must(params.Indices(t.Context(), panel, 0, false))) {
+	for _, day := range st.Every(5, st.Must(params.Indices(t.Context(), panel, 0, false, &Filter{}))) {
 		for label, value := range map[string]float64{
 			"average_cdf": day.AverageCDF, "average_std": day.AverageStd, "pca_cdf": day.PCACDF, "pca_std": day.PCAStd,
 			"turbulence": day.Turbulence, "present": float64(day.Present),
@@ -71,8 +71,8 @@ func TestTheFilteredFactorStartsFromOneDay(t *testing.T) {
 			precision += in.Loadings[0] * in.Loadings[0] / in.Variance
 		}
 	}
-	filtered := st.Must(params.Indices(t.Context(), panel, 0, false))
-	smoothed := st.Must(params.Indices(t.Context(), panel, 0, true))
+	filtered := st.Must(params.Indices(t.Context(), panel, 0, false, &Filter{}))
+	smoothed := st.Must(params.Indices(t.Context(), panel, 0, true, &Filter{}))
 	st.Close(t, "the first filtered value", filtered[0].DynamicFactor, signal/precision, 1e-9)
 	st.Close(t, "the last smoothed value", smoothed[499].DynamicFactor, filtered[499].DynamicFactor, 1e-9)
 	if smoothed[0].DynamicFactor == filtered[0].DynamicFactor {

@@ -17,10 +17,14 @@ type Day struct {
 	Present int
 }
 
+// Filter holds states of the dynamic factor's filter, from which a later call can
+// go on. Those that other data or estimates have outdated are ignored.
+type Filter struct{ saved []dfm.Checkpoint }
+
 // Indices returns the days from position from on. The dynamic factor is smoothed
-// with later days if smooth, and else filtered.
-func (p *Params) Indices(ctx context.Context, panel Panel, from int, smooth bool) ([]Day, error) {
-	factor, err := p.factor(ctx, panel, smooth)
+// with later days if smooth, and else filtered. It renews the filter.
+func (p *Params) Indices(ctx context.Context, panel Panel, from int, smooth bool, filter *Filter) ([]Day, error) {
+	factor, err := p.factor(ctx, panel, from, smooth, filter)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +52,7 @@ func (p *Params) Indices(ctx context.Context, panel Panel, from int, smooth bool
 		}
 		p.combine(day, panel, t, present, precision)
 		if factor != nil {
-			day.DynamicFactor = factor[t]
+			day.DynamicFactor = factor[t-from]
 		}
 	}
 	return days, nil
@@ -92,16 +96,17 @@ func (p *Params) combine(day *Day, panel Panel, t int, present []int, precision 
 	day.Turbulence = mat.Inner(weighted, precision, weighted) / (weight * weight)
 }
 
-func (p *Params) factor(ctx context.Context, panel Panel, smooth bool) ([]float64, error) {
+func (p *Params) factor(ctx context.Context, panel Panel, from int, smooth bool, filter *Filter) ([]float64, error) {
 	if p.Factor == nil {
 		return nil, nil
 	}
-	found, err := dfm.Run(ctx, &p.Factor.Params, p.factorData(panel), dfm.Request{})
+	found, err := dfm.Run(ctx, &p.Factor.Params, p.factorData(panel), dfm.Request{Saved: filter.saved, From: from})
 	if err != nil {
 		return nil, err
 	}
+	filter.saved = found.Saved
 	if smooth {
-		return found.Smoothed[0].Mean, nil
+		return found.Smoothed[0].Mean[from-found.From:], nil
 	}
-	return found.Filtered[0].Mean, nil
+	return found.Filtered[0].Mean[from-found.From:], nil
 }

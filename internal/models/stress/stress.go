@@ -46,19 +46,13 @@ func (p Panel) Before(end int) Panel {
 	return part
 }
 
-// Without returns a copy of the panel that lacks the values which drop picks.
-func (p Panel) Without(drop func(component, day int) bool) Panel {
-	rest := make(Panel, len(p))
-	for i, c := range p {
-		rest[i] = Component{c.Name, c.Weight, slices.Clone(c.Raw), slices.Clone(c.Ranks)}
-		for t := range c.Raw {
-			if drop(i, t) {
-				rest[i].Raw[t] = math.NaN()
-				rest[i].Ranks[t] = math.NaN()
-			}
-		}
+// MissingFrom returns the component without its values from a position on.
+func (c Component) MissingFrom(day int) Component {
+	if rest := len(c.Raw) - day; rest > 0 {
+		c.Raw = slices.Concat(c.Raw[:day], sample.Missing(rest))
+		c.Ranks = slices.Concat(c.Ranks[:day], sample.Missing(rest))
 	}
-	return rest
+	return c
 }
 
 // FewestValues is what a component needs to be estimated: a year of five-day weeks.
