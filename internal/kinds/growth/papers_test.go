@@ -114,7 +114,7 @@ func TestUSRealAndFinancialRisk(t *testing.T) {
 			misses = append(misses, row.Number("q20")-row.Number("outcome"))
 		}
 	}
-	figuretest.Quoted(t, "from 2000Q1 and from 2004Q3 falls below the 20%% quantile by %.2f and %.2f points", misses[0], misses[1])
+	figuretest.QuotedIn(t, "docs/papers.md", "from 2000Q1 and from 2004Q3 falls below the 20%% quantile by %.2f and %.2f points", misses[0], misses[1])
 	if panel := s.Get("/v1/monitors/real/panel"); len(panel.Objects("data")) != 245 || panel.Number("factors") != 5 || panel.Number("gaps_filled") == 0 {
 		t.Errorf("the panel has %d series and %v factors", len(panel.Objects("data")), panel["factors"])
 	}

@@ -27,6 +27,7 @@ type ReducedForm struct {
 type Structural struct {
 	Variables    []monitor.Input `json:"variables,omitempty" maxItems:"100" doc:"Observed beside the target. Table A needs three, named inflation, credit and loan_rate."`
 	Restrictions []Restriction   `json:"restrictions,omitempty" maxItems:"20" doc:"A table of signs, in place of Table A. A shock takes the first label that fits."`
+	Equations    string          `json:"equations,omitempty" enum:"lagged,static,joint" doc:"How variables follow the factors. lagged, the default, regresses each on the factors and their lags. static leaves those lags out, as the paper's later version does. joint puts the target and the variables in the factors' VAR, as its first version does."`
 	SignHorizon  int             `json:"sign_horizon,omitempty" minimum:"0" maximum:"120" doc:"Last horizon at which the signs must hold. The default is 0, the impact."`
 	Horizons     int             `json:"horizons,omitempty" minimum:"1" maximum:"120" doc:"Last horizon of the responses. The default is 8."`
 	Rotations    int             `json:"rotations,omitempty" minimum:"0" maximum:"50000" doc:"Random rotations to search for labelled shocks. Without any, the shocks are Cholesky's."`
@@ -112,6 +113,10 @@ func (s Subsample) check(name string) error {
 func (d *Definition) structuralSpec() (spec stresstest.Spec, err error) {
 	s := d.StressTests.Structural
 	spec = stresstest.Spec{Horizons: cmp.Or(s.Horizons, 8), SignHorizon: s.SignHorizon, Rotations: s.Rotations, Seed: uint64(s.Seed)}
+	spec.Static = s.Equations == "static"
+	if s.Equations == "joint" {
+		spec.InVAR = 1 + len(s.Variables)
+	}
 	if spec.SignHorizon > spec.Horizons {
 		return spec, fault.Invalidf(structuralField+".sign_horizon", "%d is beyond the %d horizons of the responses: lower it", spec.SignHorizon, spec.Horizons)
 	}

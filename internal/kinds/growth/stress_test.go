@@ -8,8 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/figuretest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
@@ -87,6 +85,21 @@ func TestStructuralTestOfKnownShocks(t *testing.T) {
 	}
 }
 
+func TestThePapersEquationsFindTheKnownShocksToo(t *testing.T) {
+	s := startStressed(t)
+	lagged := s.Get("/v1/monitors/m/responses")
+	for _, equations := range []string{"static", "joint"} {
+		s.Put("m", stressed(tableA+`, "equations": "`+equations+`"`), "ready")
+		got := s.Get("/v1/monitors/m/responses")
+		if fmt.Sprint(got["labels"]) != fmt.Sprint(lagged["labels"]) || fmt.Sprint(got["data"]) == fmt.Sprint(lagged["data"]) {
+			t.Errorf("%s has the labels %v, or the default's responses", equations, got["labels"])
+		}
+		if r := s.Rows("/v1/monitors/m/resilience?variable=es20")[2]; r.Number("difference") <= 0 {
+			t.Errorf("%s: the economy has become more fragile: %v", equations, r)
+		}
+	}
+}
+
 func TestStressTestsFollowNewData(t *testing.T) {
 	s := startStressed(t)
 	before, then := s.CSV("/v1/monitors/m/replay"), s.Get("/v1/monitors/m/latest").Text("published_at")
@@ -141,17 +154,13 @@ func TestStressTestsOfTheUnitedStates(t *testing.T) {
 			"target": {"series": "qd.GDPC1", "name": "growth", "transform": "log_diff", "scale": 100}, "bootstrap": {"draws": 0},
 			"panel": {"inputs": [{"match": "qd.*", "transform": "auto"}], "factors": 5}, "stress_tests": {`+tests+`}}`, "ready")
 	}
-	deviations := map[string][]float64{}
+	var deviations []float64
 	for _, through := range []string{"2007-06-30", "2008-03-31", "2008-06-30", "2008-09-30"} {
 		put(through, "")
-		quarter := figuretest.Quarter(through)
-		for _, horizon := range []string{"0", "1"} {
-			average := s.Rows("/v1/monitors/us/replay-average?horizon=" + horizon)
-			deviations[quarter] = append(deviations[quarter], average[4].Number("deviation"), average[19].Number("deviation"))
-		}
-		figuretest.Quoted(t, "%s | %.2f", quarter, deviations[quarter])
+		deviations = append(deviations, s.Rows("/v1/monitors/us/replay-average")[4].Number("deviation"))
 	}
-	figuretest.Quoted(t, "the paper has about 2 | %.2f", floats.DivTo(make([]float64, 4), deviations["2008Q2"], deviations["2008Q1"]))
+	const page = "docs/papers.md"
+	figuretest.QuotedIn(t, page, "%.2f in 2007Q2, %.2f in 2008Q1, %.2f in 2008Q2 and %.2f in 2008Q3", deviations[0], deviations[1], deviations[2], deviations[3])
 
 	put("2007-06-30", `"structural": {"resilience": {"reference": {}, "recent": {"from": "1993-04-01"}}, "variables": [
 		{"series": "qd.CPIAUCSL", "name": "inflation", "transform": "log_diff"}, {"series": "qd.BUSLOANSx", "name": "credit", "transform": "log_diff"},
@@ -164,8 +173,8 @@ func TestStressTestsOfTheUnitedStates(t *testing.T) {
 			grown++
 		}
 	}
-	figuretest.Quoted(t, "%d of 5 shocks is aggregate demand with credit demand, %d are aggregate supply with credit demand, and %d is unidentified",
+	figuretest.QuotedIn(t, page, "%d of 5 shocks is aggregate demand with credit demand, %d are aggregate supply with credit demand, and %d is unidentified",
 		labels["aggregate demand + credit demand"], labels["aggregate supply + credit demand"], labels["unidentified"])
-	figuretest.Quoted(t, "%d of 5 shocks raise es05 more, as in the paper, but the worst mix moves it less (%.2f against %.2f)",
+	figuretest.QuotedIn(t, page, "%d of 5 shocks raise es05 more, but the worst mix moves it less (%.2f against %.2f)",
 		grown, rows[5]["recent"], rows[5]["reference"])
 }

@@ -22,7 +22,7 @@ func Kind() monitor.Kind {
 		Title: "Quantile VAR and scenarios",
 		About: "How do stress and activity move each other, and what would follow from a given path of stress?",
 		New: func() monitor.Definition {
-			return &Definition{Lags: forecast.Auto, Horizons: 24, Paths: 100_000, Responses: Responses{Subsamples: 200, Level: 0.95}}
+			return &Definition{Lags: forecast.Auto, GridSize: int(model.PaperGrid), Horizons: 24, Paths: 100_000, Responses: Responses{Subsamples: 200, Level: 0.95}}
 		},
 		Estimates: true,
 		Views:     append(views(), trackrecord.Views()...),
@@ -49,6 +49,7 @@ type Definition struct {
 	Frequency       series.Frequency    `json:"frequency" enum:"weekly,monthly,quarterly,semiannual,annual"`
 	Variables       []monitor.Input     `json:"variables" minItems:"1" maxItems:"10" nullable:"false" doc:"In causal order: each responds within a period to those before it."`
 	Lags            forecast.Count      `json:"lags,omitempty" doc:"The lag order, or auto, which is the default."`
+	GridSize        int                 `json:"grid_size,omitempty" enum:"19,39,99,199" default:"19" doc:"Quantiles in each equation. The paper's 19 run from 0.05 to 0.95, which makes the outer percentiles too narrow; 99 run from 0.01 to 0.99."`
 	EstimateThrough *series.Date        `json:"estimate_through,omitempty" format:"date" doc:"Last date that is fitted. Later data still moves the forecasts, and scenarios can follow it."`
 	Bounds          []VariableBounds    `json:"bounds,omitempty" maxItems:"10" doc:"The values that variables can take. A CISS monitor's index has 0 to 1 by default. Scenarios that leave them are warned of."`
 	KeepInBounds    bool                `json:"keep_in_bounds,omitempty" doc:"Sets any simulated or fixed value beyond a bound to that bound."`
@@ -65,12 +66,14 @@ type Responses struct {
 	Shocks     []Shock `json:"shocks,omitempty" maxItems:"10" doc:"The default is a rise of one standard deviation in each variable."`
 	Subsamples int     `json:"subsamples,omitempty" minimum:"0" maximum:"2000" default:"200" doc:"For the bands; 0 leaves them out."`
 	Level      float64 `json:"level,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.95" doc:"Of the bands."`
+	Block      int     `json:"block,omitempty" minimum:"20" maximum:"5000" doc:"Makes each subsample one run of so many periods, up to half of the sample. Without it, each is a random half, whose bands are more reliable."`
 }
 
 // Shock declares one impulse.
 type Shock struct {
-	Variable string  `json:"variable" picks:"input"`
-	Size     float64 `json:"size" minimum:"-100" maximum:"100" doc:"In standard deviations of the variable's shocks. Negative for a fall."`
+	Variable string   `json:"variable" picks:"input"`
+	Size     *float64 `json:"size,omitempty" minimum:"-100" maximum:"100" doc:"In standard deviations of the variable's shocks. Negative for a fall."`
+	Value    *float64 `json:"value,omitempty" doc:"In place of size: the value that the variable takes at horizon 1, as in the paper's equation 17."`
 }
 
 func (d *Definition) names() []string {
@@ -85,11 +88,13 @@ func (d *Definition) shocks() []Shock {
 	shocks := d.Responses.Shocks
 	if len(shocks) == 0 {
 		for _, name := range d.names() {
-			shocks = append(shocks, Shock{name, 1})
+			shocks = append(shocks, Shock{Variable: name, Size: new(1.0)})
 		}
 	}
 	return shocks
 }
+
+func (d *Definition) grid() model.Grid { return model.Grid(d.GridSize) }
 
 // mostLags is the stated order, or the longest that may be chosen.
 func (d *Definition) mostLags() int {
@@ -146,6 +151,9 @@ func (d *Definition) checkResponses() error {
 		}
 		if shocked[shock.Variable] {
 			return fault.Invalidf(field+".variable", "%q has a shock already: make another size a scenario", shock.Variable)
+		}
+		if (shock.Size == nil) == (shock.Value == nil) {
+			return fault.Invalidf(field+".size", "give either size, in standard deviations, or value, in the variable's units")
 		}
 		shocked[shock.Variable] = true
 	}

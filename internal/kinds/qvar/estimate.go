@@ -89,7 +89,7 @@ func (f *fitted) fit(ctx context.Context, run *monitor.Run, columns []sample.Col
 			return nil, fmt.Errorf("choosing the lags: %w", err)
 		}
 	}
-	if f.model, err = model.Fit(columns, lags); err != nil {
+	if f.model, err = model.Fit(columns, lags, f.grid()); err != nil {
 		return nil, err
 	}
 	modelDocument.Publish(run, &estimate{Model: *f.model, First: new(f.Grid.Date(0))})
@@ -118,7 +118,7 @@ func (f *fitted) assess(ctx context.Context, run *monitor.Run, columns []sample.
 		result.Means = append(result.Means, mean.Coefficients)
 		if r.Draws > 0 && err == nil {
 			var bands quantreg.Uncertainty
-			bands, err = quantreg.Bootstrap(ctx, y, regressors, model.Grid(), r, progress.Part(i, len(columns)))
+			bands, err = quantreg.Bootstrap(ctx, y, regressors, f.grid().Quantiles(), r, progress.Part(i, len(columns)))
 			result.Bands = append(result.Bands, bands)
 		}
 	}
@@ -133,9 +133,21 @@ func (f *fitted) assess(ctx context.Context, run *monitor.Run, columns []sample.
 func (f *fitted) impulses() (impulses []model.Impulse) {
 	for _, shock := range f.shocks() {
 		i := slices.Index(f.names(), shock.Variable)
-		impulses = append(impulses, model.Impulse{Variable: i, Size: shock.Size * f.model.Equations[i].ShockSize})
+		if shock.Value != nil {
+			impulses = append(impulses, model.Impulse{Variable: i, Size: *shock.Value, Sets: true})
+		} else {
+			impulses = append(impulses, model.Impulse{Variable: i, Size: *shock.Size * f.model.Equations[i].ShockSize})
+		}
 	}
 	return impulses
+}
+
+// sizeOf returns how far an impulse puts its variable from the median that it starts at.
+func (f *fitted) sizeOf(impulse model.Impulse) float64 {
+	if impulse.Sets {
+		return impulse.Size - f.model.Equations[impulse.Variable].Median
+	}
+	return impulse.Size
 }
 
 // respond publishes the responses, without their bands if subsampling fails.
@@ -144,7 +156,7 @@ func (f *fitted) respond(ctx context.Context, run *monitor.Run, columns []sample
 	progress(0, 1)
 	responses, err := f.model.Respond(ctx, f.model.Typical(), f.impulses(), f.simulation())
 	if err == nil && f.Responses.Subsamples > 0 {
-		s := model.Subsampling{Simulation: f.simulation(), Subsamples: f.Responses.Subsamples, Level: f.Responses.Level}
+		s := model.Subsampling{Simulation: f.simulation(), Subsamples: f.Responses.Subsamples, Level: f.Responses.Level, Block: f.Responses.Block}
 		s.Paths = subsamplePaths
 		var bands []model.Band
 		bands, err = f.model.Bands(ctx, columns, f.model.Typical(), f.impulses(), s, progress)

@@ -58,12 +58,16 @@ func TestEuroAreaEqualsR(t *testing.T) {
 // counterfactual declares the paper's model, on GDP made monthly with a predictor.
 func counterfactual(s *apitest.Server, predictor, lastMonth, origin string) {
 	s.Put("gdp", `{"kind": "interpolation", "through": "`+lastMonth+`", "target": {"series": "ea_gdp"}, "predictors": [{"series": "`+predictor+`"}], "constraint": "sum", "drift": true}`, "ready")
-	s.Put("paper", `{"kind": "quantile_var", "frequency": "monthly", "from": "1998-10-01", "estimate_through": "2020-02-29", "lags": 2,
+	s.Put("paper", papersModel(origin), "ready")
+}
+
+func papersModel(origin string) string {
+	return `{"kind": "quantile_var", "frequency": "monthly", "from": "1998-10-01", "estimate_through": "2020-02-29", "lags": 2,
 		"variables": [{"series": "CISS", "name": "ciss"}, {"series": "ea_sentiment", "name": "sentiment"},
 			{"monitor": "gdp", "indicator": "ea_gdp", "name": "growth", "transform": "log_yoy", "scale": 100}],
 		"bootstrap": {"draws": 0}, "responses": {"subsamples": 0, "shocks": [{"variable": "ciss", "size": 1}]},
-		"scenarios": [{"name": "ciss", "origin": "`+origin+`", "conditions": [{"variable": "ciss", "realised": true}]},
-			{"name": "both", "origin": "`+origin+`", "conditions": [{"variable": "ciss", "realised": true}, {"variable": "sentiment", "realised": true}]}]}`, "ready")
+		"scenarios": [{"name": "ciss", "origin": "` + origin + `", "conditions": [{"variable": "ciss", "realised": true}]},
+			{"name": "both", "origin": "` + origin + `", "conditions": [{"variable": "ciss", "realised": true}, {"variable": "sentiment", "realised": true}]}]}`
 }
 
 // growthUnder returns a scenario's rows for growth.
@@ -77,11 +81,8 @@ func TestCounterfactualOf2008(t *testing.T) {
 	counterfactual(s, "ea_production", "2019-06-30", "2008-08-01")
 	const may = 8
 	median, tail, both := growthUnder(s, "ciss", "0.5")[may], growthUnder(s, "ciss", "0.1")[may], growthUnder(s, "both", "0.5")[may]
-	figuretest.Quoted(t, "median in %s | %.2f", figuretest.Month(median.Text("date")), median["scenario"])
-	figuretest.Quoted(t, "the 10%% quantile | %.2f", tail["scenario"])
-	figuretest.Quoted(t, "median's loss against the baseline | %.1f", -median.Number("difference"))
-	figuretest.Quoted(t, "further loss with realised sentiment | %.1f", median.Number("scenario")-both.Number("scenario"))
-	figuretest.Quoted(t, "the outcome | %.2f", median["outcome"])
+	quoted(t, "%s: median, 10%% quantile, outcome | -3.4, -5.5, about -5 | %.1f, %.1f, %.1f", figuretest.Month(median.Text("date")), median["scenario"], tail["scenario"], median["outcome"])
+	quoted(t, "about 3; about 1 | %.1f; %.1f", -median.Number("difference"), median.Number("scenario")-both.Number("scenario"))
 }
 
 func TestCounterfactualOf2020(t *testing.T) {
@@ -90,8 +91,6 @@ func TestCounterfactualOf2020(t *testing.T) {
 	lowest := func(name, quantile, field string) float64 {
 		return apitest.Lowest(growthUnder(s, name, quantile), field).Number(field)
 	}
-	figuretest.Quoted(t, "largest loss at the median | %.2f", -lowest("ciss", "0.5", "difference"))
-	figuretest.Quoted(t, "lowest 1%% quantile | %.1f", lowest("ciss", "0.01", "scenario"))
-	figuretest.Quoted(t, "with realised sentiment: lowest median | %.1f", lowest("both", "0.5", "scenario"))
-	figuretest.Quoted(t, "with realised sentiment: largest loss | %.1f", -lowest("both", "0.5", "difference"))
+	quoted(t, "about 1; about -2 | %.1f; %.1f", -lowest("ciss", "0.5", "difference"), lowest("ciss", "0.01", "scenario"))
+	quoted(t, "about -4; about 5 | %.1f; %.1f", lowest("both", "0.5", "scenario"), -lowest("both", "0.5", "difference"))
 }

@@ -30,7 +30,7 @@ type Condition struct {
 	Replay       *series.Date `json:"replay,omitempty" format:"date" doc:"Makes it change from the origin as it did from this date."`
 	ReplayLevels *series.Date `json:"replay_levels,omitempty" format:"date" doc:"Gives it the values that it had in the periods after this date."`
 	Shocks       []*float64   `json:"shocks,omitempty" maxItems:"120" doc:"Are added to it, in its own units."`
-	Quantiles    []*float64   `json:"quantiles,omitempty" maxItems:"120" doc:"Its equation takes these, from 0.05, 0.1, ..., 0.95."`
+	Quantiles    []*float64   `json:"quantiles,omitempty" maxItems:"120" doc:"Its equation takes these, from the grid: by default 0.05, 0.1, ..., 0.95."`
 }
 
 func (d *Definition) checkScenarios() error {
@@ -63,8 +63,8 @@ func (d *Definition) checkCondition(prefix string, c Condition) error {
 		return fault.Invalidf(prefix+"variable", "give %q one of path, realised, replay, replay_levels, shocks and quantiles; only the last two go together", c.Variable)
 	}
 	for _, q := range c.Quantiles {
-		if q != nil && model.OnGrid(*q) < 0 {
-			return offGrid(prefix+"quantiles", *q)
+		if q != nil && d.grid().Find(*q) < 0 {
+			return d.offGrid(prefix+"quantiles", *q)
 		}
 	}
 	fits := func(field string, list []*float64) error {
@@ -76,8 +76,8 @@ func (d *Definition) checkCondition(prefix string, c Condition) error {
 	return cmp.Or(fits("path", c.Path), fits("shocks", c.Shocks), fits("quantiles", c.Quantiles))
 }
 
-func offGrid(field string, quantile float64) error {
-	return fault.Invalidf(field, "%g is not a quantile of the model: give 0.05, 0.1 and so on up to 0.95", quantile)
+func (d *Definition) offGrid(field string, quantile float64) error {
+	return fault.Invalidf(field, "%g is not a quantile of the model: give %s", quantile, d.grid())
 }
 
 // question is a scenario in numbers: with a model, all that its answer depends on.

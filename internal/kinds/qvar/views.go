@@ -159,8 +159,8 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 	if err := cmp.Or(equationErr, quantileErr, err); err != nil {
 		return nil, err
 	}
-	if !math.IsNaN(quantile) && model.OnGrid(quantile) < 0 {
-		return nil, offGrid("quantile", quantile)
+	if !math.IsNaN(quantile) && r.grid().Find(quantile) < 0 {
+		return nil, r.offGrid("quantile", quantile)
 	}
 	m := r.model
 	var list []estimateRow
@@ -171,7 +171,7 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 			bands = &fit.Bands[i]
 		}
 		for k := range e.Quantiles {
-			if !math.IsNaN(quantile) && k != model.OnGrid(quantile) {
+			if !math.IsNaN(quantile) && k != r.grid().Find(quantile) {
 				continue
 			}
 			for _, c := range forecast.Coefficients(e.Terms, e.Quantiles, k, fit.Means[i], bands) {
@@ -221,7 +221,7 @@ func (r *reader) responseRows(ctx context.Context, q monitor.Query) (list []resp
 	for _, x := range *all {
 		if slices.Contains(shocks, x.Impulse) && slices.Contains(variables, x.Variable) && slices.Contains(percents, x.Percent) {
 			list = append(list, responseRow{
-				shocked[x.Impulse], impulses[x.Impulse].Size, r.Columns[x.Variable].Name, density.Level(x.Percent), x.Horizon,
+				shocked[x.Impulse], r.sizeOf(impulses[x.Impulse]), r.Columns[x.Variable].Name, density.Level(x.Percent), x.Horizon,
 				x.Value, x.Value + x.Band.Lower, x.Value + x.Band.Upper, x.Baseline, x.Baseline + x.Value,
 			})
 		}

@@ -17,6 +17,10 @@ func (f *fitted) doubts(columns []sample.Column) (warnings []string) {
 	}
 	largest := m.Equations[len(m.Equations)-1]
 	thin := forecast.ThinTails("the fit", len(m.Rows), len(largest.Terms), "lengthen the sample", "use fewer variables or lags")
+	if len(m.Rows) <= f.GridSize {
+		const text = "a grid of %d quantiles leaves under one of the %d rows beyond its outermost, which then only follow the extremes: lower grid_size"
+		warnings = append(warnings, fmt.Sprintf(text, f.GridSize, len(m.Rows)))
+	}
 	return slices.Concat(warnings, thin, f.decidingPeriods(columns))
 }
 
@@ -35,7 +39,7 @@ func (f *fitted) decidingPeriods(columns []sample.Column) []string {
 	for i, c := range columns {
 		ordinary[i] = c.Keep(slices.DeleteFunc(sample.CompleteRows(c), func(t int) bool { return outliers.Holds(f.Grid.Date(t - variables[i].Lag)) }))
 	}
-	without, err := model.Fit(ordinary, f.model.Lags)
+	without, err := model.Fit(ordinary, f.model.Lags, model.PaperGrid)
 	if err != nil {
 		return nil
 	}
@@ -50,12 +54,15 @@ func (f *fitted) decidingPeriods(columns []sample.Column) []string {
 	return nil
 }
 
-// tailsOf returns an equation's outermost quantiles in some rows.
+// tailsOf returns an equation's quantiles 0.05 and 0.95 in some rows.
 func tailsOf(e model.Equation, regressors []sample.Column, rows []int) []forecast.Tails {
 	tails := make([]forecast.Tails, len(rows))
+	grid := model.Grid(len(e.Quantiles))
+	lower := e.Quantiles[grid.Find(0.05)]
+	upper := e.Quantiles[grid.Find(0.95)]
 	for i, t := range rows {
 		row := sample.Row(regressors, t)
-		tails[i] = forecast.Tails{Lower: e.Quantiles[0].Predict(row), Upper: e.Quantiles[model.GridSize-1].Predict(row)}
+		tails[i] = forecast.Tails{Lower: lower.Predict(row), Upper: upper.Predict(row)}
 	}
 	return tails
 }

@@ -81,8 +81,8 @@ func TestUSRealRiskTurnsOnHowGapsAreFilled(t *testing.T) {
 	q := func(name string, panel []sample.Column) float64 {
 		return runPaper(t, name, growth.Data{Target: data.Target, Panel: panel}, paperSpec).Scores[2].AtQ20.Q
 	}
-	figuretest.Quoted(t, "Dropping the %d series with gaps gives a Q of %.2f, and filling them with their means %.2f", withGaps, q("dropped", complete), q("means", atMeans))
-	figuretest.Quoted(t, "filling them by EM, as the service does, gives %.2f", q("EM", data.Panel))
+	figuretest.QuotedIn(t, "docs/papers.md", "Dropping the %d series with gaps gives a Q of %.2f, and filling them with their means %.2f", withGaps, q("dropped", complete), q("means", atMeans))
+	figuretest.QuotedIn(t, "docs/papers.md", "filling them by EM, as the service does, gives %.2f", q("EM", data.Panel))
 }
 
 func TestFinancialConditionsMatterInTheLowerTail(t *testing.T) {

@@ -21,23 +21,31 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
-// GridSize is the number of quantiles that each equation has.
-const GridSize = 19
+// Grid is the number of evenly spaced quantiles that each equation has. It is odd,
+// so that the median is among them, and under 256.
+type Grid int
 
-const median = GridSize / 2
+// PaperGrid is 0.05, 0.1, ..., 0.95.
+const PaperGrid Grid = 19
 
-// Grid returns the quantiles 0.05, 0.1, ..., 0.95.
-func Grid() []float64 {
-	grid := make([]float64, GridSize)
-	for k := range grid {
-		grid[k] = float64(k+1) / (GridSize + 1)
+// Quantiles returns them in order.
+func (g Grid) Quantiles() []float64 {
+	quantiles := make([]float64, g)
+	for k := range quantiles {
+		quantiles[k] = float64(k+1) / float64(g+1)
 	}
-	return grid
+	return quantiles
 }
 
-// OnGrid returns the position of a quantile in the [Grid], or -1.
-func OnGrid(quantile float64) int {
-	return slices.IndexFunc(Grid(), func(q float64) bool { return math.Abs(q-quantile) < 1e-9 })
+// Find returns the position of a quantile, or -1.
+func (g Grid) Find(quantile float64) int {
+	return slices.IndexFunc(g.Quantiles(), func(q float64) bool { return math.Abs(q-quantile) < 1e-9 })
+}
+
+// String lists the first quantiles and the last.
+func (g Grid) String() string {
+	q := g.Quantiles()
+	return fmt.Sprintf("%g, %g and so on up to %g", q[0], q[1], q[g-1])
 }
 
 // Model is an estimated quantile VAR.
@@ -46,6 +54,9 @@ type Model struct {
 	Equations []Equation // one for each variable, in their order
 	Rows      []int      // the periods that were fitted
 }
+
+// Grid returns that of the equations.
+func (m *Model) Grid() Grid { return Grid(len(m.Equations[0].Quantiles)) }
 
 // Equation holds the regressions of one variable.
 type Equation struct {
@@ -87,20 +98,20 @@ func usableRows(variables []sample.Column, lags int) ([]int, error) {
 
 // Fit estimates every equation on the periods that have all variables and lags.
 // Errors include [*sample.TooFewRowsError] and [*sample.CollinearError].
-func Fit(variables []sample.Column, lags int) (*Model, error) {
+func Fit(variables []sample.Column, lags int, grid Grid) (*Model, error) {
 	rows, err := usableRows(variables, lags)
 	if err != nil {
 		return nil, err
 	}
-	return fitRows(variables, lags, rows)
+	return fitRows(variables, lags, grid, rows)
 }
 
-func fitRows(variables []sample.Column, lags int, rows []int) (*Model, error) {
+func fitRows(variables []sample.Column, lags int, grid Grid, rows []int) (*Model, error) {
 	m := &Model{Lags: lags, Rows: rows}
 	for i, variable := range variables {
 		y := variable.Take(rows)
 		regressors := sample.Take(Regressors(variables, i, lags), rows)
-		fits, err := quantreg.Solve(y, regressors, Grid(), nil)
+		fits, err := quantreg.Solve(y, regressors, grid.Quantiles(), nil)
 		if err != nil {
 			return nil, fmt.Errorf("the equation of %q: %w", y.Name, err)
 		}
@@ -118,7 +129,7 @@ func fitRows(variables []sample.Column, lags int, rows []int) (*Model, error) {
 func (e *Equation) residuals(y sample.Column, regressors []sample.Column) []float64 {
 	residuals := make([]float64, len(y.Values))
 	for t, value := range y.Values {
-		residuals[t] = value - e.Quantiles[median].Predict(sample.Row(regressors, t))
+		residuals[t] = value - e.Quantiles[len(e.Quantiles)/2].Predict(sample.Row(regressors, t))
 	}
 	return residuals
 }
@@ -155,7 +166,7 @@ func (m *Model) Radius() float64 {
 	for i, e := range m.Equations {
 		mean := make([]float64, len(e.Terms))
 		for _, fit := range e.Quantiles {
-			floats.AddScaled(mean, 1.0/GridSize, fit.Coefficients)
+			floats.AddScaled(mean, 1/float64(len(e.Quantiles)), fit.Coefficients)
 		}
 		reduced := slices.Concat(mean[:1], mean[1+i:])
 		for j, earlier := range linear.Equations {

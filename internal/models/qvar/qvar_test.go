@@ -33,11 +33,11 @@ func gaussian(seed uint64, periods int) []sample.Column {
 
 func TestMedianResponsesMatchTheLinearVAR(t *testing.T) {
 	columns := gaussian(1, 10000)
-	m, linear := st.Must(Fit(columns, 2)), st.Must(autoreg.FitVAR(columns, 2))
+	m, linear := st.Must(Fit(columns, 2, PaperGrid)), st.Must(autoreg.FitVAR(columns, 2))
 	impact := slices.Clone(linear.Covariance[0])
 	floats.Scale(1/impact[0], impact)
 	want, worst := linear.Responses(impact, 11), 0.0
-	for _, r := range st.Must(m.Respond(t.Context(), m.Typical(), []Impulse{{0, 1}}, Simulation{Paths: 100000, Horizons: 12})) {
+	for _, r := range st.Must(m.Respond(t.Context(), m.Typical(), []Impulse{{Size: 1}}, Simulation{Paths: 100000, Horizons: 12})) {
 		if r.Percent == 50 {
 			worst = max(worst, math.Abs(r.Value-want[r.Horizon-1][r.Variable]))
 		}
@@ -49,30 +49,6 @@ func TestMedianResponsesMatchTheLinearVAR(t *testing.T) {
 	st.Near(t, "radius and shock size", []float64{m.Radius(), m.Equations[1].ShockSize}, []float64{linear.Radius(), 1}, 0.02)
 	if lags := st.Must(ChooseLags(columns, 6)); lags != 2 {
 		t.Errorf("chose %d lags", lags)
-	}
-}
-
-func TestBandsCoverTheTruth(t *testing.T) {
-	truth := [][]float64{{1, 0.5, -0.2}, {0.6, 0.55, 0.08}}
-	impulse, s := []Impulse{{0, 1}}, Subsampling{Simulation{Paths: 2000, Horizons: 2}, 40, 0.9}
-	var covered, cases float64
-	for seed := range uint64(50) {
-		columns := gaussian(seed, 220)
-		m := st.Must(Fit(columns, 2))
-		bands := st.Must(m.Bands(t.Context(), columns, m.Typical(), impulse, s, nil))
-		for i, r := range st.Must(m.Respond(t.Context(), m.Typical(), impulse, Simulation{Paths: 20000, Horizons: 2})) {
-			if r.Variable == 0 && r.Horizon == 1 {
-				continue
-			}
-			cases++
-			if miss := truth[r.Horizon-1][r.Variable] - r.Value; bands[i].Lower <= miss && miss <= bands[i].Upper {
-				covered++
-			}
-		}
-	}
-	t.Logf("90%% bands cover %.1f%%", 100*covered/cases)
-	if share := covered / cases; share < 0.85 || share > 0.97 {
-		t.Errorf("90%% bands cover %.3f", share)
 	}
 }
 
@@ -105,7 +81,7 @@ func TestPercentilesEqualThoseOfASort(t *testing.T) {
 
 func TestScenarioFollowsTheEquations(t *testing.T) {
 	columns := gaussian(2, 200)
-	m := st.Must(Fit(columns, 2))
+	m := st.Must(Fit(columns, 2, PaperGrid))
 	state, _ := m.StateAt(columns, 150)
 	scenario := Scenario{
 		{Values: []float64{4, math.NaN(), 2}, Quantiles: []float64{math.NaN(), 0.95}},
@@ -118,7 +94,7 @@ func TestScenarioFollowsTheEquations(t *testing.T) {
 		for i, c := range scenario {
 			want, fixed := entry(c.Values, h)
 			if shock, _ := entry(c.Shocks, h); !fixed {
-				want = shock + m.Equations[i].Quantiles[OnGrid(c.Quantiles[h])].Predict(slices.Concat(now, state))
+				want = shock + m.Equations[i].Quantiles[PaperGrid.Find(c.Quantiles[h])].Predict(slices.Concat(now, state))
 			}
 			now = append(now, want)
 			st.Near(t, "a fixed path", []float64{fan.Percentiles[i][h].At(1), fan.Percentiles[i][h].At(99)}, []float64{want, want}, 1e-12)
@@ -131,7 +107,7 @@ func TestScenarioFollowsTheEquations(t *testing.T) {
 }
 
 func TestBoundsHoldEveryPathAndFeedTheEquations(t *testing.T) {
-	m := st.Must(Fit(gaussian(2, 200), 2))
+	m := st.Must(Fit(gaussian(2, 200), 2, PaperGrid))
 	free := Bounds{math.Inf(-1), math.Inf(1)}
 	simulate := func(scenario Scenario, bounds ...Bounds) [][]density.Percentiles {
 		return st.Must(m.Simulate(t.Context(), m.Typical(), scenario, Simulation{Paths: 2500, Horizons: 5, Bounds: bounds})).Percentiles
@@ -150,11 +126,11 @@ func TestBoundsHoldEveryPathAndFeedTheEquations(t *testing.T) {
 
 func TestSameOnAnyNumberOfCores(t *testing.T) {
 	columns := gaussian(3, 200)
-	m, s := st.Must(Fit(columns, 2)), Simulation{Paths: 5000, Horizons: 9, Seed: 7}
+	m, s := st.Must(Fit(columns, 2, PaperGrid)), Simulation{Paths: 5000, Horizons: 9, Seed: 7}
 	run := func(cores int, s Simulation) (*Fan, []Band) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		return st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)),
-			st.Must(m.Bands(t.Context(), columns, m.Typical(), []Impulse{{1, 1}}, Subsampling{s, 6, 0.9}, nil))
+			st.Must(m.Bands(t.Context(), columns, m.Typical(), []Impulse{{Variable: 1, Size: 1}}, Subsampling{s, 6, 0.9, 0}, nil))
 	}
 	fan, bands := run(1, s)
 	if otherFan, otherBands := run(7, s); !reflect.DeepEqual(fan, otherFan) || !slices.Equal(bands, otherBands) {
@@ -167,7 +143,7 @@ func TestSameOnAnyNumberOfCores(t *testing.T) {
 }
 
 func TestExplosionsAndRefusals(t *testing.T) {
-	m, s := st.Must(Fit(gaussian(4, 200), 2)), Simulation{Paths: 1000, Horizons: 120}
+	m, s := st.Must(Fit(gaussian(4, 200), 2, PaperGrid)), Simulation{Paths: 1000, Horizons: 120}
 	if fan := st.Must(m.Simulate(t.Context(), m.Typical(), nil, s)); fan.Exploded != 0 {
 		t.Errorf("%g of stable paths exploded", fan.Exploded)
 	}

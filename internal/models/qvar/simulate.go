@@ -120,8 +120,8 @@ func (m *Model) check(start State, scenario Scenario, s Simulation) error {
 	}
 	for _, c := range scenario {
 		for _, q := range c.Quantiles {
-			if !math.IsNaN(q) && OnGrid(q) < 0 {
-				return fmt.Errorf("the quantile %g is not one of 0.05, 0.1, ..., 0.95", q)
+			if !math.IsNaN(q) && m.Grid().Find(q) < 0 {
+				return fmt.Errorf("the quantile %g is not one of %s", q, m.Grid())
 			}
 		}
 	}
@@ -180,9 +180,9 @@ func (p *paths) step(block, period, i int) {
 	}
 	var drawn [blockPaths]uint8
 	if quantile, chosen := entry(c.Quantiles, period); chosen {
-		fill(drawn[:], uint8(OnGrid(quantile)))
+		fill(drawn[:], uint8(p.model.Grid().Find(quantile)))
 	} else {
-		draw(&drawn, generator(p.Seed, block, period, i))
+		draw(&drawn, p.model.Grid(), generator(p.Seed, block, period, i))
 	}
 	shock, _ := entry(c.Shocks, period)
 	w, k := p.weights[i], len(p.weights)
@@ -250,15 +250,18 @@ func generator(seed uint64, block, period, variable int) rand.PCG {
 	return g
 }
 
-// draw picks quantiles as the leading digits, in base GridSize, of random
-// fractions. Eight digits use 34 of the 64 bits, so they are as good as uniform.
-func draw(drawn *[blockPaths]uint8, g rand.PCG) {
-	const digits = 8
+// draw picks quantiles as the leading digits, with the grid's size as the base, of
+// random fractions. They use at most 34 of the 64 bits, so they are as good as uniform.
+func draw(drawn *[blockPaths]uint8, grid Grid, g rand.PCG) {
+	digits := 8
+	if grid > PaperGrid {
+		digits = 4
+	}
 	for n := 0; n < blockPaths; n += digits {
 		fraction := g.Uint64()
 		for d := range digits {
 			var digit uint64
-			digit, fraction = bits.Mul64(fraction, GridSize)
+			digit, fraction = bits.Mul64(fraction, uint64(grid))
 			drawn[n+d] = uint8(digit)
 		}
 	}

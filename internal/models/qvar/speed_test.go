@@ -18,7 +18,7 @@ import (
 // by the clock and in CPU time, which other work on the machine disturbs less.
 // Megabytes are all that a run allocates, and NumPy's peak resident size.
 func BenchmarkAgainstNumPy(b *testing.B) {
-	m, s := st.Must(Fit(gaussian(5, 220), 2)), Simulation{Paths: 100000, Horizons: 24}
+	m, s := st.Must(Fit(gaussian(5, 220), 2, PaperGrid)), Simulation{Paths: 100000, Horizons: 24}
 	columns, arguments := forNumPy(m, s, 3)
 	peer := st.Peer(b, columns, sharedtest.Python(b, "numpy"), append([]string{"testdata/paths.py"}, arguments...)...)
 	best := map[string]float64{"seconds": math.Inf(1), "cpu": math.Inf(1)}

@@ -8,10 +8,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/sysrisk/sysrisk/internal/models/autoreg"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
@@ -27,6 +24,12 @@ type Spec struct {
 	// are those of the Cholesky factor.
 	Rotations int
 	Seed      uint64
+	// InVAR is the number of leading variables that join the factors in their VAR,
+	// and so feed back, as in footnote 15. Each other one has an equation of its own.
+	InVAR int
+	// Static leaves the factors' lags out of those equations, as equation 3 of the
+	// paper's later version does.
+	Static bool
 }
 
 // Structure is the result of a structural test.
@@ -51,7 +54,8 @@ type Effects struct {
 	// Lower and Upper hold the middle 90% of the accepted rotations' responses.
 	// They show what the signs leave open, not sampling error. Nil without a search.
 	Lower, Upper [][]float64
-	// Own is the response to the error of the variable's own equation.
+	// Own is the response to the error of the variable's own equation. With variables
+	// in the VAR, it is the root of the sum of squared responses to their errors too.
 	Own []float64
 }
 
@@ -66,93 +70,29 @@ func (e *Effects) Shares(horizon int) []float64 {
 	return shares
 }
 
-// Identify finds orthogonal shocks to the factors' VAR and their effects. Each
-// variable is ordered after the factors and does not feed back: it is regressed
-// on the factors, their lags and its own lags.
+// Identify finds orthogonal shocks to the factors and their effects on variables,
+// which are ordered after the factors.
 func Identify(ctx context.Context, factors, variables []sample.Column, spec Spec) (*Structure, error) {
-	if spec.SignHorizon > spec.Horizons || len(variables) == 0 {
+	if spec.SignHorizon > spec.Horizons || len(variables) == 0 || spec.InVAR > len(variables) {
 		return nil, errors.New("a structural test needs a variable, and responses for as long as their signs must hold")
 	}
-	v, err := autoreg.FitVAR(factors, spec.Lags)
+	sys, err := newSystem(slices.Concat(factors, variables[:spec.InVAR]), len(factors), spec)
 	if err != nil {
-		return nil, fmt.Errorf("the VAR of the factors: %w", err)
+		return nil, err
 	}
-	k := len(factors)
-	var cholesky mat.Cholesky
-	if !cholesky.Factorize(mat.NewSymDense(k, slices.Concat(v.Covariance...))) {
-		return nil, errors.New("the factors' innovations are collinear: use fewer factors or lags")
-	}
-	var impact mat.TriDense
-	cholesky.LTo(&impact)
-	paths := make([][][]float64, k)
-	for j := range paths {
-		paths[j] = v.Responses(mat.Col(nil, j, &impact), spec.Horizons)
-	}
-	s := &Structure{Radius: v.Radius(), Shocks: orthogonal(v, &impact)}
-	for _, variable := range variables {
-		effects, err := follow(variable, factors, paths, spec)
+	s := &Structure{Radius: sys.radius, Shocks: sys.shocks[:len(factors)]}
+	for i, variable := range variables {
+		if i < spec.InVAR {
+			s.Variables = append(s.Variables, sys.member(len(factors)+i))
+			continue
+		}
+		effects, err := sys.follow(variable, spec)
 		if err != nil {
 			return nil, fmt.Errorf("the equation of %q: %w", variable.Name, err)
 		}
 		s.Variables = append(s.Variables, effects)
 	}
 	return s, s.label(ctx, spec)
-}
-
-// orthogonal solves impact × shocks = residuals.
-func orthogonal(v *autoreg.VAR, impact *mat.TriDense) [][]float64 {
-	shocks := make([][]float64, len(v.Equations))
-	for j, e := range v.Equations {
-		shocks[j] = slices.Clone(e.Residuals)
-		for i := range j {
-			floats.AddScaled(shocks[j], -impact.At(j, i), shocks[i])
-		}
-		floats.Scale(1/impact.At(j, j), shocks[j])
-	}
-	return shocks
-}
-
-// follow passes the factors' path after each shock through a variable's equation.
-func follow(y sample.Column, factors []sample.Column, paths [][][]float64, spec Spec) (Effects, error) {
-	common := slices.Concat(factors, autoreg.Lagged(factors, spec.Lags))
-	regressors := slices.Concat(common, autoreg.Lagged([]sample.Column{y}, spec.Lags))
-	// With few rows to spare, the factors would seem to explain everything.
-	if _, err := sample.Usable(2*(len(regressors)+1), append([]sample.Column{y}, regressors...)...); err != nil {
-		return Effects{}, err
-	}
-	fit, err := autoreg.OLS(y, regressors)
-	if _, collinear := errors.AsType[*sample.CollinearError](err); collinear && !sample.Constant(y.Observed()) {
-		// The factors determine the variable, as they can a shortfall, so its lags add nothing.
-		fit, err = autoreg.OLS(y, common)
-	}
-	if err != nil {
-		return Effects{}, err
-	}
-	loadings := fit.Coefficients[1 : 1+len(common)]
-	persistence := fit.Coefficients[1+len(common):]
-	e := Effects{Name: y.Name, Mean: stat.Mean(y.Observed(), nil), Own: make([]float64, spec.Horizons+1)}
-	e.Own[0] = math.Sqrt(fit.SumSquares / float64(fit.Rows-len(fit.Coefficients)))
-	propagate(e.Own, persistence)
-	for _, path := range paths {
-		response := make([]float64, len(path))
-		for h := range response {
-			for lag := range min(h, spec.Lags) + 1 {
-				response[h] += floats.Dot(loadings[lag*len(factors):][:len(factors)], path[h-lag])
-			}
-		}
-		propagate(response, persistence)
-		e.Responses = append(e.Responses, response)
-	}
-	return e, nil
-}
-
-// propagate applies 1/(1 - γ(L)L) in place.
-func propagate(response, persistence []float64) {
-	for h := range response {
-		for lag, gamma := range persistence[:min(h, len(persistence))] {
-			response[h] += gamma * response[h-1-lag]
-		}
-	}
 }
 
 // Adverse returns a variable's response to each shock, summed over the horizons,

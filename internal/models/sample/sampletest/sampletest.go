@@ -156,17 +156,21 @@ func FREDQD(tb testing.TB) Table {
 	codes := slices.Index(raw.Labels, "transform")
 	table := raw.Between(raw.Labels[codes+1], raw.Labels[len(raw.Labels)-1])
 	for j, c := range table.Columns {
-		code := int(raw.Columns[j].Values[codes])
-		if code == 7 {
-			// Not by way of logs: nonborrowed reserves were negative in 2008.
-			c.Values = floats.DivTo(slices.Clone(c.Values), Diff(c).Values, c.Lag(1).Values)
-		} else if code >= 4 {
-			c = Log(c)
-		}
-		for range [...]int{2: 1, 3: 2, 5: 1, 6: 2, 7: 1}[code] {
-			c = Diff(c)
-		}
-		table.Columns[j] = c
+		table.Columns[j] = ByCode(c, int(raw.Columns[j].Values[codes]))
 	}
 	return table
+}
+
+// ByCode applies a transform code of FRED-MD or FRED-QD.
+func ByCode(c sample.Column, code int) sample.Column {
+	if code == 7 {
+		// Not by way of logs: nonborrowed reserves were negative in 2008.
+		c.Values = floats.DivTo(slices.Clone(c.Values), Diff(c).Values, c.Lag(1).Values)
+	} else if code >= 4 {
+		c = Log(c)
+	}
+	for range [...]int{2: 1, 3: 2, 5: 1, 6: 2, 7: 1}[code] {
+		c = Diff(c)
+	}
+	return c
 }
