@@ -11,6 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/figuretest"
@@ -310,6 +313,17 @@ func (u *user) losesNoEdit(t *testing.T, s *apitest.Server) {
 	u.click("Save")
 	u.arrives("#/monitors/m")
 	sameJSON(t, s.Get("/v1/monitors/m")["definition"], fmt.Sprintf(definition, "Again", "3", added))
+
+	// Choosing more data keeps what was changed by hand.
+	u.open("#/edit?kind=tracker&series=a&series=b")
+	u.click("Remove: Inputs 1")
+	u.write("Name", "mine")
+	u.write("Add a series or an indicator", "c")
+	u.do(chromedp.KeyEvent(kb.Enter))
+	u.shows(".chosen", "c ✕")
+	u.click("Create monitor")
+	u.arrives("#/monitors/tracker")
+	sameJSON(t, s.Get("/v1/monitors/tracker").Object("definition")["inputs"], `[{"series": "b", "name": "mine"}, {"series": "c"}]`)
 
 	// A new monitor never replaces one that took its id meanwhile.
 	u.open("#/edit?kind=tracker&series=b")

@@ -4,9 +4,9 @@ import { select } from "../ui/controls.js";
 import { box, el, fill } from "../ui/dom.js";
 import { formulaInput } from "./formula.js";
 import * as inputs from "./inputs.js";
-import { isObject } from "./json.js";
+import { isObject, unused } from "./json.js";
 import { channelsInput, hasSource, indicatorInput, seriesInput, sourceFields, sourceInput } from "./references.js";
-import { helpOf, labelOf, namesOf, readsSeries, resolve, typeOf } from "./schema.js";
+import { helpOf, inWords, labelOf, namesOf, readsSeries, resolve, typeOf } from "./schema.js";
 import { assign, button, idOf, isWithin, itemOf, listIn, memberOf, noteOf, objectIn, placed } from "./slot.js";
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Json, JsonObject } from "./json.js" */
@@ -82,7 +82,8 @@ function either(parent, members) {
   };
   const caption = box("entry broad", el("label", { htmlFor: input.id }, members[0].schema["x-either"]), input);
   if (isSection(chosen)) return [caption, section({ ...chosen, required: true })];
-  return [caption, field({ ...chosen, schema: { ...chosen.schema, title: "Level" } })].flat();
+  const title = parent.schema["x-either"] ? inWords(parent.name) : "Level";
+  return [caption, field({ ...chosen, schema: { ...chosen.schema, title } })].flat();
 }
 
 /** Whether a field is shown without being asked for. @param {Slot} slot @param {Slot} parent */
@@ -185,13 +186,17 @@ function section(slot) {
   return titled(slot, row(slot, [!slot.required && button("✕", turn(undefined), `Remove: ${label}`, "tool")]));
 }
 
-/** @param {Slot} slot Of an item. @returns {Json} */
-function newItem({ schema, form }) {
-  if (!schema.properties) return "";
-  const watching = Object.keys(schema.properties).filter(
-    (name) => schema.properties?.[name]["x-picks"] === "indicator",
-  );
-  return Object.fromEntries(form.headline ? watching.map((name) => [name, form.headline]) : []);
+/**
+ * One that watches an indicator starts with a name and the indicator in view, so that its preview needs only a level.
+ * @param {Slot} list @returns {Json}
+ */
+function newItem(list) {
+  const { properties } = resolve(list.schema.items);
+  if (!properties) return "";
+  const watching = Object.keys(properties).find((name) => properties[name]["x-picks"] === "indicator");
+  if (!watching || !list.form.headline) return {};
+  const taken = listIn(list).map((item) => String(isObject(item) && item.name));
+  return { ...(properties.name && { name: unused("alert", taken) }), [watching]: list.form.headline };
 }
 
 /** @param {Slot} slot */
@@ -210,7 +215,7 @@ function list(slot) {
   };
   const add = () => {
     form.opened.add(path);
-    store([...listIn(slot), newItem(itemOf(slot, length))], `${path}[${length}]`);
+    store([...listIn(slot), newItem(slot)], `${path}[${length}]`);
   };
   /** @param {number} i */
   const moveUp = (i) =>

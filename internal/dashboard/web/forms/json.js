@@ -20,6 +20,14 @@ export const same = (a, b) => canonical(a) === canonical(b);
 export const layOut = (definition) =>
   JSON.stringify(definition, null, 2).replace(/(?<=\n {4})\{\n[^]*?\n {4}\}/g, (item) => item.replace(/\n\s*/g, " "));
 
+/** A value in words, with an item of a list on each line. @param {Json | undefined} value @returns {string} */
+export function spelled(value) {
+  if (Array.isArray(value)) return value.map(spelled).join(value.some(isObject) ? "\n" : " ") || "an empty list";
+  if (!isObject(value)) return String(value ?? "nothing");
+  const members = Object.entries(value).map(([name, member]) => `${name.replaceAll("_", " ")} ${spelled(member)}`);
+  return `(${members.join(", ")})`;
+}
+
 /** It throws an error that says what is wrong. @param {string} text */
 export function parseObject(text) {
   const value = JSON.parse(text, (name, member) => {

@@ -1,5 +1,5 @@
 // Joins two sets of changes to one definition.
-import { isObject, same } from "./json.js";
+import { canonical, isObject, same } from "./json.js";
 /** @import { Json, JsonObject } from "./json.js" */
 
 /**
@@ -24,11 +24,19 @@ const inOneOrder = (a, b) =>
     [...b.keys()].filter((name) => a.has(name)),
   );
 
+/** Mine, less the items that they have removed, and with those that they have added. @param {Json[][]} lists */
+function joinAsSets([base, mine, theirs]) {
+  const [before, own, now] = [base, mine, theirs].map((list) => new Set(list.map(canonical)));
+  const kept = mine.filter((item) => now.has(canonical(item)) || !before.has(canonical(item)));
+  return [...kept, ...theirs.filter((item) => !before.has(canonical(item)) && !own.has(canonical(item)))];
+}
+
 /**
  * Takes the changes of both from a base. Where they clash it keeps mine, and lists the place.
  * @param {JsonObject} base @param {JsonObject} mine @param {JsonObject} theirs
+ * @param {boolean} [listsAreSets] As in a suggestion, which only adds and removes items, in an order that means nothing.
  */
-export function merge(base, mine, theirs) {
+export function merge(base, mine, theirs, listsAreSets = false) {
   /** @type {Clash[]} */
   const clashes = [];
 
@@ -48,6 +56,8 @@ export function merge(base, mine, theirs) {
       const versions = [base, mine, theirs].map((object) => new Map(Object.entries(object)));
       return Object.fromEntries(members(versions, steps));
     }
+    const lists = [base, mine, theirs].map((list) => list ?? []);
+    if (listsAreSets && lists.every((list) => Array.isArray(list))) return joinAsSets(lists);
     // Items without names can't be told apart, and the order of a list can matter to a model.
     const [a, b, c] = [base, mine, theirs].map((list) => byName(list));
     if (a && b && c && inOneOrder(a, b) && inOneOrder(a, c)) return members([a, b, c], steps).map(([, item]) => item);

@@ -59,7 +59,7 @@ export function previewPanel(bench, monitor, eager) {
     const shown = wanted.find((name) => name && names.includes(name)) || "";
     const options = indicators
       .filter(({ name }) => name)
-      .map(({ name, label, shown }) => [name, shown?.label ?? label]);
+      .map(({ name, label, shown }) => [name, label === name ? name : capital(shown?.label ?? label)]);
     offer(indicator, options, shown);
     indicator.hidden = names.length < 2;
     before = editing.draft.definition;

@@ -1,4 +1,5 @@
 // The inputs that name something: a series, an indicator or a channel.
+import { capital } from "../format.js";
 import { offer } from "../ui/controls.js";
 import { el } from "../ui/dom.js";
 import { textOf } from "./catalog.js";
@@ -90,7 +91,7 @@ export function indicatorInput(slot) {
     const { indicators } = slot.form;
     const chosen = String(slot.get() ?? "");
     const label = indicators.find(({ name }) => name === chosen);
-    const options = indicators.map(({ name, label }) => [name, label === name ? name : `${label} (${name})`]);
+    const options = indicators.map(({ name, label }) => [name, label === name ? name : `${capital(label)} (${name})`]);
     offer(input, label ? options : [[chosen, chosen || "Choose…"], ...options], chosen);
     about.textContent = label ? termsOf(label) : "";
   }

@@ -73,7 +73,7 @@ export async function suggestionPanel(bench, kind, wants) {
       const { definition, notes } = await suggest(kind, chosen);
       if (turn !== newest) return;
       // What the user has changed by hand stays.
-      const { merged, clashes } = merge(editing.draft.base, editing.draft.definition, definition);
+      const { merged, clashes } = merge(editing.draft.base, editing.draft.definition, definition, true);
       const changes = { definition: merged, base: definition, clashes, notes, sources: chosen };
       if (atStart) editing.restart(changes);
       else editing.change(changes);

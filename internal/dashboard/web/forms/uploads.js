@@ -55,7 +55,7 @@ export const uploadTable = (list) =>
     list,
     [
       ["No.", ({ upload }) => String(upload)],
-      ["Received", ({ received_at }) => moment(received_at)],
+      ["Received", ({ received_at }) => moment(received_at).replaceAll(" ", "\u00a0")],
       ["What", ({ kind, reverts }) => (reverts === null ? capital(kind) : `Revert of ${reverts}`)],
       ["By", ({ sent_by }) => sent_by],
       ["Series", ({ series, series_count }) => listed(series, series_count, 3)],

@@ -5,7 +5,7 @@ import { box, el, fill, link, note } from "../ui/dom.js";
 import { failure, notice } from "../ui/notices.js";
 import { elementAt, plainly, showFault } from "./faults.js";
 import { fieldsOf } from "./fields.js";
-import { isObject, layOut, parseObject, unused, valueAt } from "./json.js";
+import { isObject, layOut, parseObject, spelled, unused, valueAt } from "./json.js";
 import { withTheirs } from "./merge.js";
 import { inWords, placeInWords } from "./schema.js";
 import { button, placed } from "./slot.js";
@@ -80,7 +80,9 @@ export class Workbench {
   page(title, { about, above, aside }) {
     const { naming } = this.setup;
     const save = action(naming ? `Create ${this.editing.resource.noun}` : "Save", () => this.#save(), "primary");
-    const bar = box("bar-of-form", box("segmented", this.#tabs), this.#state, this.#undo, this.#discard, save);
+    // On a narrow screen the preview comes after all the fields.
+    const jump = aside instanceof Element && button("To the preview", () => aside.scrollIntoView(), "", "jump");
+    const bar = box("bar-of-form", box("segmented", this.#tabs), jump, this.#state, this.#undo, this.#discard, save);
     const panel = box("panel", this.#fields, this.#text, this.#textFault);
     this.redraw();
     return box(
@@ -108,6 +110,7 @@ export class Workbench {
     const within = focus === undefined ? undefined : elementAt(this.#fields, focus);
     const target = within?.querySelector("input, select, button") ?? document.getElementById(focused ?? "");
     if (target instanceof HTMLElement) target.focus({ preventScroll: !within });
+    if (within && target instanceof HTMLInputElement) target.select();
   }
 
   #drawFields() {
@@ -200,7 +203,7 @@ export class Workbench {
   #showMessages() {
     const { news, draft } = this.editing;
     /** @param {Json | undefined} value */
-    const shown = (value) => el("code", {}, value === undefined ? "nothing" : JSON.stringify(value));
+    const shown = (value) => el("i", {}, spelled(value));
     const other = this.setup.naming ? "The suggestion" : "The other version";
     const clashes = draft.clashes.map((clash) => {
       /** @param {boolean} theirs */
