@@ -251,6 +251,7 @@ func standardise(c *figure.Chart) {
 		deviation = 1
 	}
 	for i, line := range c.Lines {
+		c.Lines[i].Label += ", standardised"
 		c.Lines[i].Values = figure.Column(line.Values, func(value float64) float64 { return (value - mean) / deviation })
 	}
 }

@@ -2,7 +2,7 @@
 import { level, number, period } from "../format.js";
 import { box, el } from "../ui/dom.js";
 import { areaOpacity, bandOpacity } from "./layers.js";
-/** @import { Chart } from "../figure/types.js" */
+/** @import { Chart, Values } from "../figure/types.js" */
 
 /** @param {string} name @param {string} shape */
 export function swatch(name, shape, opacity = 1) {
@@ -16,12 +16,18 @@ export function legend(chart) {
   const { dates, x = [], lines = [], bands = [], levels = [], shading, provisional_from: provisional } = chart;
   /** How many bands of its colour a band lies within, itself included. @param {number} i */
   const depth = (i) => bands.slice(0, i + 1).filter(({ colour }) => colour === bands[i].colour).length;
+  /** A line that has only some of the dates is read at the last of them. @param {Values} values @param {number} i */
+  function nearestBefore(values, i) {
+    let at = i;
+    while (at >= 0 && values[at] === null) at--;
+    return at < 0 || !dates ? "–" : `${number(values[at])} (${period(dates[at], chart.frequency)})`;
+  }
   const entries = [
-    ...lines.map(({ label, values, colour, shape, right }) => ({
+    ...lines.map(({ label, values, colour, shape, right, joined }) => ({
       label: label && right ? `${label}, right axis` : label,
       mark: swatch(colour, shape ?? "line", shape === "area" ? areaOpacity : 1),
       /** @param {number} i */
-      read: (i) => number(values[i]),
+      read: (i) => (joined && values[i] === null ? nearestBefore(values, i) : number(values[i])),
     })),
     ...bands.map(({ label, lower, upper, colour }, k) => ({
       label,
