@@ -33,37 +33,37 @@ func Kind() monitor.Kind {
 type Definition struct {
 	monitor.Common
 	monitor.Estimating
-	Market monitor.Input   `json:"market" doc:"Daily closing level of a broad share index. Its days are the monitor's."`
+	Market monitor.Input   `json:"market" doc:"Daily closing level of a broad share index. Its days are the monitor's." label:"Market index"`
 	Firms  []Firm          `json:"firms" minItems:"1" maxItems:"300" nullable:"false" doc:"The banks, insurers and other firms to rank. They may list late, or fail."`
-	Rate   *monitor.Input  `json:"rate,omitempty" doc:"Riskless interest rate in percent a year, for the distance to default. Without it the rate is 0."`
-	State  []monitor.Input `json:"state,omitempty" maxItems:"20" doc:"Weekly or daily state variables for CoVaR, such as spreads and volatility. The monitor lags them by a week. Without any, CoVaR moves only at each fit."`
-	Units  string          `json:"units,omitempty" maxLength:"100" doc:"The units of money, for charts, such as millions of euros. The default is those of the first firm's capitalisation."`
+	Rate   *monitor.Input  `json:"rate,omitempty" doc:"Riskless interest rate in percent a year, for the distance to default. Without it the rate is 0." label:"Riskless rate" basic:"true"`
+	State  []monitor.Input `json:"state,omitempty" maxItems:"20" doc:"Weekly or daily state variables for CoVaR, such as spreads and volatility. The monitor lags them by a week. Without any, CoVaR moves only at each fit." label:"State variables for CoVaR"`
+	Units  string          `json:"units,omitempty" maxLength:"100" doc:"The units of money, for charts, such as millions of euros. The default is those of the first firm's capitalisation." label:"Units of money" basic:"true"`
 	// Reporting holds for the firms that say nothing else.
 	Reporting
-	MarketFall     float64 `json:"market_fall,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.4" doc:"The crisis: the share of its value that the market loses in six months. 0.4 is 40%."`
-	CapitalRatio   float64 `json:"capital_ratio,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.08" doc:"The equity that a firm needs, as a share of its debt plus equity. 0.08 is 8%."`
-	CoVaRQuantile  float64 `json:"covar_quantile,omitempty" enum:"0.95,0.99" default:"0.95" doc:"The quantile of weekly losses that delta_covar is at."`
-	PDFloorPercent float64 `json:"pd_floor_percent,omitempty" minimum:"0" maximum:"10" doc:"The least default probability, in percent, such as 0.01. It keeps the tiny ones of calm years from dominating a model that reads them."`
+	MarketFall     float64 `json:"market_fall,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.4" doc:"The crisis: the share of its value that the market loses in six months. 0.4 is 40%." label:"Fall of the market" basic:"true"`
+	CapitalRatio   float64 `json:"capital_ratio,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" default:"0.08" doc:"The equity that a firm needs, as a share of its debt plus equity. 0.08 is 8%." basic:"true"`
+	CoVaRQuantile  float64 `json:"covar_quantile,omitempty" enum:"0.95,0.99" default:"0.95" doc:"The quantile of weekly losses that delta_covar is at." label:"Quantile of CoVaR"`
+	PDFloorPercent float64 `json:"pd_floor_percent,omitempty" minimum:"0" maximum:"10" doc:"The least default probability, in percent, such as 0.01. It keeps the tiny ones of calm years from dominating a model that reads them." label:"Floor on default probabilities, in percent"`
 }
 
 // Reporting says how a firm's figures are stated.
 type Reporting struct {
-	AccountsDelayDays *int    `json:"accounts_delay_days,omitempty" minimum:"0" maximum:"730" doc:"Accounts count from this many days after their period ends. The default is 60, or 90 for annual accounts."`
-	AccountsScale     float64 `json:"accounts_scale,omitempty" exclusiveMinimum:"0" doc:"Multiplies the accounts, to put them in the capitalisation's units: 0.001 turns thousands into millions."`
-	CapScale          float64 `json:"cap_scale,omitempty" exclusiveMinimum:"0" doc:"Multiplies the capitalisation: 0.01 turns pence into pounds."`
+	AccountsDelayDays *int    `json:"accounts_delay_days,omitempty" minimum:"0" maximum:"730" doc:"Accounts count from this many days after their period ends. The default is 60, or 90 for annual accounts." label:"Days until accounts count"`
+	AccountsScale     float64 `json:"accounts_scale,omitempty" exclusiveMinimum:"0" doc:"Multiplies the accounts, to put them in the capitalisation's units: 0.001 turns thousands into millions." label:"Scale of the accounts"`
+	CapScale          float64 `json:"cap_scale,omitempty" exclusiveMinimum:"0" doc:"Multiplies the capitalisation: 0.01 turns pence into pounds." label:"Scale of the capitalisation"`
 }
 
 // Firm names the series of one firm.
 type Firm struct {
 	Name             string       `json:"name" minLength:"1" maxLength:"100" doc:"A short name, which ends the names of the firm's indicators, as in srisk_cedar."`
-	Price            string       `json:"price" minLength:"1" doc:"Id of the series of daily closing share prices, adjusted for splits."`
-	Cap              string       `json:"cap,omitempty" doc:"Id of the series of market capitalisations. If it is not daily, each value is taken for its period's last day, and then moves with the price. Give this or shares."`
-	Shares           string       `json:"shares,omitempty" doc:"Id of the series of shares outstanding, adjusted for splits as the price is. The capitalisation is then the price times the latest count."`
-	Assets           string       `json:"assets,omitempty" doc:"Id of the series of total book assets at the end of each period. Give this with equity, or else debt."`
-	Equity           string       `json:"equity,omitempty" doc:"Id of the series of book equity, which may be negative."`
-	Debt             string       `json:"debt,omitempty" doc:"Id of the series of total book liabilities, deposits included, in place of assets and equity."`
+	Price            string       `json:"price" minLength:"1" doc:"Id of the series of daily closing share prices, adjusted for splits." label:"Share price"`
+	Cap              string       `json:"cap,omitempty" doc:"Id of the series of market capitalisations. If it is not daily, each value is taken for its period's last day, and then moves with the price. Give this or shares." label:"Market capitalisation" basic:"true"`
+	Shares           string       `json:"shares,omitempty" doc:"Id of the series of shares outstanding, adjusted for splits as the price is. The capitalisation is then the price times the latest count." label:"Shares outstanding"`
+	Assets           string       `json:"assets,omitempty" doc:"Id of the series of total book assets at the end of each period. Give this with equity, or else debt." label:"Book assets" basic:"true"`
+	Equity           string       `json:"equity,omitempty" doc:"Id of the series of book equity, which may be negative." label:"Book equity" basic:"true"`
+	Debt             string       `json:"debt,omitempty" doc:"Id of the series of total book liabilities, deposits included, in place of assets and equity." label:"Book liabilities"`
 	SeparateAccounts string       `json:"separate_accounts,omitempty" doc:"Id of the series of an insurer's separate accounts, 60% of which are taken off its debt."`
-	Through          *series.Date `json:"through,omitempty" format:"date" doc:"The last day on which the firm counts, if it has failed or merged. Without it, the firm leaves 7 days after its last price."`
+	Through          *series.Date `json:"through,omitempty" format:"date" doc:"The last day on which the firm counts, if it has failed or merged. Without it, the firm leaves 7 days after its last price." label:"Last day"`
 	CapitalRatio     float64      `json:"capital_ratio,omitempty" exclusiveMinimum:"0" exclusiveMaximum:"1" doc:"The firm's own capital ratio, in place of the monitor's."`
 	Reporting
 	// Timing is that of the price and the capitalisation. Of the accounts it says only when they count as known.
