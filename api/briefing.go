@@ -96,7 +96,8 @@ func (s *server) readBriefingRequest(ctx context.Context, in *briefingRequest) (
 		request.Since = moment.End
 	}
 	for id := range strings.SplitSeq(strings.Join(in.Monitors, ","), ",") {
-		if id = strings.TrimSpace(id); id != "" {
+		id = strings.TrimSpace(id)
+		if id != "" {
 			if _, err := engine.Find(ctx, s.db.Reader, id); err != nil {
 				return request, err
 			}

@@ -17,7 +17,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-func TestMakingAndMailingTheBriefing(t *testing.T) {
+func TestBriefingWithoutJSON(t *testing.T) {
 	mail := noticetest.StartMail(t)
 	s := apitest.StartWith(t, service.Config{Notices: notices.Config{Channels: []channel.Settings{mail.Channel("board")}}})
 	b := newTab(t, s.URL, 401)
@@ -43,29 +43,29 @@ func TestMakingAndMailingTheBriefing(t *testing.T) {
 	b.press("Sign in")
 	b.shows("h1", "Overview")
 
-	clicks := 0
-	click := func(label string) {
-		clicks++
-		b.press(label)
-	}
-	click("Briefing")
+	u := &user{tab: b}
+	u.click("Briefing")
 	b.shows("fieldset", "<i>kept</i>")
-	b.set("date", "2024-06-14")
-	click("Download PDF")
+	u.click("Download PDF")
 	if !strings.HasPrefix(b.downloaded("briefing-2024-06-14.pdf"), "%PDF") {
 		t.Error("the download is no PDF")
 	}
-	t.Logf("the PDF takes %d clicks", clicks)
+	u.took("make the briefing as a PDF")
 
+	b.set("date", "2024-06-13")
+	b.press("Download workbook")
+	b.downloaded("briefing-2024-06-13.xlsx")
+
+	u.click("Overview")
+	b.shows("h1", "Overview")
+	u.tally()
+	u.click("Briefing")
+	b.shows("h1", "Briefing")
 	eval[chromedp.Void](b, `document.getElementById("brief-dropped").click()`)
 	b.set("title", "For the <b>board</b>")
-	b.press("Download workbook")
-	b.downloaded("briefing-2024-06-14.xlsx")
-
-	clicks = 1
 	b.set("time_zone", "Europe/Berlin")
-	click("Save schedule")
-	t.Logf("a weekly mail takes %d clicks", clicks)
+	u.click("Save schedule")
+	u.took("have the briefing mailed each Monday")
 	b.shows("td", "Mon at 07:30, Europe/Berlin", "17 Jun 2024 05:30 UTC", "Not yet sent")
 	b.press("Send now")
 	b.shows(".badge", "Sent")

@@ -64,11 +64,15 @@ export function absent(error) {
   throw error;
 }
 
-/** Saves a reply as a file. A plain link would lack the token. @param {string} name @param {string} path @param {Params} params */
+/**
+ * Saves a reply as a file. A plain link would lack the token.
+ * @param {string} name Empty for the one that the service gives. @param {string} path @param {Params} params
+ */
 export async function download(name, path, params) {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await (await request(path, params)).blob());
-  link.download = name;
+  const reply = await request(path, params);
+  link.href = URL.createObjectURL(await reply.blob());
+  link.download = name || (reply.headers.get("Content-Disposition")?.split("filename=")[1] ?? "");
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -2,6 +2,7 @@
 import { addressOf, param, refresh, remember } from "../address.js";
 import { request, rows, v1 } from "../api.js";
 import { capital, moment } from "../format.js";
+import { ask } from "../forms/dialog.js";
 import { action, field, select, suggesting } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { badge } from "../ui/notices.js";
@@ -113,15 +114,11 @@ const list = (saved) =>
 
 /** @param {Mailing} mailing */
 function actions({ id, title, monitors }) {
-  async function remove() {
-    if (!confirm(`Stop mailing “${title || id}”?`)) return;
-    await request(v1("briefings", id), {}, { method: "DELETE" });
-    refresh();
-  }
+  const remove = () => request(v1("briefings", id), {}, { method: "DELETE" }).then(refresh);
   return box(
     "controls",
     action("Send now", () => request(v1("briefings", id, "send"), {}, { method: "POST" }).then(refresh)),
     link(addressOf(["briefing"], { mailing: id, title, monitors }), "Edit", "button"),
-    action("Delete", remove),
+    action("Delete", async () => ask(`Stop mailing “${title || id}”?`, [], "Delete", remove, "danger")),
   );
 }

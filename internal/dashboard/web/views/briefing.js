@@ -40,10 +40,7 @@ export async function briefing() {
     return { ...content(), as_of: asOf, since: since.value, format };
   }
   /** @param {string} format */
-  async function save(format) {
-    const day = date.value || new Date().toISOString().slice(0, 10);
-    await download(`briefing-${day}.${format}`, v1("briefing"), params(format));
-  }
+  const save = async (format) => download("", v1("briefing"), params(format));
   const onchange = () => remember({ monitors: picked(), title: title.value, date: date.value, since: since.value });
   /** @param {boolean} checked */
   async function tickAll(checked) {
