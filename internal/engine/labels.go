@@ -3,8 +3,11 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"strings"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -46,21 +49,53 @@ func (d *Describer) Labels(definition monitor.Definition) monitor.Labels {
 // Inputs returns what puts a definition's inputs in words.
 func (d *Describer) Inputs(definition monitor.Definition) monitor.InputLabels {
 	frequency := definition.Layout().Frequency
+	common := definition.Shared()
+	cutoff, _ := common.Cutoff() // A draft with a faulty one is described as of now.
 	return func(in monitor.Input) monitor.Label {
-		if in.Monitor != "" {
-			return in.Describe(d.Indicator(in.Monitor, in.Indicator), in.Transform, frequency)
+		if info := d.findSeries(common.Renamed.Current(in.Minus)); info != nil {
+			in.Minus = SeriesLabel(info).Text
 		}
-		source := monitor.Label{Text: cmp.Or(in.Name, in.Series, in.Match), Risk: monitor.Neither}
+		if in.Monitor != "" {
+			return in.Describe(d.indicatorAt(in.Source, cutoff), in.Transform, frequency)
+		}
+		source := monitor.Label{Text: cmp.Or(in.Series, in.Match), Risk: monitor.Neither}
 		transform := in.Transform
-		if info := d.findSeries(definition.Shared().Renamed.Current(in.Series)); info != nil {
+		var titled bool
+		if info := d.findSeries(common.Renamed.Current(in.Series)); info != nil {
 			source = SeriesLabel(info)
-			source.Text = cmp.Or(titleOf(info), in.Name, info.ID)
+			titled = titleOf(info) != ""
 			if transform == monitor.Auto {
 				transform, _ = series.TransformOfCode(info.TransformCode)
 			}
 		}
+		if !titled && namesSource(in, transform) {
+			source.Text = in.Name
+		}
 		return in.Describe(source, transform, frequency)
 	}
+}
+
+// namesSource reports whether an input's name can stand for its series. One that names
+// the result of its steps can't: inflation would become "inflation growth".
+func namesSource(in monitor.Input, transform series.Transform) bool {
+	if in.Name == "" {
+		return false
+	}
+	abbreviates := strings.Contains(series.FoldID(in.Series), series.FoldID(in.Name))
+	return in.KeepsValues(transform) || in.Match != "" || abbreviates || (in.NamesGrowth() && in.Minus == "")
+}
+
+// indicatorAt returns the label of what a monitor that is frozen at a cutoff reads.
+func (d *Describer) indicatorAt(source monitor.Source, cutoff series.Cutoff) monitor.Label {
+	if !cutoff.Frozen() || !cutoff.Moment().Before(d.moment) {
+		return d.Indicator(source.Monitor, source.Indicator)
+	}
+	past := d.catalog.Describer(d.ctx, d.reader, cutoff.Moment())
+	defer func() { d.err = cmp.Or(d.err, past.err) }()
+	if past.findDefinition(source.Monitor) == nil {
+		return d.Indicator(source.Monitor, source.Indicator)
+	}
+	return past.Indicator(source.Monitor, source.Indicator)
 }
 
 // SeriesLabel puts a series in words.
@@ -69,7 +104,9 @@ func SeriesLabel(info *store.SeriesInfo) monitor.Label {
 	if plain := strings.ToLower(units); plain == "percent" || plain == "per cent" {
 		units = "%"
 	}
-	return monitor.Label{Name: info.ID, Text: cmp.Or(titleOf(info), info.ID), Units: units, Risk: monitor.Neither, Frequency: info.Frequency}
+	return monitor.Label{
+		Name: info.ID, Text: cmp.Or(titleOf(info), info.ID), Units: units, Risk: monitor.Neither, Frequency: info.Frequency, Calendar: info.Calendar,
+	}
 }
 
 // titleOf leaves out the demo's mark, which figures and cards show by itself.
@@ -86,8 +123,12 @@ func (d *Describer) Indicator(id, name string) monitor.Label {
 		d.labels[id] = d.Labels(definition)
 	}
 	label := d.labels[id].Of(name)
-	if definition != nil {
-		label.Frequency = cmp.Or(label.Frequency, definition.Layout().Frequency)
+	if definition == nil {
+		return label
+	}
+	label.RowFrequency = definition.Layout().Frequency
+	if !label.RowFrequency.Finer(label.Frequency) {
+		label.Frequency = label.RowFrequency
 	}
 	return label
 }
@@ -153,10 +194,26 @@ func (d *Describer) findDefinition(id string) monitor.Definition {
 	return d.definitions[id]
 }
 
+// loadDefinition prefers the one that gave a monitor's results, which others go on
+// reading while a newer one waits or fails.
 func (d *Describer) loadDefinition(id string) (monitor.Definition, error) {
 	m, err := d.reader.FindMonitor(d.ctx, id)
 	if m == nil {
 		return nil, err
+	}
+	revision, err := d.reader.RevisionAt(d.ctx, m.Key, d.moment)
+	if err != nil {
+		return nil, err
+	}
+	if revision != nil {
+		published, err := d.reader.Definition(d.ctx, m.Key, revision.Version)
+		if errors.Is(err, pgx.ErrNoRows) {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		return d.catalog.Decode(published)
 	}
 	stored, err := d.reader.DefinitionAt(d.ctx, m.Key, d.moment)
 	if stored == nil {

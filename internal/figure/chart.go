@@ -37,6 +37,8 @@ type Line struct {
 	Shape  Shape  `json:"shape,omitempty" enum:"dashed,dots,bars,area,stack" doc:"The default is a line."`
 	Right  bool   `json:"right,omitempty" doc:"It is measured on the right axis."`
 	Joined bool   `json:"joined,omitempty" doc:"It runs on over its gaps, which are only other lines' dates."`
+	// Opened says that its first value is an observation, from which a forecast is drawn.
+	Opened bool `json:"-"`
 }
 
 // Shape is how a line's values are drawn.
@@ -60,6 +62,8 @@ type Band struct {
 	Lower  Values `json:"lower"`
 	Upper  Values `json:"upper"`
 	Colour Colour `json:"colour"`
+	// Opened is as for a line.
+	Opened bool `json:"-"`
 }
 
 // Level is a horizontal line on the left axis, which stays in view. A threshold is

@@ -26,23 +26,24 @@ func Fan(label string, target series.Series, origin series.Date, forecasts []For
 		c.Dates = append(c.Dates, f.Date)
 	}
 	// The fan opens from the last value only if that is the origin's.
+	opens := past.Has(origin)
 	opened := func(pick func(Forecast) float64) Values {
 		values := append(Gaps(kept), Column(forecasts, pick)...)
-		if past.Has(origin) {
+		if opens {
 			values[kept-1] = past.At(origin)
 		}
 		return values
 	}
 	c.Bands = []Band{
-		{"5–95%", opened(func(f Forecast) float64 { return f.Q05 }), opened(func(f Forecast) float64 { return f.Q95 }), Nth(0)},
-		{"10–90%", opened(func(f Forecast) float64 { return f.Q10 }), opened(func(f Forecast) float64 { return f.Q90 }), Nth(0)},
-		{"25–75%", opened(func(f Forecast) float64 { return f.Q25 }), opened(func(f Forecast) float64 { return f.Q75 }), Nth(0)},
+		{"5–95%", opened(func(f Forecast) float64 { return f.Q05 }), opened(func(f Forecast) float64 { return f.Q95 }), Nth(0), opens},
+		{"10–90%", opened(func(f Forecast) float64 { return f.Q10 }), opened(func(f Forecast) float64 { return f.Q90 }), Nth(0), opens},
+		{"25–75%", opened(func(f Forecast) float64 { return f.Q25 }), opened(func(f Forecast) float64 { return f.Q75 }), Nth(0), opens},
 	}
 	observed := Gaps(c.Len())
 	copy(observed, past.Values[from:])
 	c.Lines = []Line{
 		{Label: label, Values: observed, Colour: Ink},
-		{Label: "Median forecast", Values: opened(func(f Forecast) float64 { return f.Q50 }), Colour: Nth(0)},
+		{Label: "Median forecast", Values: opened(func(f Forecast) float64 { return f.Q50 }), Colour: Nth(0), Opened: opens},
 	}
 	if outcomes := Column(forecasts, func(f Forecast) float64 { return f.Outcome }); !outcomes.Empty() {
 		c.Lines = append(c.Lines, Line{Label: "Outcome", Values: append(Gaps(kept), outcomes...), Colour: Ink, Shape: Dots})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/rows"
+	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 // Numbers is the values of one or more parts, in full.
@@ -50,8 +51,16 @@ func chartNumbers(parts []Part) *rows.Table {
 		headings[0] = cmp.Or(first.XLabel, "x")
 	}
 	var columns []Values
+	provisionalFrom := series.Never
 	for _, part := range parts {
-		add := func(label, unit string, values Values) {
+		if from := part.Chart.ProvisionalFrom; from != nil {
+			provisionalFrom = min(provisionalFrom, *from)
+		}
+		add := func(label, unit string, values Values, opened bool) {
+			if at := slices.IndexFunc(values, isNumber); opened && at >= 0 {
+				// In a column it would pass for a forecast.
+				values = slices.Concat(Gaps(at+1), values[at+1:])
+			}
 			if part.Heading != "" && part.Heading != label {
 				label = part.Heading + ": " + label
 			}
@@ -60,14 +69,14 @@ func chartNumbers(parts []Part) *rows.Table {
 		}
 		for _, line := range part.Chart.Lines {
 			if line.Label != "" && line.Right {
-				add(line.Label, part.Chart.RightUnit, line.Values)
+				add(line.Label, part.Chart.RightUnit, line.Values, line.Opened)
 			} else if line.Label != "" {
-				add(line.Label, part.Chart.Unit, line.Values)
+				add(line.Label, part.Chart.Unit, line.Values, line.Opened)
 			}
 		}
 		for _, band := range part.Chart.Bands {
-			add(band.Label+", lower end", part.Chart.Unit, band.Lower)
-			add(band.Label+", upper end", part.Chart.Unit, band.Upper)
+			add(band.Label+", lower end", part.Chart.Unit, band.Lower, band.Opened)
+			add(band.Label+", upper end", part.Chart.Unit, band.Upper, band.Opened)
 		}
 	}
 	table := &rows.Table{Columns: headings, Rows: rows.Each(first.Len(), len(headings), func(i int, row []rows.Cell) {
@@ -83,8 +92,8 @@ func chartNumbers(parts []Part) *rows.Table {
 	if first.Periods != nil {
 		table = table.With("period", func(i int) rows.Cell { return rows.Text(first.Periods[i]) })
 	}
-	if first.ProvisionalFrom != nil {
-		table = table.With("provisional", func(i int) rows.Cell { return rows.Bool(first.Dates[i] >= *first.ProvisionalFrom) })
+	if provisionalFrom != series.Never {
+		table = table.With("provisional", func(i int) rows.Cell { return rows.Bool(first.Dates[i] >= provisionalFrom) })
 	}
 	return table
 }

@@ -59,11 +59,25 @@ func Fixed(x float64, decimals int) string {
 func Apart(a, b float64) (first, second string) {
 	first = Number(a)
 	second = Number(b)
-	for decimals := 3; a != b && first == second && decimals <= 17; decimals++ {
+	// 2 and 2.00 differ only as text.
+	alike := func() bool { return withoutZeros(first) == withoutZeros(second) }
+	for decimals := max(decimalsOf(first), decimalsOf(second), 2) + 1; a != b && alike() && decimals <= 17; decimals++ {
 		first = Fixed(a, decimals)
 		second = Fixed(b, decimals)
 	}
 	return first, second
+}
+
+func decimalsOf(number string) int {
+	_, decimals, _ := strings.Cut(number, ".")
+	return len(decimals)
+}
+
+func withoutZeros(number string) string {
+	if !strings.Contains(number, ".") || strings.Contains(number, "e") {
+		return number
+	}
+	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
 }
 
 // Signed writes a change.
@@ -136,7 +150,15 @@ func Periods(calendar series.Calendar, first, last series.Date) string {
 	if first == last {
 		return Period(calendar, last)
 	}
-	return Period(calendar, first) + " to " + Period(calendar, last)
+	return Range(Period(calendar, first), Period(calendar, last))
+}
+
+// Range joins the names of two periods, which may themselves be ranges of days or months.
+func Range(first, last string) string {
+	if strings.Contains(first, " to ") {
+		return first + " through " + last
+	}
+	return first + " to " + last
 }
 
 // When places an event in a period, as in: on 2 Jan 2006, or in 2009 Q3.

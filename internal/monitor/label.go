@@ -31,8 +31,13 @@ type Label struct {
 	Shown   *Shown `json:"shown,omitempty" doc:"How cards, charts and messages show it, if not as it is served."`
 	// Frequency is that of the periods which the values are about, if not the monitor's.
 	Frequency series.Frequency `json:"-"`
-	Ahead     int              `json:"periods_ahead" doc:"How many periods after its row's date a value is about."`
-	Over      int              `json:"periods_averaged,omitempty" doc:"How many periods up to that one it is the mean of, if several."`
+	// Calendar is that of those periods, if they are a series' own. They may be fiscal.
+	Calendar series.Calendar `json:"-"`
+	// RowFrequency is that of the monitor from which an input comes. It can be finer
+	// than Frequency, as a nowcast of quarters has a row for each month.
+	RowFrequency series.Frequency `json:"-"`
+	Ahead        int              `json:"periods_ahead" doc:"How many periods after its row's date a value is about."`
+	Over         int              `json:"periods_averaged,omitempty" doc:"How many periods up to that one it is the mean of, if several."`
 }
 
 // Risk says which values mean more risk.
@@ -65,9 +70,11 @@ type Shown struct {
 	Factor  float64 `json:"factor" doc:"What the served value is multiplied by."`
 }
 
+const shareUnits = "as a share, from 0 to 1"
+
 // InPercent returns the label of a share from 0 to 1, which is shown in percent.
 func (l Label) InPercent() Label {
-	l.Units = "as a share, from 0 to 1"
+	l.Units = shareUnits
 	l.Shown = &Shown{Text: l.Text, Units: "%", Reading: l.Reading, Factor: 100}
 	return l
 }
@@ -88,7 +95,12 @@ func (l Label) AsShown() (shown Label, factor float64) {
 
 // Period names the period that the value in the row of a date is about.
 func (l Label) Period(calendar series.Calendar, date series.Date) string {
-	if l.Frequency != "" && calendar.Frequency.Finer(l.Frequency) {
+	switch {
+	case !calendar.Frequency.Finer(l.Frequency):
+	case l.Calendar.Frequency == l.Frequency:
+		date = l.Calendar.Holding(calendar.Within(date, series.Daily))
+		calendar = l.Calendar
+	default:
 		date = calendar.Within(date, l.Frequency)
 		calendar = calendar.At(l.Frequency)
 	}

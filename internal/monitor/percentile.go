@@ -86,8 +86,19 @@ func percentileOf(sorted []float64, percent float64) float64 {
 	return (1-fraction)*lower + fraction*upper
 }
 
+// Reversed returns the same threshold for the values with their signs reversed.
+func (p Percentile) Reversed() *Percentile {
+	reversed := &Percentile{From: p.From, Through: p.Through}
+	if p.Above != nil {
+		reversed.Below = new(100 - *p.Above)
+	} else {
+		reversed.Above = new(100 - *p.Below)
+	}
+	return reversed
+}
+
 func (p Percentile) meaning() string {
-	text := fmt.Sprintf("percentile %g of the indicator's own values", p.percent())
+	text := fmt.Sprintf("percentile %.10g of the indicator's own values", p.percent())
 	if p.From != nil {
 		text += fmt.Sprintf(" from %s", p.From)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
@@ -130,7 +131,27 @@ func (r *Reporter) cardOf(ctx context.Context, m *store.Monitor) (*Card, error) 
 	if advice := presets.Outdated(m.ID, stored.JSON); advice != "" && !r.cutoff.Frozen() {
 		card.Warnings = append(card.Warnings, advice)
 	}
-	return card, r.addResults(ctx, card)
+	if err := r.addResults(ctx, card); err != nil {
+		return nil, err
+	}
+	judgeHeadline(card, verdict)
+	return card, nil
+}
+
+// judgeHeadline keeps a card from being current while its headline ended with an input
+// that has gone. The monitor's own standing is that of its newest row, which the others carry on.
+func judgeHeadline(card *Card, verdict engine.Verdict) {
+	s := card.Subject
+	h := card.Headline
+	if h == nil || verdict.Standing != monitor.Current || h.Date >= s.Frequency.Add(s.LastDate, -usualReach) {
+		return
+	}
+	gone := func(in monitor.InputState) bool { return in.Standing(verdict.Day) == monitor.Gone }
+	if slices.ContainsFunc(verdict.Inputs, gone) {
+		card.Standing = monitor.Stopped.String()
+		card.StandingReason = "an input has stopped, and the headline ends with " + h.Period + ", well before the other indicators"
+		card.AgeDays = new(max(int(verdict.Day-s.Calendar().Extent(h.Date).Through), 0))
+	}
 }
 
 func (r *Reporter) addResults(ctx context.Context, card *Card) (err error) {

@@ -34,6 +34,10 @@ func crossingsFigure(db *store.DB) monitor.Figure {
 			}
 			table := figure.NewTable("Date", "Threshold", "Event", "Indicator", "Value", "Level")
 			table.Fold = 8
+			f := &figure.Figure{}
+			if slices.ContainsFunc(s.Thresholds, func(t monitor.ThresholdRecord) bool { return s.Labels.Of(t.Indicator).Ahead > 0 }) {
+				f.Notes = []string{"A forecast's date is the " + figure.Noun(s.Frequency) + " from which it is made."}
+			}
 			for _, c := range slices.Backward(recorded) {
 				at := slices.IndexFunc(s.Thresholds, func(t monitor.ThresholdRecord) bool { return t.Name == c.Threshold })
 				if c.RetractedAt == nil && at >= 0 {
@@ -43,7 +47,7 @@ func crossingsFigure(db *store.DB) monitor.Figure {
 			if len(table.Rows) == 0 {
 				return new(figure.Figure).Add(figure.Part{Text: "No threshold has been crossed."}), nil
 			}
-			return new(figure.Figure).Add(figure.Part{Table: table}), nil
+			return f.Add(figure.Part{Table: table}), nil
 		},
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net/url"
 	"slices"
 	"strings"
@@ -58,8 +59,15 @@ func (r *Reporter) Draw(ctx context.Context, s *monitor.Subject, f monitor.Figur
 	drawn.Subject = s.Title
 	drawn.Simulated = s.Simulated
 	drawn.Source = fmt.Sprintf("Source: sysrisk monitor %s, published %s.", s.ID, figure.Moment(s.PublishedAt))
+	declared, err := r.db.DefinitionAt(ctx, s.Monitor, r.cutoff.Moment())
+	if err != nil {
+		return nil, err
+	}
+	if declared != nil && declared.Version != s.Version {
+		drawn.Warnings = append(slices.Clone(drawn.Warnings), "these results are those of the monitor's earlier definition, as the newest has none yet")
+	}
 	if request.Compare != "" {
-		if err := r.addEarlier(ctx, drawn, s.ID, f.Name, request); err != nil {
+		if err := r.addEarlier(ctx, drawn, s, f.Name, request); err != nil {
 			return nil, err
 		}
 	}
@@ -87,7 +95,7 @@ func (r *Reporter) drawAlone(ctx context.Context, s *monitor.Subject, f monitor.
 }
 
 // addEarlier overlays the figure as it was at the moment to compare with.
-func (r *Reporter) addEarlier(ctx context.Context, drawn *figure.Figure, id, name string, request Request) error {
+func (r *Reporter) addEarlier(ctx context.Context, drawn *figure.Figure, s *monitor.Subject, name string, request Request) error {
 	moment, err := monitor.ParseMoment("compare", request.Compare)
 	if err != nil {
 		return err
@@ -100,7 +108,11 @@ func (r *Reporter) addEarlier(ctx context.Context, drawn *figure.Figure, id, nam
 	}
 	when := "as of " + figure.Day(series.DateOf(moment.Start.UTC()))
 	past := New(ctx, r.db, r.engine, r.cutoff.And(series.Cutoff{AsOf: moment.End, ReceivedBy: series.EndOfTime}))
-	earlier, err := past.drawByName(ctx, id, name, request)
+	var earlier *figure.Figure
+	then, err := past.Subject(ctx, s.ID)
+	if err == nil {
+		earlier, err = past.drawByName(ctx, then, name, request)
+	}
 	switch {
 	case fault.Is(err, fault.NotFound) || fault.Is(err, fault.Invalid):
 		drawn.Warnings = append(drawn.Warnings, "the monitor had published nothing of this "+when+", so there is nothing to compare with")
@@ -108,17 +120,18 @@ func (r *Reporter) addEarlier(ctx context.Context, drawn *figure.Figure, id, nam
 		return err
 	case !drawn.Overlay(earlier, when):
 		drawn.Warnings = append(drawn.Warnings, "the results "+when+" are in other terms, and can't be drawn with these")
-	case earlier.Subtitle != drawn.Subtitle:
-		drawn.Notes = append(drawn.Notes, figure.Capital(when)+": "+earlier.Subtitle+".")
+	default:
+		if then.Model != s.Model {
+			drawn.Warnings = append(drawn.Warnings, "the results "+when+" are from another definition of the model, so not all the difference is due to new data")
+		}
+		if earlier.Subtitle != drawn.Subtitle {
+			drawn.Notes = append(drawn.Notes, figure.Capital(when)+": "+earlier.Subtitle+".")
+		}
 	}
 	return nil
 }
 
-func (r *Reporter) drawByName(ctx context.Context, id, name string, request Request) (*figure.Figure, error) {
-	s, err := r.Subject(ctx, id)
-	if err != nil {
-		return nil, err
-	}
+func (r *Reporter) drawByName(ctx context.Context, s *monitor.Subject, name string, request Request) (*figure.Figure, error) {
 	f, err := r.Figure(s, name)
 	if err != nil {
 		return nil, err
@@ -140,7 +153,7 @@ func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Req
 	for _, c := range charts {
 		if c.History && len(c.Dates) > 0 {
 			c.Shading = cmp.Or(shading, c.Shading)
-			dates = cmp.Or(dates, fmt.Sprintf("Data from %s to %s. ", c.PeriodAt(0), c.PeriodAt(len(c.Dates)-1)))
+			dates = cmp.Or(dates, datesNote(c))
 		}
 	}
 	drawn.Subtitle = opening(drawn.Subtitle)
@@ -158,6 +171,27 @@ func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Req
 		drawn.Parts = []figure.Part{}
 	}
 	return nil
+}
+
+// datesNote names the periods over which a chart has values. A monitor's rows may reach further.
+func datesNote(c *figure.Chart) string {
+	first := len(c.Dates)
+	last := -1
+	for _, line := range c.Lines {
+		for i, value := range line.Values {
+			if !math.IsNaN(value) && line.Colour != figure.Alert {
+				first = min(first, i)
+				last = max(last, i)
+			}
+		}
+	}
+	switch {
+	case last < 0:
+		return ""
+	case first == last:
+		return "Data for " + c.PeriodAt(last) + ". "
+	}
+	return "Data from " + figure.Range(c.PeriodAt(first), c.PeriodAt(last)) + ". "
 }
 
 // opening gives a heading its capital, unless it starts with what may be an id, such as gdp or aaa_spread.

@@ -38,6 +38,9 @@ type Change struct {
 	Text        string     `json:"text" doc:"Such as: down 0.340 from 0.850, as published on 3 Mar 2026."`
 }
 
+// usualReach is how many periods an indicator may ordinarily end before its monitor's newest row.
+const usualReach = 8
+
 // value is an indicator's, as shown.
 type value struct {
 	date   series.Date
@@ -58,18 +61,41 @@ func HeadlineOf(ctx context.Context, s *monitor.Subject, indicator string) (*Hea
 		Provisional: s.ProvisionalAmong([]string{indicator})(newest.date),
 	}
 	before, publishedAt, err := lastOther(ctx, s, indicator, *newest)
+	var remark string
+	if before != nil && before.date > newest.date && before.period != newest.period {
+		// A change from a later period to an earlier one would point the wrong way.
+		remark = "; there is no longer a value for " + before.period
+		before = nil
+		publishedAt = nil
+	}
 	if before == nil && err == nil {
 		before, err = newestValue(ctx, s, s.Revision, indicator, newest.period)
 	}
-	if before != nil {
-		h.Change = changeOf(h, *before, publishedAt)
+	if before == nil {
+		return h, err
 	}
+	if publishedAt != nil && before.period != newest.period {
+		remark, err = revisedSince(ctx, s, indicator, *before)
+	}
+	h.Change = changeOf(h, *before, publishedAt)
+	h.Change.Text += remark
 	return h, err
+}
+
+// revisedSince says what an earlier headline's row has now, if a reader would see the difference.
+func revisedSince(ctx context.Context, s *monitor.Subject, indicator string, then value) (string, error) {
+	history, err := s.History(ctx, series.Span{From: then.date, Through: then.date}, indicator)
+	if err != nil || history.Shown(indicator).Empty() {
+		return "", err
+	}
+	if now := figure.Number(history.Shown(indicator)[0]); now != figure.Number(then.number) {
+		return " (since revised to " + now + ")", nil
+	}
+	return "", nil
 }
 
 // newestValue returns that of a revision, leaving out those about one period, or nil.
 func newestValue(ctx context.Context, s *monitor.Subject, revision *monitor.Revision, indicator, notAbout string) (*value, error) {
-	const usualReach = 8
 	position := slices.Index(revision.Indicators, indicator)
 	if position < 0 {
 		return nil, nil

@@ -50,13 +50,22 @@ func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerd
 		level = typed
 	}
 	words.Rule = fmt.Sprintf("%s: alerts %s %s.", opening(label.Text), side, figure.WithUnits(level, label.Units))
+	declared := declaredThreshold(s.Published, t.Name)
+	words.Rule += clearing(declared, t.ThresholdRecord, factor)
+	var origin string
+	if label.Ahead > 0 {
+		origin = "the forecast from "
+	}
 	switch {
 	case t.Since != nil && t.State == engine.Breached:
-		words.Since = "Breached since " + figure.Period(s.Calendar(), *t.Since) + "."
+		words.Since = "Breached since " + origin + figure.Period(s.Calendar(), *t.Since) + "."
 	case t.Since != nil && t.State == engine.Clear:
-		words.Since = "Its last breach ended by " + figure.Period(s.Calendar(), *t.Since) + "."
+		words.Since = "Its last breach ended by " + origin + figure.Period(s.Calendar(), *t.Since) + "."
 	}
-	if meaning := MeaningOf(s.Published, t.Name); meaning != "" {
+	if p := declared.Percentile; p != nil && factor < 0 {
+		declared.Percentile = p.Reversed()
+	}
+	if meaning := declared.Meaning(); meaning != "" {
 		words.Meaning = "The level is " + meaning + "."
 	}
 	tally, err := TallyOf(ctx, s.Published, t.ThresholdRecord)
@@ -82,10 +91,34 @@ func MeaningOf(p *monitor.Published, threshold string) string {
 	if p == nil {
 		return ""
 	}
+	return declaredThreshold(p, threshold).Meaning()
+}
+
+func declaredThreshold(p *monitor.Published, name string) monitor.Threshold {
 	for _, t := range p.Definition.Shared().Thresholds {
-		if t.Name == threshold {
-			return t.Meaning()
+		if t.Name == name {
+			return t
 		}
 	}
-	return ""
+	return monitor.Threshold{}
+}
+
+// clearing says what ends a breach, if one value back within the level does not.
+func clearing(declared monitor.Threshold, t monitor.ThresholdRecord, factor float64) string {
+	if declared.Margin == 0 && declared.ClearAfter <= 1 {
+		return ""
+	}
+	level := *t.Level - declared.Margin
+	if t.Below {
+		level = *t.Level + declared.Margin
+	}
+	side := "below"
+	if t.Below == (factor > 0) {
+		side = "above"
+	}
+	values := "a value"
+	if declared.ClearAfter > 1 {
+		values = figure.Count(declared.ClearAfter, "value") + " in a row"
+	}
+	return fmt.Sprintf(" A breach ends only with %s at or %s %s.", values, side, figure.Quote(factor*level))
 }

@@ -28,11 +28,12 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 		of := d.describe(input, name)
 		labels = append(labels,
 			monitor.Label{
-				Name: nowcastPrefix + name, Text: "Nowcast of " + of.Text, Units: of.Units, Risk: of.Risk, Frequency: of.Frequency,
+				Name: nowcastPrefix + name, Text: "Nowcast of " + of.Text, Units: of.Units, Risk: of.Risk, Frequency: of.Frequency, Calendar: of.Calendar,
 				Reading: "The model's estimate for the period, from all the data so far. Once the figure is out, it is that figure.",
 			},
 			monitor.Label{
-				Name: nowcastPrefix + name + "_std_error", Text: "Standard error of the nowcast of " + of.Text, Units: of.ChangeUnits(), Risk: monitor.Neither, Frequency: of.Frequency,
+				Name: nowcastPrefix + name + "_std_error", Text: "Standard error of the nowcast of " + of.Text, Units: of.ChangeUnits(), Risk: monitor.Neither,
+				Frequency: of.Frequency, Calendar: of.Calendar,
 				Reading: "The outcome should be within two of these of the nowcast 19 times in 20. It is zero once the figure is out.",
 			})
 	}

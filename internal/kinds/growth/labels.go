@@ -13,10 +13,13 @@ import (
 // Headline implements monitor.Labeller.
 func (d *Definition) Headline() string { return d.Watched(indicatorName(shortfallNames[0], 1)) }
 
-// outlook takes low values of the target for the risk, unless its own label says otherwise.
+// outlook takes low values of the target for the risk if it is growth, or its sign was
+// reversed to that end. The lowest yields or rates of unemployment are not the worst.
 func (d *Definition) outlook(input monitor.InputLabels, horizon int) forecast.Outlook {
 	target := input(d.Target)
-	if target.Risk != monitor.Higher {
+	isGrowth := strings.Contains(strings.ToLower(target.Text+" "+d.Target.Label()), "growth")
+	reversed := d.Target.Scale != nil && *d.Target.Scale < 0
+	if target.Risk != monitor.Higher && (isGrowth || reversed) {
 		target.Risk = monitor.Lower
 	}
 	return forecast.Outlook{Target: target, Frequency: d.Frequency, Horizon: horizon, Cumulative: d.Cumulative}

@@ -120,7 +120,7 @@ func scenarioChart(fan forecast.Fan, calendar series.Calendar, medians []scenari
 	past := c.Len() - len(medians)
 	// Both open from the value at the origin.
 	baseline := slices.Concat(c.Lines[1].Values[:past], figure.Column(medians, func(row scenarioRow) float64 { return row.Baseline }))
-	c.Lines = slices.Insert(c.Lines, 2, figure.Line{Label: "Baseline", Values: baseline, Colour: figure.Nth(1), Shape: figure.Dashed})
+	c.Lines = slices.Insert(c.Lines, 2, figure.Line{Label: "Baseline", Values: baseline, Colour: figure.Nth(1), Shape: figure.Dashed, Opened: c.Lines[1].Opened})
 	c.Resting = new(past + widest)
 	return c
 }
