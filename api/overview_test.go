@@ -29,7 +29,7 @@ func TestAHeadlineGivesItsChangeSinceTheLastPublication(t *testing.T) {
 	card := func(query string) apitest.Object { return s.Rows("/v1/overview" + query)[0] }
 
 	headline := card("").Object("headline")
-	wantText(t, headline, "label", "Real GDP, growth")
+	wantText(t, headline, "label", "Real GDP growth")
 	wantText(t, headline, "units", "% a quarter")
 	wantText(t, headline, "period", "2024 Q2")
 	wantText(t, headline.Object("change"), "text", "down 1.00 from 2.00 for 2024 Q1")
@@ -46,7 +46,7 @@ func TestAHeadlineGivesItsChangeSinceTheLastPublication(t *testing.T) {
 		t.Errorf("a fall towards a lower threshold is more risk: %v", now)
 	}
 	wantText(t, now.Objects("thresholds")[0], "since", "Breached since 2024 Q2.")
-	wantText(t, now.Objects("thresholds")[0], "rule", "Real GDP, growth: alerts below 0% a quarter.")
+	wantText(t, now.Objects("thresholds")[0], "rule", "Real GDP growth: alerts below 0% a quarter.")
 
 	then := card("?as_of=2024-08-01")
 	wantText(t, then, "title", "Growth")

@@ -55,8 +55,8 @@ func TestAnEarlierFanKeepsItsOwnDates(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := now.Parts[0].Chart
-	last := c.Lines[len(c.Lines)-1]
-	got := fmt.Sprint(last.Label, last.Values, c.Bands[0].Label, c.Bands[0].Upper, c.Lines[1].Values)
+	median := c.Lines[3]
+	got := fmt.Sprint(median.Label, median.Values, c.Bands[0].Label, c.Bands[0].Upper, c.Lines[1].Values)
 	if want := "Median forecast, then[NaN 1 9 NaN]5–95%, then[NaN 1 11 NaN] [NaN NaN 2 5]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

@@ -160,7 +160,8 @@ func (r *Reporter) addResults(ctx context.Context, card *Card) (err error) {
 	card.AgeDays = new(max(int(today-s.Calendar().Extent(s.LastDate).Through), 0))
 	card.PublishedAt = new(s.PublishedAt.UTC())
 	card.Simulated = s.Simulated
-	if card.Headline, err = HeadlineOf(ctx, s, s.Headline); card.Headline == nil {
+	card.Headline, err = HeadlineOf(ctx, s, s.Headline)
+	if card.Headline == nil {
 		return err
 	}
 	card.Trend, err = trendOf(ctx, s, card.Headline.Date)

@@ -65,5 +65,5 @@ func TestAHeadlineNamesThePeriodsThatItAverages(t *testing.T) {
 	if headline["period"] != "2005 Q1 to 2005 Q2" || row["date"] != "2005-04-01" || headline["value"] != -row.Number("es05") || headline["risk"] != "lower" {
 		t.Errorf("the headline is %v for %v", headline, row["es05"])
 	}
-	headline.Mentions(t, "label", "growth in the worst 5% of outcomes, averaged over the next 2 quarters")
+	headline.Mentions(t, "label", "Growth in the worst 5% of outcomes, averaged over the next 2 quarters")
 }
