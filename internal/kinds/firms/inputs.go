@@ -130,7 +130,7 @@ func quoted(c panel.Column) panel.Column {
 
 // support says what the rows rest on. One firm can be most of the total, so the rows
 // are stale if any lacks its data, until that firm is gone.
-func (u *update) support() panel.Support {
+func (u *update) support(fits schedule) panel.Support {
 	prices := []panel.Column{u.in.market}
 	for _, f := range u.in.firms {
 		prices = append(prices, f.price)
@@ -139,16 +139,17 @@ func (u *update) support() panel.Support {
 	prices[0] = u.in.market.Essential()
 	var figures []panel.Column
 	for i, f := range u.in.firms {
-		own := []panel.Column{quoted(f.size)}
+		own := []panel.Column{quoted(u.lacking(f.size, nil))}
 		for _, c := range f.accounts {
 			delay := u.delay(u.Firms[i], c.Frequency)
 			own = append(own, heldFor(c, delay).NeededAfter(max(delay-usualDelay, 0)))
 		}
+		prices[i+1] = u.lacking(f.price, u.lapses(fits, i))
 		switch {
 		case u.Firms[i].lastDay() < u.days[len(u.days)-1]:
 			prices[i+1] = retired(f.price)
 		case standings[i] != monitor.Gone:
-			prices[i+1] = f.price.Essential()
+			prices[i+1] = prices[i+1].Essential()
 		}
 		for _, c := range own {
 			if u.firms[i].listed(len(u.days) - 1) {

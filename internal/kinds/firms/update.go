@@ -53,7 +53,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	if u.resumed {
 		from = u.days[u.first-1] + 1
 	}
-	return u.support().Result(run.Data, from, u.rows), nil
+	result := u.support(fits).Result(run.Data, from, u.rows)
+	u.markAbsences(result.Support.Inputs, fits, newest)
+	return result, nil
 }
 
 // lastActive returns the position of the last day on which a firm has a return.

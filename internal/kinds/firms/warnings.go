@@ -55,6 +55,8 @@ func (u *update) warn(fits schedule, newest *fit) {
 	u.warnOfUnits()
 }
 
+const noCap, noAccounts = "no capitalisation", "no accounts that are due"
+
 // absence says why a firm has no SRISK in a row, if it has none.
 func (d *Definition) absence(row monitor.Row, firm int, f firmFit) string {
 	switch own := d.block(row, firm); {
@@ -63,9 +65,9 @@ func (d *Definition) absence(row monitor.Row, firm int, f firmFit) string {
 	case f.Unfit != "":
 		return "at the last fit, " + f.Unfit
 	case math.IsNaN(own[ownCap]):
-		return "no capitalisation"
+		return noCap
 	case math.IsNaN(own[ownDebt]):
-		return "no accounts that are due"
+		return noAccounts
 	}
 	return ""
 }
