@@ -123,9 +123,10 @@ func (d *Definition) support(columns []panel.Column) panel.Support {
 	return support
 }
 
-// rowsOf returns a row for each period in which some case has a signal. A case that
-// has yet to report counts as signalling by its last value until it is gone, or else
-// the first to report a new period would clear the warnings of all.
+// rowsOf returns a row for each period in which some case has a signal. A case
+// without one counts as signalling by its last value until it is gone, or else the
+// first to report a new period would clear the warnings of all. That holds in earlier
+// periods too, so that a case's return restates no count.
 func rowsOf(grid panel.Grid, signals []panel.Column, record model.Record) (rows []monitor.Row) {
 	values := make([]sample.Column, len(signals))
 	for i, c := range signals {
@@ -139,8 +140,12 @@ func rowsOf(grid panel.Grid, signals []panel.Column, record model.Record) (rows 
 			if !math.IsNaN(value) {
 				numbers[reporting]++
 			}
-			if c := signals[i]; c.Len() > 0 && c.Last() < grid.Date(t) && standings[i] != monitor.Gone {
-				value = c.Values[c.Len()-1]
+			c := signals[i]
+			if past := c.Between(series.MinDate, grid.Date(t)); math.IsNaN(value) && past.Len() > 0 {
+				awaited := past.Len() == c.Len() && standings[i] != monitor.Gone
+				if awaited || !c.IsGone(past.Last(), grid.Date(t)) {
+					value = past.Values[past.Len()-1]
+				}
 			}
 			if value > level {
 				numbers[signalling]++

@@ -139,6 +139,17 @@ func TestTheFirstCaseToReportClearsNoOthersWarning(t *testing.T) {
 	}
 }
 
+func TestACaseThatSkipsAPeriodStillSignalsInIt(t *testing.T) {
+	s := start(t)
+	s.Clock.Set(quarter(18).Time())
+	upload(s, "a", strings.Repeat(".", 17)+"1")
+	upload(s, "b", strings.Repeat(".", 16)+"11")
+	s.Put("m", definition(""), "ready")
+	if got := columns(s.Rows("/v1/monitors/m/indicators?from="+quarter(16).String()), "signalling", "cases"); got != "1 1; 0 2" {
+		t.Errorf("the counts are %s", got)
+	}
+}
+
 func TestASignalMayBeAnotherMonitorsIndicator(t *testing.T) {
 	s := start(t)
 	s.Put("low", `{"kind": "tracker", "frequency": "quarterly", "inputs": [{"series": "a", "scale": -1}]}`, "ready")
