@@ -146,7 +146,7 @@ func (u *user) addsFormula(t *testing.T, s *apitest.Server) {
 	u.choose("Start from", "Credit gap, from credit and each")
 	u.choose("Credit", "bank credit")
 	u.choose("GDP", "gdp")
-	u.holds("Formula", "hp_gap(100 * `bank credit` / rolling_sum(gdp, 4), 400000)")
+	u.holds("Formula", "hp_gap(100 * `bank credit` / rolling_sum(gdp, 4), 400000, 41)")
 	u.shows(".preview .legend", "Credit-to-GDP gap")
 	u.click("Create monitor")
 	u.arrives("#/monitors/tracker")

@@ -60,7 +60,9 @@ type term struct {
 	operands []*term
 	// parameter is the number that follows a function's series.
 	parameter float64
-	number    *float64
+	// option is the one that may follow that.
+	option float64
+	number *float64
 	// name is a position among the list's.
 	name int
 }

@@ -285,6 +285,19 @@ func TestAMistypedYearBendsNoTrend(t *testing.T) {
 	}
 }
 
+func TestAGapStartsWithTheValueAskedFor(t *testing.T) {
+	x := dated(series.Quarterly, st.Normal(2, 45, 1)[0].Values...)
+	all, _ := evaluate(t, "hp_gap(x, 400000)", x)
+	late, _ := evaluate(t, "hp_gap(x, 400000, 41)", x)
+	if late.Dates[0] != x.Dates[40] || !slices.Equal(late.Values, all.Between(x.Dates[40], series.MaxDate).Values) {
+		t.Errorf("the gaps are %v", late.Series)
+	}
+	none, outcome := evaluate(t, "hp_gap(x, 400000, 46)", x)
+	if none.Len() != 0 || !strings.Contains(fmt.Sprint(outcome.Warnings), "number 46 and there are 45") {
+		t.Errorf("there are %d gaps, and the warnings are %q", none.Len(), outcome.Warnings)
+	}
+}
+
 func TestEvaluationCanBeCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -14,6 +14,8 @@ type function struct {
 	variadic bool
 	// parameter is set if a fixed number follows the operands.
 	parameter *parameter
+	// option is set if a second one may follow that.
+	option *parameter
 
 	// pointwise gives a value from those of one date. Where that is not finite,
 	// undefined says what it has met.
@@ -36,7 +38,9 @@ const (
 	maxPeriods = 100_000
 	// fewestPast values keep the first ranks and scores from reading as extremes.
 	fewestPast = 10
-	tooLarge   = "a number that is too large"
+	// fewestForTrend is one more than the values that a line always fits.
+	fewestForTrend = 3
+	tooLarge       = "a number that is too large"
 )
 
 func periods(least, otherwise float64) *parameter {
@@ -99,5 +103,8 @@ var functions = map[string]*function{
 
 	"rank":   {usage: "rank(x, n)", operands: 1, parameter: periods(1, fewestPast), overTime: call.rank},
 	"zscore": {usage: "zscore(x, n)", operands: 1, parameter: periods(2, fewestPast), overTime: call.zscore},
-	"hp_gap": {usage: "hp_gap(x, lambda)", operands: 1, parameter: &parameter{name: "lambda", least: 0.001, most: 1e15}, overTime: call.hpGap},
+	"hp_gap": {
+		usage: "hp_gap(x, lambda) or hp_gap(x, lambda, n)", operands: 1, overTime: call.hpGap,
+		parameter: &parameter{name: "lambda", least: 0.001, most: 1e15}, option: periods(fewestForTrend, fewestForTrend),
+	},
 }

@@ -200,6 +200,9 @@ func (c compiler) call(name string, at int, arguments []ast.Node, depth int) (*t
 	if f.parameter != nil {
 		t.parameter = f.parameter.otherwise
 	}
+	if f.option != nil {
+		t.option = f.option.otherwise
+	}
 	for i, argument := range arguments {
 		operand, err := c.compile(argument, depth+1)
 		switch {
@@ -210,6 +213,11 @@ func (c compiler) call(name string, at int, arguments []ast.Node, depth int) (*t
 				return nil, c.errorf(operand.at, "in %s, %s", f.usage, f.parameter.rule())
 			}
 			t.parameter = *operand.number
+		case f.option != nil && i == f.operands+1:
+			if operand.number == nil || !f.option.allows(*operand.number) {
+				return nil, c.errorf(operand.at, "in %s, %s", f.usage, f.option.rule())
+			}
+			t.option = *operand.number
 		case f.overTime != nil && operand.number != nil:
 			return nil, c.errorf(operand.at, "%s needs a series here, not a number", f.usage)
 		default:
@@ -241,6 +249,8 @@ func (f *function) takes(arguments int) bool {
 		return arguments >= f.operands
 	case f.parameter == nil:
 		return arguments == f.operands
+	case f.option != nil && arguments == f.operands+2:
+		return true
 	}
 	return arguments == f.operands+1 || (arguments == f.operands && f.parameter.otherwise != 0)
 }

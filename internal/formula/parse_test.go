@@ -44,6 +44,7 @@ func TestErrorsPointAtThePlace(t *testing.T) {
 		{"sum(x, 4)", 1, "rolling_sum"},
 		{"min(x)", 1, "min(x, y, ...)"},
 		{"hp_gap(x)", 1, "hp_gap(x, lambda)"},
+		{"hp_gap(x, 1600, 2)", 17, "whole number"},
 		{"log(x, 10)", 1, "log(x)"},
 		{"lag(x, -1)", 8, "whole number from 1"},
 		{"lag(x, 1.5)", 8, "whole number"},

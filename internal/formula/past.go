@@ -100,13 +100,15 @@ func (c call) hpGap(operands []Operand) Operand {
 		start = end
 	}
 	c.warnOf(restarts, "the trend starts anew on %s, after years without a value")
+	if result.Len() == 0 && x.Len() > 0 && x.Len() < int(c.option) {
+		c.warnf("there is no gap yet, as it starts with value number %.0f and there are %d: upload earlier data", c.option, x.Len())
+	}
 	return result
 }
 
 // addGaps appends the one-sided cycle of a stretch of values.
 func (c call) addGaps(result *Operand, stretch series.Series) {
-	// A line fits any two values.
-	if stretch.Len() <= 2 {
+	if stretch.Len() < int(c.option) {
 		return
 	}
 	origin := result.period(stretch.Dates[0])
@@ -128,6 +130,8 @@ func (c call) addGaps(result *Operand, stretch series.Series) {
 		if math.Abs(gap) <= rounding*size {
 			gap = 0
 		}
-		result.add(date, gap, false)
+		if i+1 >= int(c.option) {
+			result.add(date, gap, false)
+		}
 	}
 }

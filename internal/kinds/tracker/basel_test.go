@@ -31,4 +31,7 @@ func TestTheTemplateGivesTheBaselGapAndGuide(t *testing.T) {
 	rows := s.Rows("/v1/monitors/m/indicators?from=" + want.Labels[0])
 	st.Near(t, "gap", apitest.Column(rows, "gap"), want.Column("gap_us").Values, 1e-6)
 	st.Near(t, "guide", apitest.Column(rows, "guide"), want.Column("guide_us").Values, 1e-6)
+	if early := s.Rows("/v1/monitors/m/indicators?limit=2&from=" + series.Quarterly.Add(first, 39).String()); early[0]["guide"] != nil || early[1]["guide"] == nil {
+		t.Errorf("the 40th and 41st quarters are %v", early)
+	}
 }

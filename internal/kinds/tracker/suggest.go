@@ -53,15 +53,15 @@ var recipes = []recipe{
 	{"Spread", "Both must be in the same units.", Formula{Name: "spread", Formula: "{Rate} - {Less}"}},
 	{
 		"Credit gap, from credit and each quarter's GDP",
-		"The Basel gap. It needs quarterly data in the same units, with GDP that is not at annual rates.",
-		creditGap("hp_gap(100 * {Credit} / rolling_sum({GDP}, 4), 400000)"),
+		"The Basel gap. It needs over ten years of quarterly data in the same units, with GDP that is not at annual rates.",
+		creditGap("hp_gap(100 * {Credit} / rolling_sum({GDP}, 4), 400000, 41)"),
 	},
 	{
 		"Credit gap, from credit and GDP at annual rates",
-		"The Basel gap. It needs quarterly data in the same units, with GDP at annual rates, as in the United States.",
-		creditGap("hp_gap(100 * {Credit} / rolling_mean({GDP}, 4), 400000)"),
+		"The Basel gap. It needs over ten years of quarterly data in the same units, with GDP at annual rates, as in the United States.",
+		creditGap("hp_gap(100 * {Credit} / rolling_mean({GDP}, 4), 400000, 41)"),
 	},
-	{"Credit gap, from the ratio of credit to GDP", "The Basel gap. It needs a quarterly ratio, in percent.", creditGap("hp_gap({Ratio}, 400000)")},
+	{"Credit gap, from the ratio of credit to GDP", "The Basel gap. It needs over ten years of a quarterly ratio, in percent.", creditGap("hp_gap({Ratio}, 400000, 41)")},
 	{
 		"Buffer guide, from the credit gap", "Basel's guide for the countercyclical buffer.",
 		Formula{Name: "buffer_guide", Formula: "min(2.5, max(0, 0.3125 * ({Gap} - 2)))", Title: "Buffer guide", Units: "% of risk-weighted assets"},
