@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	model "github.com/sysrisk/sysrisk/internal/models/defaultfactors"
+	"github.com/sysrisk/sysrisk/internal/models/dfm"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
@@ -18,10 +19,11 @@ const maxFirms = 500
 
 // dataset is the inputs, and the periods that the probabilities span.
 type dataset struct {
-	grid    panel.Grid
-	rated   bool
-	macro   []panel.Column
-	regions []regionData
+	grid           panel.Grid
+	rated          bool
+	autocorrelated bool
+	macro          []panel.Column
+	regions        []regionData
 }
 
 // regionData is the inputs of one region.
@@ -33,7 +35,7 @@ type regionData struct {
 }
 
 func (d *Definition) read(ctx context.Context, run *monitor.Run) (p *dataset, err error) {
-	p = &dataset{rated: d.rated(), regions: make([]regionData, len(d.Regions))}
+	p = &dataset{rated: d.rated(), autocorrelated: d.Idiosyncratic == dfm.AR1, regions: make([]regionData, len(d.Regions))}
 	for i, region := range d.Regions {
 		if p.regions[i], err = d.readFirms(ctx, run, region); err != nil {
 			return nil, err
@@ -144,7 +146,7 @@ func (p *dataset) warnOfUnrated(run *monitor.Run, r regionData) {
 
 // forFit returns the inputs with only the values that an estimation may use.
 func (p *dataset) forFit() *dataset {
-	fit := &dataset{grid: p.grid, rated: p.rated, macro: panel.ForFit(p.macro)}
+	fit := &dataset{grid: p.grid, rated: p.rated, autocorrelated: p.autocorrelated, macro: panel.ForFit(p.macro)}
 	for _, r := range p.regions {
 		fit.regions = append(fit.regions, regionData{name: r.name, macro: panel.ForFit(r.macro), firms: panel.ForFit(r.firms), ratings: r.ratings})
 	}
@@ -159,7 +161,7 @@ func (p *dataset) data() model.Data {
 		}
 		return placed
 	}
-	data := model.Data{Rated: p.rated, Macro: place(p.macro)}
+	data := model.Data{Rated: p.rated, Autocorrelated: p.autocorrelated, Macro: place(p.macro)}
 	for _, r := range p.regions {
 		region := model.Region{Name: r.name, Macro: place(r.macro)}
 		for i, c := range r.firms {

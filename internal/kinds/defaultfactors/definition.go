@@ -34,10 +34,11 @@ func Kind() monitor.Kind {
 type Definition struct {
 	monitor.Common
 	monitor.Estimating
-	Frequency series.Frequency `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual,annual" default:"monthly"`
-	Percent   bool             `json:"percent" doc:"Whether the default probabilities are in percent."`
-	Macro     []monitor.Input  `json:"macro,omitempty" maxItems:"20" doc:"Macro factors with one coefficient for all regions."`
-	Regions   []Region         `json:"regions" minItems:"1" maxItems:"30" nullable:"false"`
+	Frequency     series.Frequency `json:"frequency,omitempty" enum:"weekly,monthly,quarterly,semiannual,annual" default:"monthly"`
+	Percent       bool             `json:"percent" doc:"Whether the default probabilities are in percent."`
+	Macro         []monitor.Input  `json:"macro,omitempty" maxItems:"20" doc:"Macro factors with one coefficient for all regions."`
+	Idiosyncratic dfm.Errors       `json:"idiosyncratic,omitempty" enum:"white,ar1" doc:"The firms' errors: white, as in the paper and by default, or ar1, an autoregression with one persistence for all firms. Real errors are persistent, so only ar1 gives bands and standard errors of the right width."`
+	Regions       []Region         `json:"regions" minItems:"1" maxItems:"30" nullable:"false"`
 }
 
 // Region declares the firms that share a risk factor.

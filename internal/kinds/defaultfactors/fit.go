@@ -67,10 +67,15 @@ func (d *Definition) terms(data model.Data, e *model.Estimate) (terms []monitor.
 			addMacro(factor, d.Regions[k].Macro)
 		}
 	}
+	noiseTerm := "error_std_dev"
+	if data.Autocorrelated {
+		noiseTerm = "error_shock_std_dev"
+		add("errors", persistenceTerm, e.Params.ErrorPersistence, e.StdErrors.ErrorPersistence)
+	}
 	for _, region := range data.Regions {
 		for _, f := range region.Firms {
 			if noise, estimated := e.Params.Noise[f.Name]; estimated {
-				add(f.Name, "error_std_dev", noise, e.StdErrors.Noise[f.Name])
+				add(f.Name, noiseTerm, noise, e.StdErrors.Noise[f.Name])
 			}
 		}
 	}

@@ -90,6 +90,23 @@ func TestAMacroFactorThatFlipsIsEstimatedAnew(t *testing.T) {
 	}
 }
 
+func TestAutocorrelatedErrorsAreEstimatedAndSaved(t *testing.T) {
+	s, _ := start(t)
+	s.Put("m", strings.Replace(definition, "{", `{"idiosyncratic": "ar1", `, 1), "ready")
+	rho, shock := s.Term("m", "errors", "persistence"), s.Term("m", "a1.pd", "error_shock_std_dev")
+	if !(math.Abs(rho.Number("estimate")) < 3*rho.Number("std_error") && math.Abs(shock.Number("estimate")-0.1) < 3*shock.Number("std_error")) {
+		t.Errorf("white errors of 0.1 gave %v and %v", rho, shock)
+	}
+	const history = m + "/indicators?to=2007-12-01&fields=risk_a,ratings_upper"
+	filtered := s.CSV(history)
+	s.Restart()
+	s.Upload("date,a0.pd\n2008-01,2\n")
+	if s.CSV(history) != filtered {
+		t.Error("a new month moved the filtered past")
+	}
+	s.Refused(http.StatusUnprocessableEntity, http.MethodPut, m, strings.Replace(definition, "{", `{"idiosyncratic": "own_lag", `, 1), "idiosyncratic")
+}
+
 func TestClearMessages(t *testing.T) {
 	s, _ := start(t)
 	with := func(old, replacement string) string { return strings.ReplaceAll(definition, old, replacement) }

@@ -35,26 +35,29 @@ func restoreFit(s storedFit) fit {
 }
 
 type storedParams struct {
-	Persistence []float64          `cbor:"Persistence"`
-	Shocks      []float64          `cbor:"Shocks"`
-	Macro       []float64          `cbor:"Macro"`
-	Noise       map[string]float64 `cbor:"Noise"`
+	Persistence      []float64          `cbor:"Persistence"`
+	Shocks           []float64          `cbor:"Shocks"`
+	Macro            []float64          `cbor:"Macro"`
+	Noise            map[string]float64 `cbor:"Noise"`
+	ErrorPersistence float64            `cbor:"ErrorPersistence,omitempty"`
 }
 
 func storeParams(v model.Params) storedParams {
 	return storedParams{
-		Persistence: v.Persistence,
-		Shocks:      v.Shocks,
-		Macro:       v.Macro,
-		Noise:       v.Noise,
+		Persistence:      v.Persistence,
+		Shocks:           v.Shocks,
+		Macro:            v.Macro,
+		Noise:            v.Noise,
+		ErrorPersistence: v.ErrorPersistence,
 	}
 }
 
 func restoreParams(s storedParams) model.Params {
 	return model.Params{
-		Persistence: s.Persistence,
-		Shocks:      s.Shocks,
-		Macro:       s.Macro,
-		Noise:       s.Noise,
+		Persistence:      s.Persistence,
+		Shocks:           s.Shocks,
+		Macro:            s.Macro,
+		Noise:            s.Noise,
+		ErrorPersistence: s.ErrorPersistence,
 	}
 }

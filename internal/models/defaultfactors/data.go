@@ -7,7 +7,8 @@
 //
 // given macro factors M. The factors carry the level of the log-odds and have no
 // intercept, so β is close to 1. Each has an exact diffuse start, on the first
-// date on which it is measured.
+// date on which it is measured. The paper's errors ε are white; ours may also
+// follow an autoregression.
 package defaultfactors
 
 import (
@@ -23,6 +24,9 @@ type Data struct {
 	Regions []Region
 	// Rated says that the firms have ratings, and the model a ratings factor.
 	Rated bool
+	// Autocorrelated gives the errors the law ε_it = ρ ε_i,t-1 + u_it, with one ρ
+	// for all firms and a stationary start.
+	Autocorrelated bool
 }
 
 // Region has a factor of its own.

@@ -13,11 +13,14 @@ import (
 // minFirmDates is the fewest dates from which a firm's error variance is estimated.
 const minFirmDates = 12
 
+// onBound is the distance from a bound, in standard errors, that is zero but for the tolerance.
+const onBound = 0.01
+
 // Estimate is a maximum of the likelihood.
 type Estimate struct {
 	Params Params
-	// StdErrors come from the observed information. A standard deviation that is
-	// on its lower bound has NaN.
+	// StdErrors come from the observed information. An estimate that is on a
+	// bound has NaN.
 	StdErrors     Params
 	LogLikelihood float64
 	Iterations    int
@@ -52,12 +55,15 @@ func Fit(ctx context.Context, data Data, last *Params, progress parallel.Progres
 		return nil, err
 	}
 	e := s.estimate()
-	persistence, err := s.errorPersistence(ctx)
+	persistence, err := s.residualAutocorrelation(ctx)
 	// Beyond this, the variance of a mean of the errors is three times the model's.
 	const persistent = 0.5
 	if persistence > persistent {
-		e.Warnings = append(e.Warnings, fmt.Sprintf(
-			"the firms' errors have an autocorrelation of %.2f, where the model has none, so bands and standard errors are too narrow", persistence))
+		text := "the firms' errors have an autocorrelation of %.2f, where the model has none, so bands and standard errors are too narrow: set idiosyncratic to ar1"
+		if data.Autocorrelated {
+			text = "the shocks to the firms' errors have an autocorrelation of %.2f, where the model has none, so bands and standard errors are too narrow: use a lower frequency"
+		}
+		e.Warnings = append(e.Warnings, fmt.Sprintf(text, persistence))
 	}
 	return e, err
 }
@@ -81,11 +87,14 @@ func (p *panel) dropIdleFirms() {
 }
 
 func (s *search) resume(last *Params) {
-	shocks, noise, end := s.variances()
+	shocks, noise, _ := s.variances()
 	// A root of zero has no gradient, and could never leave its bound.
 	const away = 0.05
 	copy(s.values[:shocks], last.Persistence)
-	copy(s.values[end:], last.Macro)
+	copy(s.macro(s.values), last.Macro)
+	if s.Autocorrelated {
+		s.values[s.rhoAt()] = stationary.Free(offBounds(last.ErrorPersistence))
+	}
 	for k, shock := range last.Shocks {
 		s.values[shocks+k] = max(shock, away*s.values[shocks+k])
 	}
@@ -100,8 +109,6 @@ func (s *search) estimate() *Estimate {
 	shocks, noise, end := s.variances()
 	values := slices.Clone(s.values)
 	stdErrors := make([]float64, len(values))
-	// A root this many standard errors from zero is zero but for the tolerance.
-	const onBound = 0.01
 	for j, root := range s.values {
 		stdErrors[j] = s.units[j] * math.Sqrt(s.covariance.At(j, j))
 		if j < shocks || j >= end {
@@ -114,13 +121,16 @@ func (s *search) estimate() *Estimate {
 		stdErrors[j] *= math.Abs(root) / values[j]
 	}
 	params := func(flat []float64) Params {
-		p := Params{Persistence: flat[:shocks], Shocks: flat[shocks:noise], Macro: flat[end:], Noise: map[string]float64{}}
+		p := Params{Persistence: flat[:shocks], Shocks: flat[shocks:noise], Macro: s.macro(flat), Noise: map[string]float64{}}
 		for i, firm := range s.firms {
 			p.Noise[firm.Name] = flat[noise+i]
 		}
 		return p
 	}
 	e := &Estimate{Params: params(values), StdErrors: params(stdErrors), LogLikelihood: s.filter.LogLikelihood(), Iterations: s.iterations}
+	if s.Autocorrelated {
+		e.setErrorPersistence(values[s.rhoAt()], stdErrors[s.rhoAt()])
+	}
 	for j := shocks; j < end; j++ {
 		switch {
 		case !math.IsNaN(stdErrors[j]):
@@ -131,4 +141,14 @@ func (s *search) estimate() *Estimate {
 		}
 	}
 	return e
+}
+
+// setErrorPersistence takes the free form of ρ, and its standard error.
+func (e *Estimate) setErrorPersistence(x, stdError float64) {
+	e.Params.ErrorPersistence = stationary.Value(x)
+	e.StdErrors.ErrorPersistence = stdError * math.Abs(stationary.Derivative(x))
+	if math.Abs(math.Cos(x)) < onBound*stdError {
+		e.StdErrors.ErrorPersistence = math.NaN()
+		e.Warnings = append(e.Warnings, "the persistence of the firms' errors is on its bound, so the factors' changes are better known than their levels")
+	}
 }

@@ -31,6 +31,11 @@ func simulate(seed uint64, regions, firms, dates int) world {
 }
 
 func simulateWithNoise(seed uint64, regions, firms, dates int, scale float64) world {
+	return simulateWithMemory(seed, regions, firms, dates, scale, 0)
+}
+
+// simulateWithMemory gives the errors the autocorrelation rho.
+func simulateWithMemory(seed uint64, regions, firms, dates int, scale, rho float64) world {
 	random := rand.New(rand.NewPCG(seed, 3))
 	path := func(start, beta, shock float64) []float64 {
 		values := []float64{start}
@@ -41,6 +46,8 @@ func simulateWithNoise(seed uint64, regions, firms, dates int, scale float64) wo
 	}
 	w := world{Data: Data{Rated: true, Macro: []sample.Column{{Name: "world", Values: path(0, 0.8, 1)}}}}
 	w.truth = Params{Macro: []float64{0.01}, Noise: map[string]float64{}}
+	w.Autocorrelated = rho != 0
+	w.truth.ErrorPersistence = rho
 	factor := func(start, beta, shock float64) {
 		w.truth.Persistence = append(w.truth.Persistence, beta)
 		w.truth.Shocks = append(w.truth.Shocks, shock)
@@ -58,6 +65,7 @@ func simulateWithNoise(seed uint64, regions, firms, dates int, scale float64) wo
 			firm := Firm{Name: fmt.Sprintf("%d_%d", r, i), LogOdds: sample.Missing(dates), Ratings: make([]float64, dates)}
 			noise := scale * (0.2 + 1.6*math.Pow(random.Float64(), 2))
 			rating := float64(2 + i)
+			firmError := math.NaN()
 			first := 0
 			end := dates
 			switch i % 4 {
@@ -73,7 +81,13 @@ func simulateWithNoise(seed uint64, regions, firms, dates int, scale float64) wo
 				firm.Ratings[t] = rating
 				if first <= t && t < end && (r < regions-1 || t >= dates/4) {
 					macro := w.truth.Macro[0]*w.Macro[0].Values[t] + w.truth.Macro[1+r]*region.Macro[0].Values[t]
-					firm.LogOdds[t] = w.factors[r][t] + w.factors[regions][t]*rating + macro + noise*random.NormFloat64()
+					shock := noise * random.NormFloat64()
+					if math.IsNaN(firmError) {
+						firmError = shock / math.Sqrt(1-rho*rho)
+					} else {
+						firmError = rho*firmError + shock
+					}
+					firm.LogOdds[t] = w.factors[r][t] + w.factors[regions][t]*rating + macro + firmError
 				}
 			}
 			w.truth.Noise[firm.Name] = noise
@@ -90,7 +104,11 @@ func (d Data) flat(p Params) []float64 {
 			values = append(values, p.Noise[firm.Name])
 		}
 	}
-	return append(values, p.Macro...)
+	values = append(values, p.Macro...)
+	if d.Autocorrelated {
+		values = append(values, p.ErrorPersistence)
+	}
+	return values
 }
 
 func entry(path dfm.Path) int {
@@ -99,7 +117,10 @@ func entry(path dfm.Path) int {
 
 func TestGoldenFit(t *testing.T) {
 	// With the paper's noise, so small a panel has variances on their bounds.
-	w := simulateWithNoise(1, 2, 3, 100, 0.1)
+	matchesPeer(t, simulateWithNoise(1, 2, 3, 100, 0.1), "testdata/peer.py")
+}
+
+func matchesPeer(t *testing.T, w world, script string) {
 	columns := append(slices.Clone(w.Macro), sample.Column{Name: "truth", Values: w.flat(w.truth)})
 	for _, region := range w.Regions {
 		columns = append(columns, region.Macro...)
@@ -107,7 +128,7 @@ func TestGoldenFit(t *testing.T) {
 			columns = append(columns, sample.Column{Name: "z" + firm.Name, Values: firm.LogOdds}, sample.Column{Name: "a" + firm.Name, Values: firm.Ratings})
 		}
 	}
-	want := st.Golden{Script: "testdata/peer.py", Rounding: 1e-6}.Results(t, columns...)
+	want := st.Golden{Script: script, Rounding: 1e-6}.Results(t, columns...)
 
 	got := st.Must(Run(t.Context(), &w.truth, w.Data))
 	st.Near(t, "log-likelihood at the truth", []float64{got.LogLikelihood}, want["likelihood"], 1e-8)

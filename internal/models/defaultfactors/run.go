@@ -37,7 +37,7 @@ func Run(ctx context.Context, params *Params, data Data) (*Result, error) {
 	if err := s.set(params); err != nil {
 		return nil, err
 	}
-	if err := s.run(ctx, params.Macro); err != nil {
+	if err := s.run(ctx, params.Macro, params.ErrorPersistence); err != nil {
 		return nil, err
 	}
 	smoothed, err := s.filter.Smooth(ctx)
@@ -73,7 +73,7 @@ func (s *system) set(params *Params) error {
 		if noise, ok := params.Noise[firm.Name]; ok {
 			variance = noise * noise
 		}
-		s.model.Params[2*k+i] = variance
+		s.model.Params[s.noiseAt(i)] = variance
 	}
 	return nil
 }
@@ -89,9 +89,9 @@ func (s *system) paths(state func(t int) statespace.State) []dfm.Path {
 	return paths
 }
 
-// errorPersistence returns the correlation of the firms' smoothed errors, each
-// over its standard deviation, with those of the date before.
-func (s *system) errorPersistence(ctx context.Context) (float64, error) {
+// residualAutocorrelation returns the correlation of the firms' smoothed errors, or
+// of their shocks, each over its standard deviation, with those of the date before.
+func (s *system) residualAutocorrelation(ctx context.Context) (float64, error) {
 	smoothed, err := s.filter.Smooth(ctx)
 	if err != nil {
 		return 0, err

@@ -47,9 +47,9 @@ func TestTheErrorsAutocorrelationIsRecovered(t *testing.T) {
 	if err := s.set(params); err != nil {
 		t.Fatal(err)
 	}
-	if err := s.run(t.Context(), nil); err != nil {
+	if err := s.run(t.Context(), nil, 0); err != nil {
 		t.Fatal(err)
 	}
 	// The standard error is √((1-ρ²)/10,000), or 0.008.
-	st.Close(t, "the autocorrelation", st.Must(s.errorPersistence(t.Context())), rho, 0.025)
+	st.Close(t, "the autocorrelation", st.Must(s.residualAutocorrelation(t.Context())), rho, 0.025)
 }

@@ -38,7 +38,8 @@ const (
 var ErrNotConverged = errors.New("the estimation did not converge to a maximum of the likelihood: look for firms with stale or copied probabilities, or use more dates or fewer macro inputs")
 
 // search maximises the likelihood over values: the β, the roots of the system's
-// variances, and κ. With roots, a variance on its bound is an ordinary maximum.
+// variances, κ, and if the errors have one, the free form of ρ. With roots, a
+// variance on its bound is an ordinary maximum.
 // As an [mle.Objective], its x is a move from the values, in their units.
 type search struct {
 	*system
@@ -52,18 +53,28 @@ type search struct {
 
 // variances returns the positions of the factors' and the firms' roots.
 func (s *search) variances() (shocks, noise, end int) {
-	return s.factors(), 2 * s.factors(), len(s.model.Params)
+	return s.factors(), 2 * s.factors(), s.free()
 }
+
+// macro returns the part of a vector that belongs to κ.
+func (s *search) macro(values []float64) []float64 { return values[s.free():][:len(s.regressors)] }
+
+// rhoAt is the position of ρ, if the errors are autocorrelated.
+func (s *search) rhoAt() int { return s.free() + len(s.regressors) }
 
 func (s *search) Value(ctx context.Context, x []float64) (float64, error) {
 	s.moved = append(s.moved[:0], x...)
 	floats.Mul(s.moved, s.units)
 	floats.Add(s.moved, s.values)
 	shocks, noise, end := s.variances()
-	copy(s.model.Params, s.moved)
-	floats.Mul(s.model.Params[shocks:], s.moved[shocks:end])
-	floats.AddConst(leastNoise*leastNoise, s.model.Params[noise:])
-	if err := s.run(ctx, s.moved[end:]); err != nil {
+	copy(s.model.Params, s.moved[:end])
+	floats.Mul(s.model.Params[shocks:end], s.moved[shocks:end])
+	floats.AddConst(leastNoise*leastNoise, s.model.Params[noise:end])
+	rho := 0.0
+	if s.Autocorrelated {
+		rho = stationary.Value(s.moved[s.rhoAt()])
+	}
+	if err := s.run(ctx, s.macro(s.moved), rho); err != nil {
 		return 0, err
 	}
 	return s.filter.LogLikelihood(), nil
@@ -71,8 +82,12 @@ func (s *search) Value(ctx context.Context, x []float64) (float64, error) {
 
 func (s *search) Gradient(dst, _ []float64) error {
 	shocks, _, end := s.variances()
-	if err := s.score(dst[:end], dst[end:]); err != nil {
+	inRho, err := s.score(dst[:end], s.macro(dst))
+	if err != nil {
 		return err
+	}
+	if s.Autocorrelated {
+		dst[s.rhoAt()] = inRho * stationary.Derivative(s.moved[s.rhoAt()])
 	}
 	floats.Mul(dst, s.units)
 	for j := shocks; j < end; j++ {

@@ -24,7 +24,7 @@ type start struct {
 }
 
 func (p *panel) twoStage() (start, error) {
-	factors, squares := p.crossSections()
+	factors, residuals := p.crossSections()
 	if p.Rated && p.observed > 2*minChanges && len(factors[len(p.Regions)].Observed()) <= minChanges {
 		return start{}, errors.New("the ratings hardly ever differ within a region, so their factor can't be told from the regions': add firms, or leave the ratings out")
 	}
@@ -50,12 +50,16 @@ func (p *panel) twoStage() (start, error) {
 			return start{}, err
 		}
 	}
+	rho := 0.0
+	if p.Autocorrelated {
+		rho = s.addErrorPersistence(residuals)
+	}
 	// A firm alone in its region has no residuals, so each starts with at least
 	// a share of its region's shocks.
 	const share = 0.5
 	for i, firm := range p.firms {
 		n := float64(firm.count)
-		noise := max(math.Sqrt(squares[i]/n), share*s.values[k+firm.region])
+		noise := max(math.Sqrt(sumOfSquares(residuals[i])*(1-rho*rho)/n), share*s.values[k+firm.region])
 		s.values[2*k+i] = noise
 		s.units[2*k+i] = noise / math.Sqrt(2*n)
 	}
@@ -64,12 +68,14 @@ func (p *panel) twoStage() (start, error) {
 
 // crossSections regresses each date's log-odds on the regions and the ratings.
 // A region's coefficient includes its macro effect. It also returns each firm's
-// sum of squared residuals.
-func (p *panel) crossSections() (factors []sample.Column, squares []float64) {
+// residuals.
+func (p *panel) crossSections() (factors, residuals []sample.Column) {
 	for k := range p.factors() {
 		factors = append(factors, sample.Column{Name: p.factorName(k), Values: sample.Missing(len(p.dates))})
 	}
-	squares = make([]float64, len(p.firms))
+	for range p.firms {
+		residuals = append(residuals, sample.Column{Values: sample.Missing(len(p.dates))})
+	}
 	for t, cells := range p.dates {
 		if p.Rated && !ratingsDiffer(cells) {
 			continue
@@ -88,12 +94,46 @@ func (p *panel) crossSections() (factors []sample.Column, squares []float64) {
 		}
 		for _, c := range cells {
 			level := means[c.region].logOdds - perRating*means[c.region].rating
-			residual := c.logOdds - level - perRating*c.rating
 			factors[c.region].Values[t] = level
-			squares[c.firm] += residual * residual
+			residuals[c.firm].Values[t] = c.logOdds - level - perRating*c.rating
 		}
 	}
-	return factors, squares
+	return factors, residuals
+}
+
+func sumOfSquares(c sample.Column) (sum float64) {
+	for _, v := range c.Observed() {
+		sum += v * v
+	}
+	return sum
+}
+
+// addErrorPersistence appends and returns the pooled autocorrelation of the residuals.
+func (s *start) addErrorPersistence(residuals []sample.Column) (rho float64) {
+	var products, squares float64
+	count := 1
+	for _, r := range residuals {
+		for _, t := range sample.CompleteRows(r, r.Lag(1)) {
+			products += r.Values[t] * r.Values[t-1]
+			squares += r.Values[t-1] * r.Values[t-1]
+			count++
+		}
+	}
+	// Zero would do as well, were it not that ρ has no gradient there if every
+	// firm's values lie several dates apart.
+	rho = 0.5
+	if squares > 0 {
+		rho = offBounds(products / squares)
+	}
+	s.values = append(s.values, stationary.Free(rho))
+	s.units = append(s.units, 1/math.Sqrt(float64(count)))
+	return rho
+}
+
+// offBounds keeps a start for ρ where the search can move it.
+func offBounds(rho float64) float64 {
+	const inside = 0.99
+	return max(-inside, min(rho, inside))
 }
 
 func (p *panel) regionMeans(cells []cell) []cell {
@@ -138,7 +178,7 @@ func (p *panel) macroStart(factors []sample.Column) (kappa, units []float64, err
 }
 
 // setDynamics fits factor i of k to its own lag, without an intercept.
-func (s start) setDynamics(i, k int, factor sample.Column) error {
+func (s *start) setDynamics(i, k int, factor sample.Column) error {
 	rows := sample.CompleteRows(factor, factor.Lag(1))
 	now := factor.Take(rows).Values
 	before := factor.Lag(1).Take(rows).Values

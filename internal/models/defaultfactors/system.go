@@ -13,28 +13,30 @@ type Params struct {
 	Persistence, Shocks []float64
 	// Macro is κ: the common coefficients, then each region's.
 	Macro []float64
-	// Noise is the standard deviation of ε, by firm.
+	// Noise is the standard deviation of ε, or if that is autocorrelated of its shocks, by firm.
 	Noise map[string]float64
+	// ErrorPersistence is ρ, and 0 for white errors.
+	ErrorPersistence float64
 }
 
-// system is the state-space form of a panel. Its parameters are each factor's
-// β, each factor's variance of η, and each firm's variance of ε. The macro
-// effects come off the observations' values instead.
+// system is the state-space form of a panel. Its free parameters are each factor's
+// β, each factor's variance of η, and each firm's variance of ε or of its shocks.
+// The macro effects come off the observations' values instead.
 type system struct {
 	*panel
 	model  statespace.Model
 	filter *statespace.Filter
+	// errors is nil if they are white.
+	errors *autoregression
+	// kappa is that of the last run.
+	kappa []float64
 }
 
 func newSystem(p *panel) (s *system, err error) {
 	k := p.factors()
-	start := &statespace.State{Mean: make([]float64, k), Cov: make([]float64, k*k), Diffuse: make([]float64, k*k), Rank: k}
-	for i := range k {
-		start.Diffuse[i*k+i] = 1
-	}
 	s = &system{panel: p, model: statespace.Model{
-		Start: statespace.Start{State: start}, Dates: make([]statespace.Date, len(p.dates)),
-		Params: make([]float64, 2*k+len(p.firms)), Collapse: k,
+		Start: statespace.Start{State: diffuseStart(k, k)}, Dates: make([]statespace.Date, len(p.dates)),
+		Params: make([]float64, p.free()), Collapse: k,
 	}}
 	var transition *statespace.Transition
 	for t, cells := range p.dates {
@@ -43,16 +45,39 @@ func newSystem(p *panel) (s *system, err error) {
 		}
 		s.model.Dates[t].Transition = transition
 		for _, c := range cells {
-			terms := []statespace.Term{{State: c.region, Coef: statespace.Fixed(1)}}
-			if p.Rated {
-				terms = append(terms, statespace.Term{State: k - 1, Coef: statespace.Fixed(c.rating)})
-			}
-			o := statespace.Observation{Terms: terms, Variance: statespace.Param(2*k + c.firm)}
+			o := statespace.Observation{Terms: p.terms(c), Variance: statespace.Param(p.noiseAt(c.firm))}
 			s.model.Dates[t].Observations = append(s.model.Dates[t].Observations, o)
 		}
 	}
+	if p.Autocorrelated {
+		s.addAutoregression()
+	}
 	s.filter, err = statespace.NewFilter(&s.model)
 	return s, err
+}
+
+// noiseAt is the position of a firm's variance among the parameters.
+func (p *panel) noiseAt(firm int) int { return 2*p.factors() + firm }
+
+// free is the number of the system's free parameters.
+func (p *panel) free() int { return p.noiseAt(len(p.firms)) }
+
+// diffuseStart is a state of some size in which the leading factors are unknown.
+func diffuseStart(factors, size int) *statespace.State {
+	start := &statespace.State{Mean: make([]float64, size), Cov: make([]float64, size*size), Diffuse: make([]float64, size*size), Rank: factors}
+	for i := range factors {
+		start.Diffuse[i*size+i] = 1
+	}
+	return start
+}
+
+// terms are the factors in a cell's equation 3.1.
+func (p *panel) terms(c cell) []statespace.Term {
+	terms := []statespace.Term{{State: c.region, Coef: statespace.Fixed(1)}}
+	if p.Rated {
+		terms = append(terms, statespace.Term{State: len(p.Regions), Coef: statespace.Fixed(c.rating)})
+	}
+	return terms
 }
 
 // transitionInto holds a factor still until it has entered. Otherwise each date
@@ -73,8 +98,9 @@ func (p *panel) transitionInto(t int) *statespace.Transition {
 	return transition
 }
 
-// run filters under the model's parameters and the given κ.
-func (s *system) run(ctx context.Context, kappa []float64) error {
+// run filters under the model's free parameters, and the given κ and ρ.
+func (s *system) run(ctx context.Context, kappa []float64, rho float64) error {
+	s.kappa = kappa
 	for t, cells := range s.dates {
 		region := common
 		effect := 0.0
@@ -86,17 +112,38 @@ func (s *system) run(ctx context.Context, kappa []float64) error {
 			s.model.Dates[t].Observations[i].Value = c.logOdds - effect
 		}
 	}
+	if s.errors != nil {
+		s.errors.rho = rho
+		s.errors.apply(kappa)
+	}
 	return s.filter.Run(ctx)
 }
 
-// score sets the derivatives of the last run's log-likelihood.
-func (s *system) score(inParams, inKappa []float64) error {
+// score sets the derivatives of the last run's log-likelihood in the free
+// parameters and in κ, and returns that in ρ.
+func (s *system) score(inFree, inKappa []float64) (inRho float64, err error) {
 	clear(inKappa)
-	return s.filter.Score(inParams, statespace.Watcher{Observation: func(t, i int, u, _ float64) {
+	addToKappa := func(region, t int, weight float64) {
 		for j, r := range s.regressors {
-			if r.enters(s.dates[t][i].region) {
-				inKappa[j] += u * r.Values[t]
+			if r.enters(region) {
+				inKappa[j] += weight * r.Values[t]
 			}
 		}
+	}
+	inParams := make([]float64, len(s.model.Params))
+	err = s.filter.Score(inParams, statespace.Watcher{Observation: func(t, i int, u, _ float64) {
+		addToKappa(s.dates[t][i].region, t, u)
+		if s.errors == nil {
+			return
+		}
+		if l := s.errors.previous[t][i]; l.gap > 0 {
+			addToKappa(l.region, t-l.gap, -u*s.model.Params[l.decay])
+			inParams[l.decay] += u * s.errors.earlierValue(t, l, s.kappa)
+		}
 	}})
+	if s.errors != nil {
+		inRho = s.errors.chainRule(inParams)
+	}
+	copy(inFree, inParams)
+	return inRho, err
 }
