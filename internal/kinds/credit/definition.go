@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	model "github.com/sysrisk/sysrisk/internal/models/credit"
+	"github.com/sysrisk/sysrisk/internal/models/mle"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -39,22 +40,33 @@ func Kind() monitor.Kind {
 type Definition struct {
 	monitor.Common
 	monitor.Estimating
-	Frequency       series.Frequency `json:"frequency,omitempty" enum:"monthly,quarterly,semiannual,annual" default:"quarterly" basic:"true"`
-	Cohorts         []Cohort         `json:"cohorts" minItems:"1" maxItems:"1000" nullable:"false"`
-	Macro           []monitor.Input  `json:"macro,omitempty" maxItems:"500" doc:"Macro and financial series, without trends." label:"Macro series" basic:"true"`
-	MacroFactors    int              `json:"macro_factors,omitempty" minimum:"1" maximum:"10" doc:"The default is 1 if there are macro series."`
-	Firms           []Firm           `json:"firms,omitempty" maxItems:"500" doc:"Firms' probabilities of default within a year."`
-	Percent         *bool            `json:"percent,omitempty" doc:"Whether those are in percent. It is needed with firms." label:"Probabilities are in percent"`
-	IndustryFactors []string         `json:"industry_factors,omitempty" maxItems:"50" doc:"Industries that have a factor. The default is all, if there are several."`
-	Effects         Effects          `json:"effects,omitzero" required:"false"`
-	Sector          []string         `json:"sector,omitempty" minItems:"1" maxItems:"50" doc:"Industries that the indicators describe. The default is all."`
-	JointFailures   int              `json:"joint_failures,omitempty" minimum:"1" maximum:"1000000" default:"10" doc:"joint_failure is the probability that this many or more of joint_firms fail in a period."`
-	JointFirms      int              `json:"joint_firms,omitempty" minimum:"1" maximum:"1000000" default:"1000"`
-	StabilityFirms  int              `json:"stability_firms,omitempty" minimum:"1" maximum:"1000000" default:"100" doc:"Firms at risk in the banking stability index."`
-	Draws           int              `json:"draws,omitempty" minimum:"100" maximum:"100000" default:"1000" doc:"Simulated paths of the factors, in antithetic pairs."`
-	Starts          int              `json:"starts,omitempty" minimum:"1" maximum:"200" default:"8" doc:"Searches in a fit from scratch."`
-	Seed            uint32           `json:"seed,omitempty"`
+	Frequency         series.Frequency `json:"frequency,omitempty" enum:"monthly,quarterly,semiannual,annual" default:"quarterly" basic:"true"`
+	Cohorts           []Cohort         `json:"cohorts" minItems:"1" maxItems:"1000" nullable:"false"`
+	Macro             []monitor.Input  `json:"macro,omitempty" maxItems:"500" doc:"Macro and financial series, without trends." label:"Macro series" basic:"true"`
+	MacroFactors      int              `json:"macro_factors,omitempty" minimum:"1" maximum:"10" doc:"The default is 1 if there are macro series."`
+	NoiseFloor        float64          `json:"noise_floor,omitempty" minimum:"0" maximum:"0.5" doc:"The least share of each macro series' variance that is its own noise, such as 0.1, so that no macro factor copies one series."`
+	Firms             []Firm           `json:"firms,omitempty" maxItems:"500" doc:"Firms' probabilities of default within a year."`
+	Percent           *bool            `json:"percent,omitempty" doc:"Whether those are in percent. It is needed with firms." label:"Probabilities are in percent"`
+	IndustryFactors   []string         `json:"industry_factors,omitempty" maxItems:"50" doc:"Industries that have a factor. The default is all, if there are several."`
+	Effects           Effects          `json:"effects,omitzero" required:"false"`
+	Sector            []string         `json:"sector,omitempty" minItems:"1" maxItems:"50" doc:"Industries that the indicators describe. The default is all."`
+	JointFailures     int              `json:"joint_failures,omitempty" minimum:"1" maximum:"1000000" default:"10" doc:"joint_failure is the probability that this many or more of joint_firms fail in a period."`
+	JointFirms        int              `json:"joint_firms,omitempty" minimum:"1" maximum:"1000000" default:"1000"`
+	StabilityFirms    int              `json:"stability_firms,omitempty" minimum:"1" maximum:"1000000" default:"100" doc:"Firms at risk in the banking stability index."`
+	Draws             int              `json:"draws,omitempty" minimum:"100" maximum:"100000" default:"1000" doc:"Simulated paths of the factors, in antithetic pairs."`
+	ImportanceDensity Density          `json:"importance_density,omitempty" enum:"auto,mode,nais" doc:"Where the paths are drawn from: mode is the paper's density, and nais the numerically accelerated one, of whose draws many more count. The default, auto, takes nais if under half of the draws at the mode would count."`
+	Starts            int              `json:"starts,omitempty" minimum:"1" maximum:"200" default:"8" doc:"Searches in a fit from scratch."`
+	Seed              uint32           `json:"seed,omitempty"`
 }
+
+// Density names an importance density. Any other value leaves the choice to each fit.
+type Density string
+
+// The paper's density, and that of Koopman, Lucas and Scharth (2015).
+const (
+	AtMode      Density = "mode"
+	Accelerated Density = "nais"
+)
 
 // Labels place a cohort or a firm.
 type Labels struct {
@@ -159,11 +171,14 @@ func (d *Definition) industries() []string {
 }
 
 func (d *Definition) spec() model.Spec {
-	return model.Spec{MacroFactors: d.MacroFactors, Regions: d.amongCohorts(regionOf), Industries: d.IndustryFactors, Effects: model.Effects(d.Effects)}
+	return model.Spec{
+		MacroFactors: d.MacroFactors, Regions: d.amongCohorts(regionOf), Industries: d.IndustryFactors,
+		Effects: model.Effects(d.Effects), NoiseFloor: mle.NoiseFloor(d.NoiseFloor),
+	}
 }
 
-func (d *Definition) simulation() model.Simulation {
-	return model.Simulation{Draws: d.Draws, Seed: uint64(d.Seed)}
+func (d *Definition) simulation(accelerated bool) model.Simulation {
+	return model.Simulation{Draws: d.Draws, Seed: uint64(d.Seed), Accelerated: accelerated}
 }
 
 func (d *Definition) periodsPerYear() int { return 12 / d.Frequency.Months() }

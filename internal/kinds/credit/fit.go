@@ -16,7 +16,12 @@ func (d *Definition) currentFit(ctx context.Context, run *monitor.Run, p *datase
 	data, columns := p.forFit()
 	estimator := monitor.Estimator[model.Estimate]{Document: fitDocument, Job: monitor.Job{Rule: d.Refit, Sample: panel.Sample(columns)}}
 	estimator.Fit = func(last *model.Estimate) (*model.Estimate, error) {
-		options := model.Options{Simulation: d.simulation(), Starts: d.Starts, Progress: estimating.Progress(run)}
+		options := model.Options{
+			Simulation: d.simulation(d.ImportanceDensity == Accelerated),
+			Adapt:      d.ImportanceDensity != AtMode,
+			Starts:     d.Starts,
+			Progress:   estimating.Progress(run),
+		}
 		if last != nil {
 			options.Start = &last.Model
 		}
@@ -44,14 +49,20 @@ var (
 // fewDraws is the effective sample size below which simulation error shows.
 const fewDraws = 20
 
-func warnOfEstimates(run *monitor.Run, estimate *model.Estimate, effective float64) {
-	var bound, undetermined []string
+func (d *Definition) warnOfEstimates(run *monitor.Run, estimate *model.Estimate, effective float64) {
+	var bound, copied, undetermined []string
 	for _, term := range estimate.Terms {
-		if term.OnBound {
+		switch {
+		case term.OnBound && term.Equation == model.MacroEquation:
+			copied = append(copied, term.Name)
+		case term.OnBound:
 			bound = append(bound, term.Name)
-		} else if math.IsNaN(term.StdError) {
+		case math.IsNaN(term.StdError):
 			undetermined = append(undetermined, term.Name)
 		}
+	}
+	if copied != nil && d.NoiseFloor <= model.LeastNoise {
+		run.Warnf("these terms are on their bounds, so a factor copies one series: %s. Set noise_floor to 0.1, or use fewer macro factors", monitor.List(copied))
 	}
 	if bound != nil {
 		run.Warnf("these terms are on their bounds, as happens when a series has a trend or a factor copies one series: %s", monitor.List(bound))
@@ -64,6 +75,10 @@ func warnOfEstimates(run *monitor.Run, estimate *model.Estimate, effective float
 	}
 	effective = min(effective, estimate.Effective)
 	if effective < fewDraws {
-		run.Warnf("the %d draws count as only %.0f, so the results carry simulation error: raise draws", estimate.Draws, effective)
+		remedy := "raise draws"
+		if !estimate.Accelerated {
+			remedy = "set importance_density to nais, or raise draws"
+		}
+		run.Warnf("the %d draws count as only %.0f, so the results carry simulation error: %s", estimate.Draws, effective, remedy)
 	}
 }

@@ -25,6 +25,7 @@ type storedEstimate struct {
 	Stop          string           `cbor:"Stop"`
 	Starts        int              `cbor:"Starts"`
 	Agreeing      int              `cbor:"Agreeing"`
+	Accelerated   bool             `cbor:"Accelerated,omitempty"`
 }
 
 func storeEstimate(v model.Estimate) storedEstimate {
@@ -39,6 +40,7 @@ func storeEstimate(v model.Estimate) storedEstimate {
 		Stop:          string(v.Stop),
 		Starts:        v.Starts,
 		Agreeing:      v.Agreeing,
+		Accelerated:   v.Accelerated,
 	}
 }
 
@@ -56,6 +58,7 @@ func restoreEstimate(s storedEstimate) model.Estimate {
 		Stop:          mle.Stop(s.Stop),
 		Starts:        s.Starts,
 		Agreeing:      s.Agreeing,
+		Accelerated:   s.Accelerated,
 	}
 }
 

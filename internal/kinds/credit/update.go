@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"math"
 	"slices"
+	"strings"
 
 	model "github.com/sysrisk/sysrisk/internal/models/credit"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -40,15 +41,16 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	estimate := &fitted.Model
 	m := &estimate.Model
 	p.keepEstimated(m)
-	smoothed, effective, err := m.Smooth(ctx, p.data, d.simulation())
+	sim := d.simulation(estimate.Accelerated)
+	smoothed, effective, err := m.Smooth(ctx, p.data, sim)
 	if err != nil {
 		return nil, err
 	}
-	path, err := d.filter(ctx, run, m, p)
+	path, err := filter(ctx, run, m, p, sim)
 	if err != nil {
 		return nil, err
 	}
-	warnOfEstimates(run, estimate, effective)
+	d.warnOfEstimates(run, estimate, effective)
 	p.warnOfExtrapolation(run, fitted.Basis.Span().Through)
 	if p.Len-1-p.counted > d.periodsPerYear() {
 		run.Warnf("the default counts end with %s, so later rows rest on the other inputs alone: send more, or set through", p.Date(p.counted))
@@ -70,6 +72,7 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	for _, s := range sectors {
 		now.Mean = append(now.Mean, s.meanAtRisk())
 	}
+	d.warnOfUnwatchedCrisis(run, m, now)
 	latestDocument.Publish(run, now)
 	if !run.RowsOnly {
 		publishMixes(run, sectors)
@@ -77,8 +80,24 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	return d.support(p).Result(run.Data, series.MinDate, rows), nil
 }
 
+// warnOfUnwatchedCrisis speaks up where thresholds on the bubble alone, as the
+// default ones are, would read as clear in a crisis that the economy explains.
+func (d *Definition) warnOfUnwatchedCrisis(run *monitor.Run, m *model.Model, now *standing) {
+	watches := func(name string) bool {
+		return slices.ContainsFunc(d.Thresholds, func(t monitor.Threshold) bool { return strings.TrimSuffix(t.Indicator, filtered) == name })
+	}
+	spec := d.spec()
+	for r, region := range spec.Regions {
+		name := spec.InRegion(systemicRisk, region)
+		risk := m.Sector(now.Newest[r]).SystemicRisk(now.Factors.Mean)
+		if risk > model.Crisis && watches(spec.InRegion(bubble, region)) && !watches(name) {
+			run.Warnf("%s is %.2f, in the crisis zone, and no threshold watches it: add one above %g", name+filtered, risk, model.Crisis)
+		}
+	}
+}
+
 // filter computes the filtered factors from the first period that has changed.
-func (d *Definition) filter(ctx context.Context, run *monitor.Run, m *model.Model, p *dataset) ([]model.Moments, error) {
+func filter(ctx context.Context, run *monitor.Run, m *model.Model, p *dataset, sim model.Simulation) ([]model.Moments, error) {
 	saved, err := filteredPart.Last(ctx, run, series.MaxDate)
 	if err != nil {
 		return nil, err
@@ -87,7 +106,7 @@ func (d *Definition) filter(ctx context.Context, run *monitor.Run, m *model.Mode
 	for t := 0; saved != nil && t < min(len(saved.Path), p.Len) && saved.Digests[t] == next.Digests[t]; t++ {
 		next.Path = saved.Path[:t+1]
 	}
-	if next.Path, err = m.Filter(ctx, p.data, d.simulation(), next.Path, filtering.Progress(run)); err != nil {
+	if next.Path, err = m.Filter(ctx, p.data, sim, next.Path, filtering.Progress(run)); err != nil {
 		return nil, err
 	}
 	filteredPart.Save(run, series.MinDate, next)

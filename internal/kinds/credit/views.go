@@ -45,10 +45,15 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 	for _, t := range e.Terms {
 		served.Terms = append(served.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
 	}
+	density := AtMode
+	if e.Accelerated {
+		density = Accelerated
+	}
 	return served.Table(append(fitted.Basis.Fields(),
 		rows.Field{Name: "iterations", Value: rows.Number(float64(e.Iterations))},
 		rows.Field{Name: "draws", Value: rows.Number(float64(e.Draws))},
 		rows.Field{Name: "effective_sample_size", Value: rows.Number(e.Effective)},
+		rows.Field{Name: "importance_density", Value: rows.Text(string(density))},
 	)...), nil
 }
 

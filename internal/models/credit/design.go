@@ -15,8 +15,8 @@ import (
 const (
 	// mostPersistence keeps a factor stationary.
 	mostPersistence = 0.999
-	// leastNoise is the floor of a noise variance, as a share of the series' own.
-	leastNoise = 1e-3
+	// LeastNoise is the lowest floor of a noise variance, as a share of the series' own.
+	LeastNoise = 1e-3
 	// mostParameters keeps the dense curvature within seconds and megabytes.
 	mostParameters = 2000
 )
@@ -46,7 +46,9 @@ type design struct {
 	data    []Series
 	shape   *Model
 	offsets []int
-	params  []parameter
+	// floor is that of the macro series' noise.
+	floor  mle.NoiseFloor
+	params []parameter
 	// weights are, by coefficient, the information that the data would hold if
 	// the factors were known. information is the same for the parameters.
 	weights     []float64
@@ -59,7 +61,7 @@ func newDesign(spec Spec, data []Series) (*design, error) {
 	if err := spec.check(data); err != nil {
 		return nil, err
 	}
-	d := &design{data: data, shape: shapeOf(spec, data)}
+	d := &design{data: data, shape: shapeOf(spec, data), floor: spec.NoiseFloor}
 	offsets, total := d.shape.offsets()
 	d.offsets = offsets
 	d.weights = make([]float64, total)
@@ -172,7 +174,7 @@ func (d *design) addSeries(i int) {
 	equation := "firms"
 	prefix := "firm_"
 	if s.Kind == Macro {
-		equation = "macro"
+		equation = MacroEquation
 		prefix = "macro_"
 		for k, j := range e.Factors {
 			name := fmt.Sprintf("macro_series_%s_loading_%s", d.shape.Factors[j].Name, s.Name)
@@ -185,8 +187,17 @@ func (d *design) addSeries(i int) {
 		name:     prefix + "noise_" + s.Name,
 		form:     noise,
 		coefs:    []int{at + varianceAt},
-		bound:    mle.Above{Floor: leastNoise * e.Variance},
+		bound:    mle.Above{Floor: d.leastVariance(i)},
 	})
+}
+
+// leastVariance is the floor of a series' noise.
+func (d *design) leastVariance(i int) float64 {
+	e := &d.shape.Equations[i]
+	if e.Kind == Macro {
+		return max(d.floor.Share(), LeastNoise) * e.Variance
+	}
+	return LeastNoise * e.Variance
 }
 
 // setInformation sets information and scale from the weights.

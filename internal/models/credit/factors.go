@@ -96,7 +96,7 @@ func (m *Model) condition(ctx context.Context, data []Series, first, end int, be
 	}
 	path := make([]Moments, end-first)
 	for t, shift := range a.tilt(w.residual) {
-		path[t] = Moments{Mean: floats.AddTo(make([]float64, a.factors), a.mode[t], shift), Cov: corrected(gaussian[t].Cov, w.cross[t], shift)}
+		path[t] = Moments{Mean: floats.AddTo(make([]float64, a.factors), a.centre[t], shift), Cov: corrected(gaussian[t].Cov, w.cross[t], shift)}
 	}
 	return path, w.effective(), nil
 }

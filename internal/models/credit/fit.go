@@ -21,6 +21,8 @@ const (
 // Options steer a fit.
 type Options struct {
 	Simulation
+	// Adapt makes the simulation Accelerated if under half of its draws would count.
+	Adapt bool
 	// Start is an earlier model to start from. If the search from there does
 	// not converge, it starts again from the data.
 	Start *Model
@@ -28,6 +30,9 @@ type Options struct {
 	Starts   int
 	Progress parallel.Progress
 }
+
+// MacroEquation is the Equation of the macro series' terms.
+const MacroEquation = "macro"
 
 // Term is one estimated parameter.
 type Term struct {
@@ -46,10 +51,12 @@ type Estimate struct {
 	// LogLikelihood has the binomial coefficients, and standardised macro series.
 	LogLikelihood float64
 	// Effective is the effective sample size of the weights of Draws draws.
-	Effective  float64
-	Draws      int
-	Iterations int
-	Stop       mle.Stop
+	Effective float64
+	Draws     int
+	// Accelerated says which density the draws were from.
+	Accelerated bool
+	Iterations  int
+	Stop        mle.Stop
 	// Agreeing is how many of the Starts reached this maximum. Both are zero
 	// after a search from an earlier model.
 	Starts, Agreeing int
@@ -66,7 +73,7 @@ func Fit(ctx context.Context, spec Spec, data []Series, options Options) (*Estim
 	if err != nil {
 		return nil, err
 	}
-	f := &fitter{design: d, sim: options.Simulation, progress: onlyRising(options.Progress)}
+	f := &fitter{design: d, sim: options.Simulation, adapt: options.Adapt, progress: onlyRising(options.Progress)}
 	if warm := d.warmStart(cold, options.Start); warm != nil {
 		// Macro factors keep their order and signs, on which their users rely.
 		keep := func(x []float64) []float64 { return d.orient(x, Frailty, IndustryFactor) }
@@ -92,6 +99,7 @@ func Fit(ctx context.Context, spec Spec, data []Series, options Options) (*Estim
 type fitter struct {
 	*design
 	sim      Simulation
+	adapt    bool
 	progress parallel.Progress
 }
 
@@ -104,8 +112,7 @@ func (f *fitter) from(ctx context.Context, start []float64, arrange func([]float
 	}
 	stop, err := f.maximiseLaplace(ctx, s, arrange)
 	if err == nil && stop == mle.Converged {
-		s.objective.sim = f.sim
-		stop, err = s.maximise(ctx, simulatedPrecision, f.progress.Part(maximisingSimulated, stages))
+		stop, err = f.maximiseSimulated(ctx, s)
 	}
 	if err != nil || stop != mle.Converged {
 		return &Estimate{Stop: stop, Iterations: s.iterations}, err
@@ -121,6 +128,7 @@ func (f *fitter) from(ctx context.Context, start []float64, arrange func([]float
 		LogLikelihood: s.Value,
 		Effective:     s.objective.effective(),
 		Draws:         f.sim.Draws + f.sim.Draws%2,
+		Accelerated:   s.objective.sim.Accelerated,
 		Iterations:    s.iterations,
 		Stop:          stop,
 	}, nil

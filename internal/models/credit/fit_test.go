@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sysrisk/sysrisk/internal/models/mle"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
@@ -170,5 +171,31 @@ func TestIndicators(t *testing.T) {
 		[]float64{0.028, 100 * year / (1 - math.Pow(1-year, 100)), 0.01}, 1e-12)
 	if empty := m.Sector(make([]float64, 3)); !math.IsNaN(AtLeast(1, 2, empty.FailureRate(f))) || !math.IsNaN(empty.SystemicRisk(f)) {
 		t.Error("a sector without firms has indicators")
+	}
+}
+
+func TestANoiseFloorKeepsAFactorFromCopyingASeries(t *testing.T) {
+	p := size{regions: 1, industries: 1, ratings: 2, macro: 4, macroFactors: 1, firms: 1, periods: 60}.draw(1)
+	copied := &p.data[ofKind(p.data, Macro)[0]]
+	copied.Values = mat.Col(nil, 0, mat.NewDense(60, 2, slices.Concat(p.factors...)))
+	twin := &p.data[ofKind(p.data, Macro)[1]]
+	twin.Values = copied.Values
+	noiseOf := func(e *Estimate, name string) Term {
+		return e.Terms[slices.IndexFunc(e.Terms, func(term Term) bool { return term.Name == name })]
+	}
+	free := converged(t, p.spec, p.data, Options{Simulation: quick})
+	sampletest.Close(t, "the noise without a floor", noiseOf(free, "macro_noise_x0").Estimate, math.Sqrt(LeastNoise), 1e-4)
+
+	// The higher floor lies above the noise that the principal components leave.
+	for _, floor := range []float64{0.1, 0.5} {
+		p.spec.NoiseFloor = mle.NoiseFloor(floor)
+		cold := converged(t, p.spec, p.data, Options{Simulation: quick})
+		warm := converged(t, p.spec, p.data, Options{Simulation: quick, Start: &free.Model})
+		sampletest.Close(t, "the maximum from earlier estimates", warm.LogLikelihood, cold.LogLikelihood, 0.01)
+		onFloor := noiseOf(cold, "macro_noise_x0")
+		sampletest.Close(t, "the noise on the floor", onFloor.Estimate, math.Sqrt(floor), 1e-3)
+		if !onFloor.OnBound || noiseOf(cold, "macro_noise_x3").OnBound || noiseOf(cold, "firm_noise_firm0").OnBound {
+			t.Errorf("with the floor %g: %+v", floor, cold.Terms)
+		}
 	}
 }

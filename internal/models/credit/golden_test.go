@@ -44,14 +44,14 @@ func TestGoldenFactors(t *testing.T) {
 
 	// The peer is exact, and ours is simulated.
 	const tolerance = 0.015
-	sim := Simulation{Draws: 20000}
+	sim := Simulation{Draws: 5000, Accelerated: true}
 	st.Close(t, "the log-likelihood", evaluate(t, d, x, sim).Value, want["likelihood"][0], tolerance)
 	smoothed, _, err := m.Smooth(t.Context(), p.data, sim)
 	if err != nil {
 		t.Fatal(err)
 	}
 	st.Near(t, "smoothed", meansAndErrors(smoothed...), want["smoothed"], tolerance)
-	filtered := st.Must(m.Filter(t.Context(), p.data, Simulation{Draws: 4000}, nil, nil))
+	filtered := st.Must(m.Filter(t.Context(), p.data, Simulation{Draws: 1000, Accelerated: true}, nil, nil))
 	st.Near(t, "filtered", meansAndErrors(filtered...), want["filtered"], tolerance)
 	st.Near(t, "two periods ahead", meansAndErrors(m.Forecast(filtered[len(filtered)-1], 2)), want["two_ahead"], tolerance)
 }

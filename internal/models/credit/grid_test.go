@@ -143,35 +143,44 @@ func evaluate(t *testing.T, d *design, x []float64, sim Simulation) mle.Point {
 
 func TestSimulationAgreesWithExactIntegration(t *testing.T) {
 	p := sparse(1)
-	sim := Simulation{Draws: 20000}
 	d := sampletest.Must(newDesign(p.spec, p.data))
 	x := d.project(p.truth.coefficients())
 	m := d.model(x)
 	const points = 31
 	exact := integrate(m, p.data, points)
-	laplace := evaluate(t, d, x, Simulation{})
-	simulated := evaluate(t, d, x, sim)
-	t.Logf("exact %.4f, simulated %.4f, Laplace %.4f", exact.logLikelihood, simulated.Value, laplace.Value)
-	sampletest.Near(t, "log-likelihood", []float64{simulated.Value}, []float64{exact.logLikelihood}, 0.015)
-
 	score := fd.Gradient(nil, func(x []float64) float64 { return integrate(d.model(x), p.data, points).logLikelihood }, x, nil)
 	off := func(e mle.Point) float64 { return floats.Distance(e.Gradient, score, math.Inf(1)) }
-	t.Logf("the score is within %.4f, and Laplace's within %.4f", off(simulated), off(laplace))
-	if off(simulated) > off(laplace)/5 {
-		t.Errorf("the score is %.3f, want %.3f", simulated.Gradient, score)
-	}
+	laplace := evaluate(t, d, x, Simulation{})
 
-	smoothed, _, err := m.Smooth(t.Context(), p.data, sim)
-	if err != nil {
-		t.Fatal(err)
+	for name, sim := range map[string]Simulation{"mode": {Draws: 20000}, "accelerated": {Draws: 5000, Accelerated: true}} {
+		t.Run(name, func(t *testing.T) {
+			simulated := evaluate(t, d, x, sim)
+			t.Logf("exact %.4f, simulated %.4f, Laplace %.4f", exact.logLikelihood, simulated.Value, laplace.Value)
+			sampletest.Near(t, "log-likelihood", []float64{simulated.Value}, []float64{exact.logLikelihood}, 0.015)
+			t.Logf("the score is within %.4f, and Laplace's within %.4f", off(simulated), off(laplace))
+			if off(simulated) > off(laplace)/5 {
+				t.Errorf("the score is %.3f, want %.3f", simulated.Gradient, score)
+			}
+
+			smoothed, _, err := m.Smooth(t.Context(), p.data, sim)
+			if err != nil {
+				t.Fatal(err)
+			}
+			exact.compare(t, "smoothed", smoothed, exact.smoothed)
+			sim.Draws /= 5
+			exact.compare(t, "filtered", sampletest.Must(m.Filter(t.Context(), p.data, sim, nil, nil)), exact.filtered)
+		})
 	}
-	exact.compare(t, "smoothed", smoothed, exact.smoothed)
-	exact.compare(t, "filtered", sampletest.Must(m.Filter(t.Context(), p.data, Simulation{Draws: 4000}, nil, nil)), exact.filtered)
 }
 
 func TestEstimatesAreTheExactMaximum(t *testing.T) {
+	t.Run("mode", func(t *testing.T) { reachesTheExactMaximum(t, Simulation{Draws: 4000}) })
+	t.Run("accelerated", func(t *testing.T) { reachesTheExactMaximum(t, Simulation{Draws: 1000, Accelerated: true}) })
+}
+
+func reachesTheExactMaximum(t *testing.T, sim Simulation) {
 	p := sparse(0)
-	estimate := converged(t, p.spec, p.data, Options{Simulation: Simulation{Draws: 4000}})
+	estimate := converged(t, p.spec, p.data, Options{Simulation: sim})
 	d := sampletest.Must(newDesign(p.spec, p.data))
 	x := d.project(estimate.coefficients())
 	exact := func(x []float64) float64 { return -integrate(d.model(x), p.data, 81).logLikelihood }

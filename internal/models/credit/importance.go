@@ -15,6 +15,9 @@ type Simulation struct {
 	// Draws counts paths of the factors. They come in antithetic pairs.
 	Draws int
 	Seed  uint64
+	// Accelerated draws from the density of Koopman, Lucas and Scharth (2015), in
+	// place of the paper's at the mode.
+	Accelerated bool
 }
 
 // batches is the number of parts that the draws are summed in. It is fixed, so
@@ -24,8 +27,8 @@ const batches = 8
 var errNoWeight = errors.New("no simulated path of the factors fits the default counts: look for counts or exposures in the wrong units")
 
 // weighted holds means over the draws, under their importance weights. A draw
-// is the mode plus a deviation e, which moves a cell's log-odds by δ = z′e. Its
-// log weight, less that of the mode, is the sum over cells of what the quadratic
+// is the centre plus a deviation e, which moves a cell's log-odds by δ = z′e. Its
+// log weight, less that of the centre, is the sum over cells of what the quadratic
 // approximation leaves out. That remainder has the derivative r in δ. With V the
 // covariance of the deviations, b is VZ′r.
 type weighted struct {
@@ -51,14 +54,19 @@ func (w *weighted) vectors() [][]float64 {
 	return append([][]float64{w.residual, w.spread, w.byCoef}, w.cross...)
 }
 
-// correction is what the draws add to Laplace's log-likelihood.
+// correction is what the draws add to the log-likelihood of the approximation.
 func (w *weighted) correction() float64 { return math.Log(w.total / float64(w.draws)) }
 
 // effective is the effective sample size of the weights.
 func (w *weighted) effective() float64 { return w.total * w.total / w.squares }
 
-// simulate draws around the mode, which must have been found.
+// simulate draws and weights paths. The mode must have been found.
 func (a *approximation) simulate(ctx context.Context, sim Simulation) (*weighted, error) {
+	if sim.Accelerated {
+		if err := a.accelerate(ctx); err != nil {
+			return nil, err
+		}
+	}
 	pairs := (sim.Draws + 1) / 2
 	parts := make([]*weighted, batches)
 	err := parallel.Each(ctx, batches, nil, func(batch int) error {
@@ -129,11 +137,12 @@ func (p *pair) setWeights(deviation [][]float64) {
 		above := q + c.p*odds
 		below := q + c.p/odds
 		quadratic := c.w * delta * delta / 2
-		up += quadratic + expected*delta - c.exposures*math.Log(above)
-		down += quadratic - expected*delta - c.exposures*math.Log(below)
+		linear := (expected + c.gap) * delta
+		up += quadratic + linear - c.exposures*math.Log(above)
+		down += quadratic - linear - c.exposures*math.Log(below)
 		p.delta[i] = delta
-		p.rUp[i] = expected*(1-odds/above) + c.w*delta
-		p.rDown[i] = expected*(1-1/(odds*below)) - c.w*delta
+		p.rUp[i] = expected*(1-odds/above) + c.w*delta + c.gap
+		p.rDown[i] = expected*(1-1/(odds*below)) - c.w*delta + c.gap
 	}
 	p.up = math.Exp(up)
 	p.down = math.Exp(down)

@@ -13,6 +13,9 @@ import (
 // indicator, and the half-width of a band in standard errors.
 const Exceptional = 1.96
 
+// Crisis is the systemic risk of the worst fifth of times.
+const Crisis = 0.8
+
 // Sector is cohorts taken together, each by its share of the firms at risk. If
 // there are no such firms, its indicators are NaN.
 type Sector struct {

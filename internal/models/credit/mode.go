@@ -20,8 +20,8 @@ const (
 	leastCurvature = 1e-12
 )
 
-// approximation is the linear Gaussian model A.19, whose factors have the same
-// mode as those of the true one. Its parameters are a Model's coefficients.
+// approximation is the linear Gaussian model A.19. Its parameters are a Model's
+// coefficients.
 type approximation struct {
 	statespace.Model
 	filter  *statespace.Filter
@@ -29,7 +29,8 @@ type approximation struct {
 	factors int
 	signals []signal
 	cells   []cell
-	mode    [][]float64
+	// centre is the smoothed factors: the true model's mode, until accelerate moves it.
+	centre [][]float64
 	// logChoose is the sum of the log binomial coefficients.
 	logChoose float64
 }
@@ -65,25 +66,28 @@ func (s *signal) addLoadingsGradient(byCoef []float64, scale float64, x []float6
 	}
 }
 
-// cell is one default count, with the point around which it is approximated.
+// cell is one default count, with the quadratic that stands for its log-density.
 type cell struct {
 	*signal
 	t, equation         int
 	defaults, exposures float64
-	// theta is the log-odds, p the probability, and w the curvature kp(1-p).
-	theta, p, w float64
+	// theta is the log-odds at the centre, and p the probability there.
+	theta, p float64
+	// w is the quadratic's curvature, and gap what its slope at theta lacks of the
+	// log-density's. At the mode they are kp(1-p) and 0.
+	w, gap float64
+	// curvatureDerivative is that of w in theta. An accelerated density counts as
+	// fixed, since the likelihood is the same under any.
+	curvatureDerivative float64
 }
 
-// score is the derivative of the cell's log-density in theta.
-func (c *cell) score() float64 { return c.defaults - c.exposures*c.p }
-
-// curvatureDerivative is the derivative of w in theta.
-func (c *cell) curvatureDerivative() float64 { return c.w * (1 - 2*c.p) }
+// slope is the derivative of the quadratic at theta.
+func (c *cell) slope() float64 { return c.defaults - c.exposures*c.p - c.gap }
 
 // newApproximation covers the periods from first to before end, given the
 // factors of the period before.
 func newApproximation(m *Model, data []Series, first, end int, before Moments) (a *approximation, err error) {
-	a = &approximation{factors: len(m.Factors), mode: table(end-first, len(m.Factors))}
+	a = &approximation{factors: len(m.Factors), centre: table(end-first, len(m.Factors))}
 	a.Params = m.coefficients()
 	a.Collapse = a.factors
 	a.Start.State = &statespace.State{Mean: before.Mean, Cov: before.Cov}
@@ -160,17 +164,11 @@ func (a *approximation) resetMode() {
 
 // findMode iterates the approximation to the mode, by Newton's method. It
 // leaves the filter and the sampler at the last step.
-func (a *approximation) findMode(ctx context.Context) (err error) {
+func (a *approximation) findMode(ctx context.Context) error {
 	for range mostModeSteps {
 		a.linearise()
-		if err = a.filter.Run(ctx); err != nil {
+		if a.smoothMeans(ctx) != nil {
 			break
-		}
-		if a.sampler, err = a.filter.Sampler(); err != nil {
-			break
-		}
-		for t, mean := range a.sampler.Mean() {
-			copy(a.mode[t], mean)
 		}
 		if a.stepToMode() < modeTolerance {
 			return nil
@@ -183,6 +181,20 @@ func (a *approximation) findMode(ctx context.Context) (err error) {
 	return errNoMode
 }
 
+// smoothMeans runs the filter, and sets the sampler and the centre.
+func (a *approximation) smoothMeans(ctx context.Context) (err error) {
+	if err = a.filter.Run(ctx); err != nil {
+		return err
+	}
+	if a.sampler, err = a.filter.Sampler(); err != nil {
+		return err
+	}
+	for t, mean := range a.sampler.Mean() {
+		copy(a.centre[t], mean)
+	}
+	return nil
+}
+
 // linearise gives each count the Gaussian observation that has the same first
 // and second derivatives at theta.
 func (a *approximation) linearise() {
@@ -190,17 +202,24 @@ func (a *approximation) linearise() {
 		c := &a.cells[i]
 		c.p = logistic(c.theta)
 		c.w = max(c.exposures*c.p*(1-c.p), leastCurvature)
-		o := &a.Dates[c.t].Observations[c.equation]
-		o.Value = c.theta + c.score()/c.w
-		o.Variance = statespace.Fixed(1 / c.w)
+		c.gap = 0
+		c.curvatureDerivative = c.w * (1 - 2*c.p)
+		a.observe(c)
 	}
+}
+
+// observe sets the Gaussian observation whose log-density is the cell's quadratic.
+func (a *approximation) observe(c *cell) {
+	o := &a.Dates[c.t].Observations[c.equation]
+	o.Value = c.theta + c.slope()/c.w
+	o.Variance = statespace.Fixed(1 / c.w)
 }
 
 // stepToMode moves each theta towards the mode, and returns the largest distance.
 func (a *approximation) stepToMode() (largest float64) {
 	for i := range a.cells {
 		c := &a.cells[i]
-		move := a.Params[c.at+interceptAt] + c.dot(a.mode[c.t]) - c.theta
+		move := a.Params[c.at+interceptAt] + c.dot(a.centre[c.t]) - c.theta
 		if c.w == leastCurvature && move*c.theta > 0 {
 			continue
 		}
@@ -210,14 +229,14 @@ func (a *approximation) stepToMode() (largest float64) {
 	return largest
 }
 
-// laplace returns log g(y) of A.18 plus the log weight of the mode, which is
-// Laplace's approximation of the log-likelihood.
+// laplace returns log g(y) of A.18 plus the log weight of the centre. At the mode
+// that is Laplace's approximation of the log-likelihood.
 func (a *approximation) laplace() float64 {
 	sum := a.filter.LogLikelihood() + a.logChoose
 	for i := range a.cells {
 		c := &a.cells[i]
 		binomial := c.defaults*c.theta - c.exposures*(max(c.theta, 0)+math.Log1p(math.Exp(-math.Abs(c.theta))))
-		gaussian := -(math.Log(2*math.Pi/c.w) + c.score()*c.score()/c.w) / 2
+		gaussian := -(math.Log(2*math.Pi/c.w) + c.slope()*c.slope()/c.w) / 2
 		sum += binomial - gaussian
 	}
 	return sum

@@ -5,7 +5,8 @@
 // Macro series and the log-odds of firms' default probabilities are Gaussian,
 // and default counts are binomial, given independent AR(1) factors of unit
 // variance. The likelihood is simulated by importance sampling around the mode
-// (their appendix A1), on collapsed observations (A3).
+// (their appendix A1), or from the density of Koopman, Lucas and Scharth (2015), on
+// collapsed observations (A3).
 package credit
 
 import (

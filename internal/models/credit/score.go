@@ -50,7 +50,7 @@ func (l *likelihood) Gradient(dst, x []float64) error {
 	if l.weighted != nil {
 		a.addDrawsGradient(byCoef, byCell, l.weighted)
 	}
-	a.addModeGradient(byCoef, byCell)
+	a.addCentreGradient(byCoef, byCell)
 	l.chainRule(dst, byCoef, x)
 	return nil
 }
@@ -74,7 +74,7 @@ func (a *approximation) laplaceScore() (byCoef, byCell []float64, err error) {
 	for i := range a.cells {
 		c := &a.cells[i]
 		variance := (1 - D[c.t][c.equation]/c.w) / c.w
-		byCell[i] = -c.curvatureDerivative() * variance / 2
+		byCell[i] = -c.curvatureDerivative * variance / 2
 	}
 	return byCoef, byCell, err
 }
@@ -90,7 +90,7 @@ func (a *approximation) addDrawsGradient(byCoef, byCell []float64, w *weighted) 
 		c := &a.cells[i]
 		zAz := c.symmetricProduct(Az, w.cross[c.t])
 		c.addLoadingsGradient(byCoef, -c.w, Az)
-		byCell[i] += w.residual[i] + c.curvatureDerivative()*(w.spread[i]-zAz)/2
+		byCell[i] += w.residual[i] + c.curvatureDerivative*(w.spread[i]-zAz)/2
 	}
 	a.eachGaussian(func(t int, s *signal, _, precision float64) {
 		zAz := s.symmetricProduct(Az, w.cross[t])
@@ -112,26 +112,26 @@ func (s *signal) symmetricProduct(dst, A []float64) float64 {
 	return s.dot(dst)
 }
 
-// addModeGradient passes derivatives in the cells' log-odds on to the coefficients,
-// which move those both directly and through the mode.
-func (a *approximation) addModeGradient(byCoef, byCell []float64) {
+// addCentreGradient passes derivatives in the cells' log-odds on to the coefficients,
+// which move those both directly and through the centre.
+func (a *approximation) addCentreGradient(byCoef, byCell []float64) {
 	shift := a.tilt(byCell)
 	add := func(t int, s *signal, direct, score, curvature float64) {
 		total := direct - curvature*s.dot(shift[t])
 		byCoef[s.at+interceptAt] += total
-		s.addLoadingsGradient(byCoef, total, a.mode[t])
+		s.addLoadingsGradient(byCoef, total, a.centre[t])
 		s.addLoadingsGradient(byCoef, score, shift[t])
 	}
 	for i := range a.cells {
 		c := &a.cells[i]
-		add(c.t, c.signal, byCell[i], c.score(), c.w)
+		add(c.t, c.signal, byCell[i], c.slope(), c.w)
 	}
 	a.eachGaussian(func(t int, s *signal, value, precision float64) {
-		score := (value - a.Params[s.at+interceptAt] - s.dot(a.mode[t])) * precision
+		score := (value - a.Params[s.at+interceptAt] - s.dot(a.centre[t])) * precision
 		add(t, s, 0, score, precision)
 		byCoef[s.at+varianceAt] -= score * precision * s.dot(shift[t])
 	})
-	a.addPersistenceGradient(byCoef, -1, shift, a.mode)
+	a.addPersistenceGradient(byCoef, -1, shift, a.centre)
 }
 
 // tilt returns VZ′r for a number r of each cell.

@@ -132,6 +132,19 @@ func (f *fitter) maximiseLaplace(ctx context.Context, s *search, arrange func([]
 	return stop, nil
 }
 
+// maximiseSimulated goes on from the maximum of Laplace's approximation. It settles
+// the density first, as a change within the search would make the likelihood jump.
+func (f *fitter) maximiseSimulated(ctx context.Context, s *search) (mle.Stop, error) {
+	l := s.objective
+	l.sim = f.sim
+	if f.adapt && !l.sim.Accelerated {
+		// Without a value no draws count, and the search reports what remains wrong.
+		_, _ = l.Value(ctx, s.X)
+		l.sim.Accelerated = l.effective() < float64(l.sim.Draws)/2
+	}
+	return s.maximise(ctx, simulatedPrecision, f.progress.Part(maximisingSimulated, stages))
+}
+
 // curvature returns minus the Hessian of Laplace's approximation.
 func (d *design) curvature(ctx context.Context, x []float64, progress parallel.Progress) (*mle.Spectrum, error) {
 	differences := mle.Differences{

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/mle"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
@@ -42,6 +43,8 @@ type Spec struct {
 	// Regions each have a frailty, and Industries an industry factor.
 	Regions, Industries []string
 	Effects             Effects
+	// NoiseFloor bounds the noise of each macro series from below.
+	NoiseFloor mle.NoiseFloor
 }
 
 // Factors returns the factors in the order of f.

@@ -73,7 +73,7 @@ func (d *design) startMacro(ctx context.Context, m *Model) error {
 	for _, s := range components.Series {
 		e := &m.Equations[macro[s.Column]]
 		mat.NewVecDense(len(e.Loadings), e.Loadings).MulVec(rotation.T(), mat.NewVecDense(len(s.Loadings), s.Loadings))
-		e.Variance = max(1-floats.Dot(e.Loadings, e.Loadings), startNoise)
+		e.Variance = max(1-floats.Dot(e.Loadings, e.Loadings), startNoise, d.leastVariance(macro[s.Column])+startNoise/2)
 	}
 	return nil
 }
@@ -115,7 +115,7 @@ func (d *design) warmStart(cold []float64, earlier *Model) []float64 {
 			old := earlier.Equations[at]
 			e.Intercept = old.Intercept
 			e.Loadings = old.Loadings
-			e.Variance = max(old.Variance, 3*leastNoise*d.shape.Equations[i].Variance)
+			e.Variance = max(old.Variance, d.leastVariance(i)+2*LeastNoise*d.shape.Equations[i].Variance)
 		}
 	}
 	return d.project(m.coefficients())
