@@ -1,9 +1,11 @@
 package dfm
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -46,7 +48,28 @@ func (p *Params) largestRoot() (largest float64) {
 	return largest
 }
 
-// warnings describes the estimates that are on a bound, in a sample of n dates.
+// weakAnchors describes the anchors that hardly load on their block's first factor.
+// Chance then decides its sign, and a slump can read as a boom.
+func (p *Params) weakAnchors() (warnings []string) {
+	// weak is a share of the strongest input's loading.
+	const weak = 0.2
+	first := 0
+	for _, b := range p.Spec.Blocks {
+		// A period's value sees the factor at several dates.
+		strength := func(in Input) float64 { return math.Abs(in.Loadings[first]) * math.Sqrt(in.Link.gain(in.Span, 0)) }
+		if at := slices.Index(p.names(), b.Anchor); at >= 0 {
+			strongest := slices.MaxFunc(p.Inputs, func(a, b Input) int { return cmp.Compare(strength(a), strength(b)) })
+			if strength(p.Inputs[at]) < weak*strength(strongest) {
+				const text = "the anchor %q hardly loads on the factor %q, which may therefore be upside down: choose another, such as %q"
+				warnings = append(warnings, fmt.Sprintf(text, b.Anchor, p.Spec.FactorNames()[first], strongest.Name))
+			}
+		}
+		first += b.Factors
+	}
+	return warnings
+}
+
+// warnings describes the estimates that are on a bound or in doubt, in a sample of n dates.
 func (p *Params) warnings(n int) (warnings []string) {
 	if root := p.largestRoot(); (1-root)*float64(n) < 1 {
 		const text = "the factors have a root of %.6f, which the sample cannot tell from a trend: difference or detrend the inputs"
@@ -67,5 +90,5 @@ func (p *Params) warnings(n int) (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("the factor %q has no shocks of its own, and moves only with the others", name))
 		}
 	}
-	return warnings
+	return append(warnings, p.weakAnchors()...)
 }

@@ -259,6 +259,20 @@ func TestTrendingAndRepeatedInputsGetAWarning(t *testing.T) {
 	}
 }
 
+func TestAnAnchorThatHardlyLoadsGetsAWarning(t *testing.T) {
+	data := Data{Series: simulated(White, 300).Series[:4]}
+	noise := Series{Name: "noise", Values: sampletest.Normal(1, 300, 1)[0].Values}
+	data.Series = append(data.Series, noise)
+	for anchor, want := range map[string]bool{"noise": true, "x1": false, "": false} {
+		spec := oneBlock(1, 1, White)
+		spec.Blocks[0].Anchor = anchor
+		warnings := mustFit(t, spec, data, Options{}).Warnings
+		if strings.Contains(strings.Join(warnings, " "), "upside down") != want {
+			t.Errorf("with the anchor %q the warnings are %q", anchor, warnings)
+		}
+	}
+}
+
 func TestUnidentifiedModelHasNoStandardErrors(t *testing.T) {
 	// Without persistence, one series cannot tell a factor from its own noise.
 	data := Data{Series: simulated(White, 300).Series[:1]}
