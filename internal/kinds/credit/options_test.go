@@ -37,9 +37,9 @@ func TestBothDensitiesGiveTheSameWithinSimulationError(t *testing.T) {
 
 func TestANoiseFloorEndsTheWarningOfACopiedSeries(t *testing.T) {
 	s := start(t, 48)
-	const twins = `, "starts": 1, "macro": [{"series": "x1"}, {"series": "x1", "name": "twin"}, {"series": "x2"}]`
-	expect(t, s.Put("m", define(twins), "ready"), "ready", "macro_noise_twin", "noise_floor")
-	if warnings := fmt.Sprint(s.Put("m", define(twins+`, "noise_floor": 0.09`), "ready")["warnings"]); strings.Contains(warnings, "macro_noise") {
+	twins := strings.Replace(define(`, "starts": 1`), `{"match": "x?"}`, `{"series": "x1"}, {"series": "x1", "name": "twin"}, {"series": "x2"}`, 1)
+	expect(t, s.Put("m", twins, "ready"), "ready", "macro_noise_twin", "noise_floor")
+	if warnings := fmt.Sprint(s.Put("m", with(twins, `"noise_floor": 0.09`), "ready")["warnings"]); strings.Contains(warnings, "macro_noise") {
 		t.Error(warnings)
 	}
 	sampletest.Close(t, "the noise", s.Term("m", "macro", "macro_noise_twin").Number("estimate"), 0.3, 1e-3)
@@ -52,7 +52,8 @@ func TestACrisisThatNoThresholdWatchesGetsAWarning(t *testing.T) {
 		return strings.Contains(fmt.Sprint(s.Get(m)["warnings"]), "systemic_risk_west_filtered is")
 	}
 	s.Put("m", define(`, "starts": 1`), "ready")
-	send(s, "west", quarter(48), 5)
+	send(s, "n", quarter(48), 1000)
+	send(s, "west", quarter(48), 2)
 	if warns() {
 		t.Error("a calm quarter has the warning")
 	}

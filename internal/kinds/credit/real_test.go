@@ -41,7 +41,7 @@ func TestRatedFirmsMatchTheExactLikelihood(t *testing.T) {
 	figuretest.Quoted(t, "within 0.001; 0.003; 0.006 (%.0f effective draws of %v)", estimates["effective_sample_size"], estimates["draws"])
 }
 
-func usBanks(t *testing.T, macroFactors string) *apitest.Server {
+func startUSBanks(t *testing.T) *apitest.Server {
 	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
@@ -49,8 +49,14 @@ func usBanks(t *testing.T, macroFactors string) *apitest.Server {
 		s.Upload(sharedtest.Text(t, "data/"+file+".csv"))
 	}
 	s.Upload(sharedtest.Text(t, "data/fred_qd_2026-02.csv"), "prefix=qd.", "columns=GDPC1,GDPCTPI,GS10,INDPRO,S%26P+500,TB3MS,UNRATE")
-	definition := string(sampletest.Must(os.ReadFile("testdata/us.json")))
-	s.Put("m", strings.Replace(definition, `"macro_factors": 4`, `"macro_factors": `+macroFactors, 1), "ready")
+	return s
+}
+
+func usDefinition() string { return string(sampletest.Must(os.ReadFile("testdata/us.json"))) }
+
+func usBanks(t *testing.T, macroFactors string) *apitest.Server {
+	s := startUSBanks(t)
+	s.Put("m", strings.Replace(usDefinition(), `"macro_factors": 4`, `"macro_factors": `+macroFactors, 1), "ready")
 	return s
 }
 
