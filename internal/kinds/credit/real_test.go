@@ -65,20 +65,21 @@ func quarterOf(row apitest.Object) string { return figuretest.Quarter(row.Text("
 func TestUSBanksLookedSafestJustBeforeTheCrisis(t *testing.T) {
 	s := usBanks(t, "4")
 	calm := apitest.Column(s.Rows(m+"/indicators?from=2005&to=2007-06-30"), "systemic_risk")
-	figuretest.Quoted(t, "2005 to mid-2007: systemic risk %.2f to %.2f", slices.Min(calm), slices.Max(calm))
+	inPapers(t, "2005 to mid-2007: systemic risk %.2f to %.2f", slices.Min(calm), slices.Max(calm))
 
 	rows := s.Rows(m + "/indicators?from=2005&to=2010")
 	smoothed, filtered := apitest.Lowest(rows, "credit_deviation"), apitest.Lowest(rows, "credit_deviation_filtered")
-	figuretest.Quoted(t, "too benign: %.2f smoothed (%s), %.2f filtered (%s)",
+	inPapers(t, "too benign: %.2f smoothed (%s), %.2f filtered (%s)",
 		smoothed["credit_bubble"], quarterOf(smoothed), filtered["credit_bubble_filtered"], quarterOf(filtered))
 	crisis := rows[slices.IndexFunc(rows, func(row apitest.Object) bool { return row.Number("systemic_risk") > 0.8 })]
 	peak := apitest.Highest(rows, "failure_rate")
-	figuretest.Quoted(t, "from %s, %.2f at the peak", quarterOf(crisis), slices.Max(apitest.Column(rows, "systemic_risk")))
-	figuretest.Quoted(t, "%.2f in %s (observed %.2f)", 100*peak.Number("failure_rate"), quarterOf(peak), 100*peak.Number("observed_rate"))
-	figuretest.Quoted(t, "failures of 1,000 | %.0f at the peak", 100*peak.Number("joint_failure"))
-	figuretest.Quoted(t, "Banking stability index | %.1f at the peak", peak["banking_stability"])
+	inPapers(t, "from %s, %.2f at the peak", quarterOf(crisis), slices.Max(apitest.Column(rows, "systemic_risk")))
+	inPapers(t, "%.2f in %s (observed %.2f)", 100*peak.Number("failure_rate"), quarterOf(peak), 100*peak.Number("observed_rate"))
+	inPapers(t, "substantial | %.0f at the peak", 100*peak.Number("joint_failure"))
+	inPapers(t, "about 5 | %.1f", peak["banking_stability"])
 	shares := s.Rows(m + "/variance-shares")[0]
-	figuretest.Quoted(t, "macro, frailty, industry | %.0f, %.0f, %.0f", 100*shares.Number("macro"), 100*shares.Number("frailty"), 100*shares.Number("industry"))
+	inPapers(t, "68, 19, 13 | %.0f, %.0f, %.0f", 100*shares.Number("macro"), 100*shares.Number("frailty"), 100*shares.Number("industry"))
+	inPapers(t, "as in the table | %s | %.2f", macroAndFrailty(s), filtered["credit_bubble_filtered"])
 	s.Get(m).Mentions(t, "warnings", "a factor copies one series")
 	s.Get(m).Mentions(t, "warnings", "there may be a higher one")
 }
@@ -94,6 +95,6 @@ func TestUSBanksShowABubbleWithTwoMacroFactors(t *testing.T) {
 	if len(over) == 0 {
 		t.Fatal("there is no bubble")
 	}
-	figuretest.Quoted(t, "over 1.96 in %d quarters from %s to %s, at most %.2f",
+	inPapers(t, "over 1.96 in %d quarters from %s to %s, at most %.2f",
 		len(over), quarterOf(over[0]), quarterOf(over[len(over)-1]), slices.Max(apitest.Column(over, "credit_bubble_filtered")))
 }

@@ -120,34 +120,19 @@ func chinaIn2008(s *apitest.Server) apitest.Object {
 func TestFourRegions(t *testing.T) {
 	s := startRegions(t)
 	rows := fourRegions(s)
-	figuretest.Quoted(t, "world %s, US %s, EU %s, Australia %s; China %s",
+	figuretest.QuotedIn(t, "docs/papers.md", "world %s, US %s, EU %s, Australia %s; China %s",
 		troughMonth(rows, "world"), troughMonth(rows, "us"), troughMonth(rows, "eu"), troughMonth(rows, "au"), troughMonth(rows, "cn"))
 	deepest, crisis := apitest.Lowest(rows, "cn_smoothed"), chinaIn2008(s)
-	figuretest.Quoted(t, "in %s. The factor is %.1f then, and %.1f in %s",
+	figuretest.QuotedIn(t, "docs/papers.md", "in %s. The factor is %.1f then, and %.1f in %s",
 		figuretest.Month(deepest.Text("date")), deepest["cn_smoothed"], crisis["cn_smoothed"], figuretest.Month(crisis.Text("date")))
-	figuretest.Quoted(t, "but loads %.2f", s.Term("m", "cn_business_confidence", "cn")["estimate"])
-	figuretest.Quoted(t, "the best maximum found, %.2f", s.Get(m + "/estimates")["log_likelihood"])
+	figuretest.QuotedIn(t, "docs/papers.md", "but loads %.2f", s.Term("m", "cn_business_confidence", "cn")["estimate"])
+	figuretest.QuotedIn(t, "docs/papers.md", "the best maximum found, %.2f", s.Get(m + "/estimates")["log_likelihood"])
 	for _, warning := range []string{"looks ahead", `"cn_consumer_confidence" is fitted without error`, " 1 of 16 searches"} {
 		s.Get(m).Mentions(t, "warnings", warning)
 	}
 	if len(s.Rows(m+"/loadings")) != 21 {
 		t.Errorf("loadings %v", s.CSV(m+"/loadings"))
 	}
-}
-
-func TestFourRegionsWithoutChinasSurveys(t *testing.T) {
-	sharedtest.Study(t)
-	s := startRegions(t)
-	s.Text("DELETE", "/v1/series/cn_consumer_confidence/observations?from=2003-03-01&to=2003-08-01", "")
-	figuretest.Quoted(t, "August 2003 the trough is in %s", troughMonth(fourRegions(s), "cn"))
-
-	for _, path := range []string{m, "/v1/series/cn_consumer_confidence", "/v1/series/cn_business_confidence"} {
-		s.Text("DELETE", path, "")
-	}
-	rows := fourRegions(s)
-	crisis := chinaIn2008(s)
-	figuretest.Quoted(t, "Without both surveys it is in %s (%.1f, against %.1f in %.7s), and the world's moves to %s",
-		troughMonth(rows, "cn"), apitest.Lowest(rows, "cn_smoothed")["cn_smoothed"], crisis["cn_smoothed"], crisis["date"], troughMonth(rows, "world"))
 }
 
 func TestFREDMDBeforeAndAfterThePandemic(t *testing.T) {

@@ -98,11 +98,11 @@ func checkYears(t *testing.T, s *apitest.Server) {
 
 func checkRiskFactor(t *testing.T, s *apitest.Server) {
 	rows := crisisYears(s, "risk", "")
-	figuretest.Quoted(t, "lowest in %s, rises", figuretest.Month(apitest.Lowest(rows, "risk").Text("date")))
-	figuretest.Quoted(t, "peaks in %s, stays high", figuretest.Month(apitest.Highest(rows, "risk").Text("date")))
-	figuretest.Quoted(t, "shock | 1.00; 0.16 | %.2f; %.2f", s.Term("risk", "risk", "persistence")["estimate"], s.Term("risk", "risk", "shock_std_dev")["estimate"])
+	inPapers(t, "lowest in %s, rises", figuretest.Month(apitest.Lowest(rows, "risk").Text("date")))
+	inPapers(t, "peaks in %s, stays high", figuretest.Month(apitest.Highest(rows, "risk").Text("date")))
+	inPapers(t, "shock | 1.00; 0.16 | %.2f; %.2f", s.Term("risk", "risk", "persistence")["estimate"], s.Term("risk", "risk", "shock_std_dev")["estimate"])
 	macro := s.Term("risk", "risk", "us")
-	figuretest.Quoted(t, "in the log-odds | -0.03 | %.2f ± %.2f", macro["estimate"], macro["std_error"])
+	inPapers(t, "in the log-odds | -0.03 | %.2f ± %.2f", macro["estimate"], macro["std_error"])
 	s.Get("/v1/monitors/risk").Mentions(t, "warnings", "0.92")
 }
 
@@ -110,11 +110,11 @@ func checkHurdles(t *testing.T, s *apitest.Server) {
 	const december2007, september2008 = 35, 44
 	low, high := crisisYears(s, "low", ""), crisisYears(s, "high", "")
 	percent := func(row apitest.Object) float64 { return 100 * row.Number("probability") }
-	figuretest.Quoted(t, "%.0f and %.0f in December 2007; %.0f and %.0f in September 2008",
+	inPapers(t, "%.0f and %.0f in December 2007; %.0f and %.0f in September 2008",
 		percent(low[december2007]), percent(high[december2007]), percent(low[september2008]), percent(high[september2008]))
 	lowPeak, highPeak := apitest.Highest(low, "probability"), apitest.Highest(high, "probability")
 	for _, peak := range []apitest.Object{lowPeak, highPeak} {
-		figuretest.Quoted(t, "peaks of %.0f and %.0f in %.4s", percent(lowPeak), percent(highPeak), peak["date"])
+		inPapers(t, "peaks of %.0f and %.0f in %.4s", percent(lowPeak), percent(highPeak), peak["date"])
 	}
 	for _, row := range []struct{ label, equation, term string }{
 		{"in zero, low and high | 0.39, 0.69", "zero", "risk"},
@@ -122,9 +122,9 @@ func checkHurdles(t *testing.T, s *apitest.Server) {
 		{"six months before, in count | -0.89, -1.71", "count", "macro"},
 	} {
 		a, b := s.Term("low", row.equation, row.term), s.Term("high", row.equation, row.term)
-		figuretest.Quoted(t, "%s | %.2f ± %.2f, %.2f ± %.2f", row.label, a["estimate"], a["std_error"], b["estimate"], b["std_error"])
+		inPapers(t, "%s | %.2f ± %.2f, %.2f ± %.2f", row.label, a["estimate"], a["std_error"], b["estimate"], b["std_error"])
 	}
 	lowFit, highFit := s.Get("/v1/monitors/low/estimates"), s.Get("/v1/monitors/high/estimates")
-	figuretest.Quoted(t, "0.187, 0.242 | %.3f, %.3f", lowFit["mcfadden_r2"], highFit["mcfadden_r2"])
-	figuretest.Quoted(t, "these data have %v and %v", lowFit["events"], highFit["events"])
+	inPapers(t, "0.187, 0.242 | %.3f, %.3f", lowFit["mcfadden_r2"], highFit["mcfadden_r2"])
+	inPapers(t, "these data have %v and %v", lowFit["events"], highFit["events"])
 }

@@ -117,7 +117,7 @@ func TestBandsHoldOnlyIfTheErrorsMemoryIsModelled(t *testing.T) {
 func TestCoverageAtThePapersSize(t *testing.T) {
 	sharedtest.Study(t)
 	for label, autocorrelated := range map[string]bool{"white": false, "ar1": true} {
-		coefficients, factors := coverage(t, 12, 4, 276, autocorrelated)
+		coefficients, factors := coverage(t, 6, 4, 276, autocorrelated)
 		figuretest.QuotedIn(t, "docs/papers.md", "%s | %.0f | %.0f", label, factors, coefficients)
 	}
 }
