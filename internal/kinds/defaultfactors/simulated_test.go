@@ -93,7 +93,8 @@ func TestAMacroFactorThatFlipsIsEstimatedAnew(t *testing.T) {
 func TestAutocorrelatedErrorsAreEstimatedAndSaved(t *testing.T) {
 	s, _ := start(t)
 	s.Put("m", strings.Replace(definition, "{", `{"idiosyncratic": "ar1", `, 1), "ready")
-	rho, shock := s.Term("m", "errors", "persistence"), s.Term("m", "a1.pd", "error_shock_std_dev")
+	rho := s.Term("m", "errors", "persistence")
+	shock := s.Term("m", "a1.pd", "error_shock_std_dev")
 	if !(math.Abs(rho.Number("estimate")) < 3*rho.Number("std_error") && math.Abs(shock.Number("estimate")-0.1) < 3*shock.Number("std_error")) {
 		t.Errorf("white errors of 0.1 gave %v and %v", rho, shock)
 	}
