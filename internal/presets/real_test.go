@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -159,14 +158,6 @@ func TestPresetsSeeTheStressOfMarch2020(t *testing.T) {
 	}
 	s.Put("own", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "us-ciss", "indicator": "ciss"}]`), "ready")
 	figuretest.Quoted(t, "in place of the ECB's index, the US quantile is %.1f", s.Rows("/v1/monitors/own/fan-chart")[1]["q05"])
-	var former struct{ Model json.RawMessage }
-	if err := json.Unmarshal(sampletest.Must(os.ReadFile("former/us-ciss.json")), &former); err != nil {
-		t.Fatal(err)
-	}
-	s.Upload(sharedtest.Text(t, "data/feeds/DCPN3M.csv"))
-	s.Put("former-ciss", string(former.Model), "ready")
-	s.Put("own", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "former-ciss", "indicator": "ciss"}]`), "ready")
-	figuretest.Quoted(t, "with the first release's `us-ciss`, %.1f", s.Rows("/v1/monitors/own/fan-chart")[1]["q05"])
 	s.Put("last", variant(s, "us-growth-at-risk", `"predictors": [{"monitor": "us-ciss-ecb", "indicator": "ciss", "aggregate": "last"}]`), "ready")
 	figuretest.Quoted(t, "on the ECB's index, it is %.1f", s.Rows("/v1/monitors/last/fan-chart")[1]["q05"])
 	for _, threshold := range s.Rows("/v1/monitors/us-ciss-ecb/thresholds") {
