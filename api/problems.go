@@ -67,6 +67,9 @@ func (s *server) problem(ctx context.Context, operation string, err error) error
 	if refusal == store.ReadOnly {
 		return newProblem(http.StatusServiceUnavailable, readOnlyDetail, "", "")
 	}
+	if cause := store.CutShort(err); cause != "" {
+		return newProblem(http.StatusServiceUnavailable, cause, "", "")
+	}
 	if store.Unavailable(err) {
 		status, detail := s.unavailable()
 		return newProblem(status, detail, "", "")

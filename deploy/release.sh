@@ -21,6 +21,15 @@ command -v zip >/dev/null || { echo "install zip, for the Windows archives" >&2;
 checksum=(sha256sum)
 command -v sha256sum >/dev/null || checksum=(shasum -a 256)
 
+# What a target needs before it can start without --database-url. See platforms in internal/postgres.
+caveat() {
+  case $1 in
+    linux/amd64 | linux/arm64 | linux/ppc64le | darwin/amd64 | darwin/arm64) ;;
+    windows/amd64) echo "The Postgres that sysrisk downloads needs Microsoft's Visual C++ Redistributable for x64. Install that first, or use --database-url." ;;
+    *) echo "sysrisk may find no Postgres to download for $1. Install Postgres 14 or later first, or use --database-url." ;;
+  esac
+}
+
 # The folder appears only when it is complete.
 umask 022
 mkdir -p dist
@@ -36,6 +45,8 @@ for target in "${targets[@]}"; do
   CGO_ENABLED=0 GOOS=$system GOARCH=$arch \
     go build -trimpath -ldflags "-s -w -X main.release=$version" -o "$work/$name/$program" ./cmd/server
   go run ./deploy/notices -target "$target" ./cmd/server >"$work/$name/THIRD_PARTY_NOTICES.txt"
+  note=$(caveat "$target")
+  [[ -z $note ]] || echo "$note See docs/postgres.md." | tee "$work/$name/READ-ME-FIRST.txt" >&2
   # Tracked files only, so that no secret or stray file is shipped.
   git -c tar.umask=022 archive HEAD README.md SECURITY.md CONTRIBUTING.md docs deploy ':(exclude)*.go' ':(exclude)deploy/release.sh' | tar -x -C "$work/$name"
   if [[ $system == windows ]]; then

@@ -93,7 +93,7 @@ func (c *serveCommand) startPostgres(ctx context.Context, logger *slog.Logger) (
 		return nil, err
 	}
 	logger.Info("starting the private Postgres", "folder", c.DataDir)
-	return postgres.Start(ctx, postgres.Config{Dir: c.DataDir, Logger: logger})
+	return postgres.Start(ctx, postgres.Config{Dir: c.DataDir, Logger: logger, Source: c.source()})
 }
 
 func (c *serveCommand) announce(at net.Addr, secure bool) {

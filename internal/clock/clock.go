@@ -16,7 +16,7 @@ type Clock struct {
 
 // Now returns the time in UTC.
 func (c *Clock) Now() time.Time {
-	return time.Now().Add(time.Duration(c.skew.Load()) + c.Shift()).UTC()
+	return time.Now().Add(c.Skew() + c.Shift()).UTC()
 }
 
 // Set moves the clock to a time, from which it runs on.
@@ -24,6 +24,9 @@ func (c *Clock) Set(to time.Time) { c.shift.Add(int64(to.Sub(c.Now()))) }
 
 // Shift is what to add to the database's own time to get this clock's.
 func (c *Clock) Shift() time.Duration { return time.Duration(c.shift.Load()) }
+
+// Skew is how far the database's clock is ahead of this machine's.
+func (c *Clock) Skew() time.Duration { return time.Duration(c.skew.Load()) }
 
 // Follow tells the clock what time the database has just given.
 func (c *Clock) Follow(database time.Time) { c.skew.Store(int64(time.Until(database))) }

@@ -1,6 +1,7 @@
 package feeds
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -35,7 +36,7 @@ func (f *Feeds) work(ctx context.Context, job pullArgs) error {
 			return err
 		}
 		f.log.Warn("pull failed", "source", p.ID, "error", err)
-		cause := "internal error: the server's log has the cause"
+		cause := cmp.Or(store.CutShort(err), "internal error: the server's log has the cause")
 		pause := min(firstRetry<<min(p.Failures, 20), p.Every)
 		if e, ok := errors.AsType[*provider.Error](err); ok {
 			cause = e.Message
@@ -68,6 +69,10 @@ func (f *Feeds) pull(ctx context.Context, p *store.Pull, queuedAt time.Time) err
 	}
 	request := requestOf(p)
 	request.WaitingSince = queuedAt
+	if !request.IfChangedSince.IsZero() {
+		// By a database's clock that is ahead, the provider would hold back its news.
+		request.IfChangedSince = request.IfChangedSince.Add(-max(f.db.ClockSkew(), 0))
+	}
 	data, err := f.provider.Fetch(ctx, request)
 	if errors.Is(err, provider.ErrNoNews) {
 		return f.db.Write(ctx, func(tx *store.Tx) error { return tx.PullSucceeded(ctx, p) })

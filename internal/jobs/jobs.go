@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivertype"
 )
 
 const (
@@ -58,6 +59,7 @@ func New(pool *pgxpool.Pool, log *slog.Logger, queues map[string]int) (*Client, 
 		JobTimeout:                  Limit + time.Minute,
 		RescueStuckJobsAfter:        Limit + 2*time.Minute,
 		SoftStopTimeout:             stopGrace,
+		Hooks:                       []rivertype.Hook{river.HookInsertBeginFunc(dueAtOnce)},
 		MaxAttempts:                 3,
 		CompletedJobRetentionPeriod: 10 * time.Minute,
 		Logger:                      slog.New(warningsOnly{log.Handler()}),
@@ -68,6 +70,13 @@ func New(pool *pgxpool.Pool, log *slog.Logger, queues map[string]int) (*Client, 
 	var err error
 	c.river, err = river.NewClient(riverpgxv5.New(pool), config)
 	return c, err
+}
+
+// dueAtOnce has the database time a new job, as it does for the zero time. River would
+// use this machine's clock, and the job would wait for the database's to catch up.
+func dueAtOnce(_ context.Context, job *rivertype.JobInsertParams) error {
+	job.ScheduledAt = &time.Time{}
+	return nil
 }
 
 // AddQueue adds a queue with so many workers. It is mostly idle, so it relies on

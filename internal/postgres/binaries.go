@@ -3,6 +3,7 @@ package postgres
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -25,7 +26,7 @@ func (b binaries) program(name string) string {
 	if runtime.GOOS == "windows" {
 		name += ".exe"
 	}
-	return filepath.Join(b.dir, name)
+	return filepath.Join(plainPath(b.dir), name)
 }
 
 // findBinaries returns an installation of the given major version, or the
@@ -35,28 +36,35 @@ func findBinaries(ctx context.Context, cfg Config, a account, major int) (binari
 	if dirs == nil {
 		dirs = usualBinDirs()
 	}
-	found := installed(ctx, a, dirs)
+	found, broken := installed(ctx, a, dirs)
 	if err := ctx.Err(); err != nil {
 		return binaries{}, err
 	}
+	suits := func(b binaries) bool { return b.major == major || major == 0 && b.major >= oldestMajor }
 	seen := ""
+	for _, err := range broken {
+		seen += fmt.Sprintf(" (%v)", err)
+	}
 	for _, b := range found {
-		if b.major == major || major == 0 && b.major >= oldestMajor {
+		if suits(b) {
 			return b, nil
 		}
 		seen += fmt.Sprintf(" (%s has version %d)", b.dir, b.major)
 	}
 
 	b, err := downloaded(ctx, cfg, a, cmp.Or(major, downloadMajor))
-	switch {
-	case err == nil:
-		return b, nil
-	case major == 0:
-		return b, fmt.Errorf("found no Postgres %d or later%s, and could not download one: %w; "+
-			"install Postgres, or use --database-url", oldestMajor, seen, err)
+	if err == nil && !suits(b) {
+		err = fmt.Errorf("the archive has version %d", b.major)
 	}
-	return b, fmt.Errorf("the data in %s needs Postgres %d, which is not installed%s and could not be downloaded: %w; "+
-		"install Postgres %[2]d, or convert the data with pg_upgrade", cfg.Dir, major, seen, err)
+	switch {
+	case err == nil || errors.Is(err, errNoRuntime):
+		return b, err
+	case major == 0:
+		return b, fmt.Errorf("found no Postgres %d or later%s, and could not get one: %w; "+
+			"install Postgres, or use --database-url, --postgres-mirror or --postgres-archive", oldestMajor, seen, err)
+	}
+	return b, fmt.Errorf("the data in %s needs Postgres %d, which is not installed%s and could not be got: %w; "+
+		"install Postgres %[2]d, give it as --postgres-archive, or convert the data with pg_upgrade", cfg.Dir, major, seen, err)
 }
 
 func usualBinDirs() []string {
@@ -83,16 +91,18 @@ func usualBinDirs() []string {
 }
 
 // installed returns the installations in dirs that the account can run, newest
-// first and otherwise in the order given.
-func installed(ctx context.Context, a account, dirs []string) []binaries {
-	var found []binaries
+// first and otherwise in the order given, and why any others don't run.
+func installed(ctx context.Context, a account, dirs []string) (found []binaries, broken []error) {
 	for _, dir := range dirs {
-		if b, err := probe(ctx, a, dir); err == nil {
+		b, err := probe(ctx, a, dir)
+		if _, absent := errors.AsType[*exec.Error](err); err == nil {
 			found = append(found, b)
+		} else if !absent {
+			broken = append(broken, err)
 		}
 	}
 	slices.SortStableFunc(found, func(x, y binaries) int { return y.major - x.major })
-	return found
+	return found, broken
 }
 
 var versionPattern = regexp.MustCompile(`\(PostgreSQL\) (\d+)`)
@@ -106,6 +116,9 @@ func probe(ctx context.Context, a account, dir string) (binaries, error) {
 		}
 	}
 	out, err := a.command(ctx, b.program("postgres"), "--version").CombinedOutput()
+	if lacksRuntime(err) {
+		return b, fmt.Errorf("%s does not run (%w): %w", b.program("postgres"), err, errNoRuntime)
+	}
 	if err != nil {
 		return b, fmt.Errorf("%s does not run: %w: %q", b.program("postgres"), err, out)
 	}

@@ -49,8 +49,8 @@ func (cfg Config) cacheDir() (string, error) {
 		return filepath.Join("/var/cache", appName), nil
 	}
 	base, err := os.UserCacheDir()
-	if err != nil {
-		// A service account may have no home.
+	// A service account may have no home. On Windows, one with accents may not do, and --data-dir is the way out.
+	if err != nil || runtime.GOOS == "windows" && !isASCII(plainPath(base)) {
 		return filepath.Abs(filepath.Join(cfg.Dir, folderName))
 	}
 	return filepath.Join(base, appName), nil

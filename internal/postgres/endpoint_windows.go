@@ -41,5 +41,5 @@ func (endpoint) close() {}
 func (endpoint) settings() []string { return []string{"listen_addresses=" + loopback} }
 
 func (endpoint) authOptions(f *folder) []string {
-	return []string{"--auth=scram-sha-256", "--pwfile=" + f.join(passwordFile)}
+	return []string{"--auth=scram-sha-256", "--pwfile=" + f.argument(passwordFile)}
 }

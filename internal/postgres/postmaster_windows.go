@@ -12,6 +12,9 @@ import (
 // spawnPostmaster goes through pg_ctl, because postgres.exe refuses to run
 // with an administrator's rights and pg_ctl sheds them.
 func (c *Cluster) spawnPostmaster(ctx context.Context) (*process, error) {
+	if err := bindChildren(); err != nil {
+		c.cfg.Logger.Warn("if this server is killed, its Postgres will run until the next start", "error", err)
+	}
 	starter, err := c.folder.spawn(c.folder.account.command(ctx, c.binaries.program("pg_ctl"),
 		"start", "--wait", "--timeout=3600", "-o", strings.Join(c.options(), " ")), dataDir)
 	if err != nil {
@@ -56,6 +59,6 @@ func (c *Cluster) clearSurvivors(ctx context.Context) error {
 }
 
 func (c *Cluster) control(ctx context.Context, args ...string) error {
-	args = append(args, "-D", c.folder.join(dataDir))
+	args = append(args, "-D", c.folder.argument(dataDir))
 	return c.folder.account.command(ctx, c.binaries.program("pg_ctl"), args...).Run()
 }

@@ -19,6 +19,9 @@ func (a account) detach(cmd *exec.Cmd) {
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 }
 
+// plainPath has work to do only on Windows.
+func plainPath(path string) string { return path }
+
 // pathFor returns the path by which cmd can reach a name inside clusterDir.
 //
 // Below a folder that is closed to the account, cmd inherits an open handle on

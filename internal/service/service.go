@@ -94,6 +94,9 @@ func Run(ctx context.Context, config Config) (err error) {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(metrics.New(db), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	if err := describeDatabase(ctx, db, config.Logger, registry); err != nil {
+		return err
+	}
 
 	queue, err := jobs.New(db.Pool, config.Logger, engine.Queues)
 	if err != nil {

@@ -161,11 +161,9 @@ func unattended(condition string) string {
 }
 
 // unclaimed is the condition that the monitor m has neither the lease $1 nor a job of the kind $2.
-const unclaimed = `m.key NOT IN (
-		SELECT objid::bigint FROM pg_locks
-		WHERE locktype = 'advisory' AND classid::bigint = $1
-		AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
-	AND m.id NOT IN (SELECT args->>'monitor' FROM river_job WHERE kind = $2 AND state = 'available')`
+var unclaimed = `m.key NOT IN (
+		SELECT objid::bigint FROM ` + locksOf("$1") + `)
+	AND m.id NOT IN (SELECT args->>'monitor' FROM river_job WHERE kind = $2 AND ` + isQueued + `)`
 
 // Stranded returns the monitors with no update queued or under way, as after a
 // server was killed, although changes have waited for longer than age, or for an

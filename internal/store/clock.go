@@ -2,12 +2,15 @@ package store
 
 import (
 	"context"
-	"fmt"
+	"strconv"
 	"time"
 )
 
 // Now returns the time by the service's clock.
 func (r Reader) Now() time.Time { return r.clock.Now() }
+
+// ClockSkew is how far the database's clock is ahead of this machine's.
+func (r Reader) ClockSkew() time.Duration { return r.clock.Skew() }
 
 // setClock has the service's clock follow the database's.
 func (db *DB) setClock(ctx context.Context, q querier) error {
@@ -22,10 +25,10 @@ func (db *DB) setClock(ctx context.Context, q querier) error {
 // stampNow is the time to record for a write, given the clock's shift as $1. It
 // first takes a lock, named by the minute, that shows the write to AwaitWrites
 // until its transaction ends.
-var stampNow = fmt.Sprintf(`(
+var stampNow = `(
 	SELECT clock_timestamp() + $1::interval FROM (
-		SELECT pg_advisory_xact_lock_shared(%d, floor(extract(epoch FROM clock_timestamp() + $1::interval) / 60)::int) OFFSET 0
-	) writing)`, writingLock)
+		SELECT pg_advisory_xact_lock_shared(` + ownClass(strconv.Itoa(writingLock)) + `, floor(extract(epoch FROM clock_timestamp() + $1::interval) / 60)::int) OFFSET 0
+	) writing)`
 
 // Stamp returns the time to record for what the transaction writes.
 func (tx *Tx) Stamp(ctx context.Context) (now time.Time, err error) {
@@ -57,9 +60,8 @@ func (db *DB) AwaitWrites(ctx context.Context, moment time.Time) (ok bool, err e
 		var found []string
 		err := db.q.QueryRow(ctx, `
 			SELECT passed, (
-				SELECT coalesce(array_agg(virtualtransaction), '{}') FROM pg_locks
-				WHERE passed AND locktype = 'advisory' AND classid::bigint = $3 AND objid::bigint <= $4
-				AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+				SELECT coalesce(array_agg(virtualtransaction), '{}') FROM `+locksOf("$3")+`
+				AND passed AND objid::bigint <= $4
 				AND ($5::text[] IS NULL OR virtualtransaction = ANY($5)))
 			FROM (SELECT clock_timestamp() + $1::interval > $2 OFFSET 0) now(passed)`,
 			db.clock.Shift(), moment, int64(writingLock), moment.Unix()/60, writers).Scan(&passed, &found)

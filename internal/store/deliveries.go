@@ -110,10 +110,8 @@ func (r Reader) OwedChannels(ctx context.Context, jobKind string) ([]string, err
 			SELECT DISTINCT ON (channel) channel, next_at FROM deliveries WHERE ended_at IS NULL ORDER BY channel, event) oldest
 		WHERE next_at <= $3
 		AND `+nameKey("channel")+` NOT IN (
-			SELECT objid::bigint FROM pg_locks
-			WHERE locktype = 'advisory' AND classid::bigint = $1
-			AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
-		AND channel NOT IN (SELECT args->>'channel' FROM river_job WHERE kind = $2 AND state = 'available')`,
+			SELECT objid::bigint FROM `+locksOf("$1")+`)
+		AND channel NOT IN (SELECT args->>'channel' FROM river_job WHERE kind = $2 AND `+isQueued+`)`,
 		int64(channelLock), jobKind, r.Now())
 }
 
@@ -141,7 +139,7 @@ func (db *DB) withNameLocked(ctx context.Context, class int32, name string, f fu
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
 	var locked bool
-	if err := conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, `+nameKey("$2")+`)`, class, name).Scan(&locked); !locked {
+	if err := conn.QueryRow(ctx, `SELECT pg_try_advisory_lock(`+ownClass("$1")+`, `+nameKey("$2")+`)`, class, name).Scan(&locked); !locked {
 		return err
 	}
 	return f(conn)

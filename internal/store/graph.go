@@ -31,13 +31,13 @@ func (e Edges) queue(batch *pgx.Batch, key int32) {
 // takes it before it looks for readers, so that a monitor defined meanwhile is
 // either found, or starts from a snapshot that has the write.
 func (tx *Tx) HoldGraph(ctx context.Context) error {
-	_, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock_shared($1, 0)`, graphLock)
+	_, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock_shared(`+ownClass("$1")+`, 0)`, graphLock)
 	return err
 }
 
 // LockGraph gives the transaction the graph to itself.
 func (tx *Tx) LockGraph(ctx context.Context) error {
-	_, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock($1, 0)`, graphLock)
+	_, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock(`+ownClass("$1")+`, 0)`, graphLock)
 	return err
 }
 

@@ -29,6 +29,9 @@ type Lease struct {
 	class int64
 	// backend is the process that serves conn.
 	backend int32
+	// statementLimit is the role's, which is off during the lease: an update that needs
+	// longer would be computed and thrown away for ever.
+	statementLimit string
 	// Key is the monitor's.
 	Key int32
 }
@@ -40,9 +43,10 @@ func (db *DB) TryLease(ctx context.Context, id string, right Right) (*Lease, err
 		return nil, err
 	}
 	// The subquery keeps the lock from being tried on rows that the id rules out.
-	lease, err := first(collect(ctx, conn, func(row pgx.Row, l *Lease) error { return row.Scan(&l.Key, &l.backend) }, `
-		SELECT key, pg_backend_pid() FROM (SELECT key FROM monitors WHERE id = $2 LIMIT 1) m
-		WHERE pg_try_advisory_lock($1, key)`, right, id))
+	lease, err := first(collect(ctx, conn, func(row pgx.Row, l *Lease) error { return row.Scan(&l.Key, &l.backend, &l.statementLimit, nil) }, `
+		SELECT key, pg_backend_pid(), before, set_config('statement_timeout', '0', false)
+		FROM (SELECT key, current_setting('statement_timeout') FROM monitors WHERE id = $2 LIMIT 1) m(key, before)
+		WHERE pg_try_advisory_lock(`+ownClass("$1")+`, key)`, right, id))
 	if err != nil {
 		_ = conn.Conn().Close(ctx) // It may hold the lock.
 	}
@@ -62,9 +66,12 @@ func (l *Lease) Await(ctx context.Context, right Right) error {
 	if slices.Contains(l.rights, right) {
 		return nil
 	}
+	if err := awaitLock(ctx, l.conn, int32(right), l.Key); err != nil {
+		_ = l.conn.Conn().Close(ctx) // It may hold the lock.
+		return err
+	}
 	l.rights = append(l.rights, right)
-	_, err := l.conn.Exec(ctx, `SELECT pg_advisory_lock($1, $2)`, right, l.Key)
-	return err
+	return nil
 }
 
 // Voided reports whether an update that began in an epoch can no longer commit:
@@ -72,8 +79,7 @@ func (l *Lease) Await(ctx context.Context, right Right) error {
 func (db *DB) Voided(ctx context.Context, l *Lease, epoch int32) (voided bool, err error) {
 	err = db.q.QueryRow(ctx, `
 		SELECT NOT EXISTS (
-			SELECT FROM monitors JOIN pg_locks ON objid::bigint = key
-			WHERE key = $1 AND epoch = $2 AND locktype = 'advisory' AND classid::bigint = $3 AND pid = $4)`,
+			SELECT FROM monitors, `+locksOf("$3")+` AND objid::bigint = key AND key = $1 AND epoch = $2 AND pid = $4)`,
 		l.Key, epoch, l.class, l.backend).Scan(&voided)
 	return voided, err
 }
@@ -90,7 +96,10 @@ func (l *Lease) Write(ctx context.Context, f func(*Tx) error) error {
 func (l *Lease) Release(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
-	if _, err := l.conn.Exec(ctx, `SELECT pg_advisory_unlock(class, $2) FROM unnest($1::int[]) class`, l.rights, l.Key); err != nil {
+	_, err := l.conn.Exec(ctx, `
+		SELECT pg_advisory_unlock(`+ownClass("class")+`, $2), set_config('statement_timeout', $3, false)
+		FROM unnest($1::int[]) class`, l.rights, l.Key, l.statementLimit)
+	if err != nil {
 		_ = l.conn.Conn().Close(ctx) // Closing unlocks too.
 	}
 	l.conn.Release()

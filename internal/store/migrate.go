@@ -21,7 +21,7 @@ const VersionTable = "schema_versions"
 // LockSchema holds off migrations, and so starting servers, until UnlockSchema
 // or until conn closes.
 func LockSchema(ctx context.Context, conn *pgx.Conn) error {
-	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock($1, 0)`, migrationLock); err != nil {
+	if err := awaitLock(ctx, conn, migrationLock, 0); err != nil {
 		return fmt.Errorf("lock the schema: %w", err)
 	}
 	return nil
@@ -29,13 +29,13 @@ func LockSchema(ctx context.Context, conn *pgx.Conn) error {
 
 // UnlockSchema undoes LockSchema.
 func UnlockSchema(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, `SELECT pg_advisory_unlock($1, 0)`, migrationLock)
+	_, err := conn.Exec(ctx, `SELECT pg_advisory_unlock(`+ownClass("$1")+`, 0)`, migrationLock)
 	return err
 }
 
 // migrate applies the service's migrations and River's, one server at a time.
-func migrate(ctx context.Context, pool *pgxpool.Pool) error {
-	lock, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
+func migrate(ctx context.Context, config *pgxpool.Config) error {
+	lock, err := pgx.ConnectConfig(ctx, config.ConnConfig)
 	if err != nil {
 		return fmt.Errorf("connect to the database: %w", err)
 	}
@@ -44,6 +44,16 @@ func migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		return err
 	}
 
+	// A migration may have to read all that is stored, however long the role allows a statement.
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, `SET statement_timeout = 0`)
+		return err
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
 	db := stdlib.OpenDBFromPool(pool)
 	defer db.Close()
 	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName(VersionTable))

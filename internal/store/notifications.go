@@ -10,7 +10,7 @@ import (
 // Notify tells every server that the standing or results of monitors have
 // changed, at commit if it is in a transaction.
 func (r Reader) Notify(ctx context.Context, monitors ...string) error {
-	_, err := r.q.Exec(ctx, `SELECT pg_notify('sysrisk_monitors', unnest($1::text[]))`, monitors)
+	_, err := r.q.Exec(ctx, `SELECT pg_notify(`+ownChannel+`, unnest($1::text[]))`, monitors)
 	return err
 }
 
@@ -25,10 +25,14 @@ func (db *DB) Listen(ctx context.Context, ready func(), hear func(monitor string
 		return err
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
-	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock_shared($1, 0)`, serverLock); err != nil {
+	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock_shared(`+ownClass("$1")+`, 0)`, serverLock); err != nil {
 		return err
 	}
-	if _, err := conn.Exec(ctx, `LISTEN sysrisk_monitors`); err != nil {
+	var channel string
+	if err := conn.QueryRow(ctx, `SELECT `+ownChannel).Scan(&channel); err != nil {
+		return err
+	}
+	if _, err := conn.Exec(ctx, `LISTEN `+pgx.Identifier{channel}.Sanitize()); err != nil {
 		return err
 	}
 	ready()
@@ -61,7 +65,7 @@ func ExcludeServers(ctx context.Context, conn *pgx.Conn) (alone bool, err error)
 	// Postgres frees the lock of a server or a restore a moment after that has ended.
 	const patience, pause = 2 * time.Second, 50 * time.Millisecond
 	for deadline := time.Now().Add(patience); ; time.Sleep(pause) {
-		err = conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, 0)`, serverLock).Scan(&alone)
+		err = conn.QueryRow(ctx, `SELECT pg_try_advisory_lock(`+ownClass("$1")+`, 0)`, serverLock).Scan(&alone)
 		if alone || err != nil || time.Now().After(deadline) {
 			return alone, err
 		}

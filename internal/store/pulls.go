@@ -36,10 +36,8 @@ func (r Reader) OwedPulls(ctx context.Context, jobKind string) ([]string, error)
 	return collect(ctx, r.q, scanOne[string], `
 		SELECT id FROM sources WHERE `+pullOwed+`
 		AND key NOT IN (
-			SELECT objid::bigint FROM pg_locks
-			WHERE locktype = 'advisory' AND classid::bigint = $1
-			AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
-		AND id NOT IN (SELECT args->>'source' FROM river_job WHERE kind = $2 AND state = 'available')
+			SELECT objid::bigint FROM `+locksOf("$1")+`)
+		AND id NOT IN (SELECT args->>'source' FROM river_job WHERE kind = $2 AND `+isQueued+`)
 		ORDER BY due_at`, int64(sourceLock), jobKind)
 }
 
@@ -48,7 +46,7 @@ func (r Reader) OwedPulls(ctx context.Context, jobKind string) ([]string, error)
 func (db *DB) WithPull(ctx context.Context, id string, f func(*Pull) error) error {
 	return db.transact(ctx, db.Pool, pgx.TxOptions{}, func(lock *Tx) error {
 		key, err := first(collect(ctx, lock.q, scanOne[int32], `
-			SELECT key FROM (SELECT key FROM sources WHERE id = $2 LIMIT 1) s WHERE pg_try_advisory_xact_lock($1, key)`, sourceLock, id))
+			SELECT key FROM (SELECT key FROM sources WHERE id = $2 LIMIT 1) s WHERE pg_try_advisory_xact_lock(`+ownClass("$1")+`, key)`, sourceLock, id))
 		if key == nil {
 			return err
 		}

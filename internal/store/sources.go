@@ -63,7 +63,7 @@ const sourceIDLock = 0x73797311
 
 // LockSource returns a source, or nil, and holds off others that would declare it.
 func (tx *Tx) LockSource(ctx context.Context, id string) (*Source, error) {
-	if _, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock($1, hashtext($2))`, sourceIDLock, id); err != nil {
+	if _, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock(`+ownClass("$1")+`, hashtext($2))`, sourceIDLock, id); err != nil {
 		return nil, err
 	}
 	return first(collect(ctx, tx.q, scanSource, `SELECT `+sourceColumns+` FROM sources WHERE id = $1 FOR UPDATE`, id))

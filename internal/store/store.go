@@ -9,12 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"net"
 	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -23,7 +21,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/clock"
 )
 
-// The classes of the service's advisory locks.
+// The classes of the service's advisory locks, which differ only in their lowest byte. See ownClass.
 const (
 	migrationLock = 0x73797301 + iota
 	graphLock
@@ -33,22 +31,6 @@ const (
 	writingLock
 	replayLock
 )
-
-// A pool needs room for requests and progress reports while every worker holds
-// a connection.
-const defaultPoolSize, leastPoolSize = 24, 12
-
-// sessionSettings override whatever the database's own defaults are.
-var sessionSettings = map[string]string{
-	"jit":             "off",
-	"client_encoding": "UTF8",
-	// The locking relies on each statement seeing what was committed before it.
-	"default_transaction_isolation": "read committed",
-	// A large upload works between the statements of its transaction.
-	"idle_in_transaction_session_timeout": "0",
-	// A machine that vanishes would otherwise keep its locks for two hours.
-	"tcp_keepalives_idle": "15", "tcp_keepalives_interval": "5", "tcp_keepalives_count": "3",
-}
 
 type querier interface {
 	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
@@ -85,37 +67,6 @@ type Tx struct {
 	Pgx pgx.Tx
 }
 
-func parseURL(url string) (*pgxpool.Config, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		return nil, fmt.Errorf("read the database URL: %w", err)
-	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = defaultPoolSize
-	}
-	if config.MaxConns < leastPoolSize {
-		return nil, fmt.Errorf("pool_max_conns is %d, and the workers could take all of those: give at least %d", config.MaxConns, leastPoolSize)
-	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 10 * time.Second
-	}
-	maps.Copy(config.ConnConfig.RuntimeParams, sessionSettings)
-	return config, nil
-}
-
-// Connect opens one connection, and leaves the schema as it is.
-func Connect(ctx context.Context, url string) (*pgx.Conn, error) {
-	config, err := parseURL(url)
-	if err != nil {
-		return nil, err
-	}
-	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
-	if err != nil {
-		return nil, fmt.Errorf("connect to the database: %w", err)
-	}
-	return conn, nil
-}
-
 // Open connects to the database and brings its schema up to date.
 func Open(ctx context.Context, url string) (*DB, error) { return OpenWith(ctx, url, &clock.Clock{}) }
 
@@ -125,6 +76,9 @@ func OpenWith(ctx context.Context, url string, now *clock.Clock) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := requireSessions(ctx, config.ConnConfig); err != nil {
+		return nil, err
+	}
 	refused := &refusals{}
 	refused.watch(&config.ConnConfig.Config)
 	pool, err := pgxpool.NewWithConfig(ctx, config)
@@ -132,7 +86,7 @@ func OpenWith(ctx context.Context, url string, now *clock.Clock) (*DB, error) {
 		return nil, fmt.Errorf("connect to the database: %w", err)
 	}
 	db := &DB{Reader: Reader{q: pool, clock: now}, Pool: pool, refusals: refused}
-	if err = migrate(ctx, pool); err == nil {
+	if err = migrate(ctx, pool.Config()); err == nil {
 		err = db.setClock(ctx, pool)
 	}
 	if err != nil {

@@ -11,7 +11,7 @@ func (r Reader) WrittenOnlyBy(ctx context.Context, actor Actor) (only bool, err 
 	err = r.q.QueryRow(ctx, `
 		SELECT NOT (EXISTS (SELECT FROM uploads WHERE actor <> $1)
 			OR EXISTS (SELECT FROM monitor_definitions WHERE actor <> $1)
-			OR EXISTS (SELECT FROM audit WHERE actor <> $1 AND action NOT LIKE 'token.%')
+			OR EXISTS (SELECT FROM audit WHERE actor <> $1 AND action NOT LIKE 'token.%' AND action NOT LIKE 'session.%')
 			OR EXISTS (SELECT FROM sources))`, actor.Name).Scan(&only)
 	return only, err
 }

@@ -3,8 +3,10 @@
 package e2e
 
 import (
+	"archive/zip"
 	"debug/buildinfo"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -40,11 +42,20 @@ mkdir -p "$(dirname "$2")" && echo program >"$2"
 		_ = os.RemoveAll(out)
 		_ = os.Remove(filepath.Dir(out)) // It stays if it has releases.
 	})
-	release := exec.Command(filepath.Join(root, "deploy/release.sh"), version, runtime.GOOS+"/"+runtime.GOARCH)
+	release := exec.Command(filepath.Join(root, "deploy/release.sh"), version, runtime.GOOS+"/"+runtime.GOARCH, "windows/arm64")
 	release.Env = append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"))
-	if output, err := release.CombinedOutput(); err != nil {
+	output, err := release.CombinedOutput()
+	if err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
+	mustShow(t, string(output), "no Postgres to download for windows/arm64")
+	windows, err := zip.OpenReader(filepath.Join(out, "sysrisk_"+version+"_windows_arm64.zip"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer windows.Close()
+	note, _ := fs.ReadFile(windows, "sysrisk_"+version+"_windows_arm64/READ-ME-FIRST.txt")
+	mustShow(t, string(note), "--database-url")
 	name := strings.Join([]string{"sysrisk", version, runtime.GOOS, runtime.GOARCH}, "_")
 	notices, err := exec.Command("tar", "-xzOf", filepath.Join(out, name+".tar.gz"), name+"/"+noticesFile).Output()
 	if err != nil {
