@@ -144,3 +144,46 @@ func TestUsersTextStaysTextAndOneFailureCostsOneFigure(t *testing.T) {
 		t.Errorf("the title is %q, with the formula %q, and the last value %s", title, formula, value)
 	}
 }
+
+func TestABriefingTellsOfEditsRevisionsAndBreachesThatAreOver(t *testing.T) {
+	t.Parallel()
+	above := func(series string, level int) string {
+		return tracker(series, fmt.Sprintf(`, "thresholds": [{"name": "high", "indicator": %q, "above": %d}]`, series, level))
+	}
+	s := apitest.Start(t)
+	s.Clock.Set(friday.AddDate(0, 0, -8))
+	s.Upload("date,high,typo,revised,close,slow\n2024-06-03,35,20,20,20,20\n2024-06-04,35,20,20,20,\n2024-06-05,35,20,20,20,\n2024-06-06,35,20,20,20,\n", "frequency=daily")
+	for _, id := range []string{"raised", "removed", "remodelled"} {
+		s.Put(id, above("high", 30), "ready")
+	}
+	for _, id := range []string{"typo", "revised", "close"} {
+		s.Put(id, above(id, 30), "ready")
+	}
+	s.Put("slow", `{"kind": "tracker", "frequency": "daily", "inputs": [{"series": "high"}, {"series": "slow"}],
+		"thresholds": [{"name": "high", "indicator": "slow", "above": 30}]}`, "ready")
+
+	s.Clock.Set(friday.Add(-time.Hour))
+	s.Upload("date,high,typo,revised,close,slow\n2024-06-04,35,20,20,20,40\n2024-06-05,35,20,20,20,20\n2024-06-06,35,20,10,20,20\n2024-06-14,36,200,15,30.0004,20\n")
+	has(t, words(s, "monitors=typo"), "Threshold “high” has been breached since 14 Jun 2024.")
+	s.Clock.Set(friday)
+	s.Upload("date,typo\n2024-06-14,20\n")
+	s.Put("raised", above("high", 40), "ready")
+	s.Put("removed", tracker("high", ""), "ready")
+	s.Put("remodelled", strings.Replace(above("high", 30), `"series": "high"`, `"series": "high", "scale": 0.5`, 1), "ready")
+
+	for id, want := range map[string]string{
+		"raised":     "Threshold “high” has been changed since 7 Jun 2024, when it stood as breached. The rule was “",
+		"removed":    "Threshold “high” has been removed since 7 Jun 2024, when it stood as breached.",
+		"remodelled": "Threshold “high” stood as breached on 7 Jun 2024, and is now clear.",
+		"typo":       "Threshold “high” was reported as breached on 14 Jun 2024, but revised results no longer show that.",
+		"revised":    "fell from 20 for 6 Jun 2024 to 15 for 14 Jun 2024. The value for 6 Jun 2024 has since been revised to 10, and from that it rose.",
+		"close":      "It alerts above 30. It is 30.0004 for 14 Jun 2024.",
+		"slow":       "Threshold “high” was breached on 4 Jun 2024, then cleared on 5 Jun 2024.",
+	} {
+		text := words(s, "monitors="+id)
+		has(t, text, want)
+		if id != "raised" && strings.Contains(text, "“high” has been changed") {
+			t.Errorf("the rule of %s is as it was: %s", id, text)
+		}
+	}
+}

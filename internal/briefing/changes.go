@@ -25,6 +25,9 @@ type Shift struct {
 	Change    float64     `json:"change"`
 	Size      float64     `json:"size" doc:"Of the change, in standard deviations of the headline's history. It ranks the monitors."`
 	Text      string      `json:"text"`
+
+	// revised is what the history now has in place of Before.
+	revised float64
 }
 
 func (w *writer) findChanges(ctx context.Context) error {
@@ -33,6 +36,9 @@ func (w *writer) findChanges(ctx context.Context) error {
 	if err != nil && !fault.Is(err, fault.NotFound) {
 		return err
 	}
+	if then != nil && then.Subject != nil {
+		w.findEdits(then)
+	}
 	lack := ""
 	switch {
 	case then == nil || then.Subject == nil:
@@ -40,11 +46,11 @@ func (w *writer) findChanges(ctx context.Context) error {
 	case then.Subject.Model != w.Subject.Model:
 		lack = "The monitor's model has been changed since " + dayOf(w.request.Since)
 	}
-	if lack != "" {
-		then = nil
-	}
 	if err := w.findCrossings(ctx, then); err != nil || w.Headline == nil {
 		return err
+	}
+	if lack != "" {
+		then = nil
 	}
 	if err := w.findShift(ctx, then); err != nil {
 		return err
@@ -99,6 +105,12 @@ func (w *writer) findShift(ctx context.Context, then *report.Card) error {
 	if shift == nil {
 		return nil
 	}
+	shift.revised = shift.Before
+	if at := slices.Index(history.Dates, shift.Date); at >= 0 && shift.Period != now.Period {
+		if value := history.Shown(now.Indicator)[at]; !math.IsNaN(value) {
+			shift.revised = value
+		}
+	}
 	shift.Change = difference(now.Value, shift.Before)
 	if math.IsInf(shift.Change, 0) {
 		return fault.Conflictf("the change is too large to write")
@@ -106,7 +118,7 @@ func (w *writer) findShift(ctx context.Context, then *report.Card) error {
 	if size := math.Abs(shift.Change) / stat.StdDev(values, nil); size <= math.MaxFloat64 {
 		shift.Size = size
 	}
-	shift.Text = shiftText(now, shift)
+	shift.Text = join(shiftText(now, shift), revisionText(now, shift))
 	w.Shift = shift
 	return nil
 }
@@ -136,12 +148,34 @@ func shiftText(now *report.Headline, shift *Shift) string {
 		text = fmt.Sprintf("%s for %s %s from %s to %s.", now.Label, periodOf(now), verb, before, figure.WithUnits(after, now.Units))
 	}
 	switch {
-	case now.Risk == monitor.Neither:
+	case now.Risk == monitor.Neither || shift.turned(now.Value):
 		return text
 	case (shift.Change > 0) == (now.Risk == monitor.Higher):
 		return text + " That means more risk."
 	}
 	return text + " That means less risk."
+}
+
+// isRevised reports whether a reader would see that the earlier value is no longer what it was.
+func (s *Shift) isRevised() bool { return figure.Number(s.revised) != figure.Number(s.Before) }
+
+// turned reports whether the history, as revised, moves the other way.
+func (s *Shift) turned(now float64) bool {
+	return s.isRevised() && s.Change*difference(now, s.revised) < 0
+}
+
+func revisionText(now *report.Headline, shift *Shift) string {
+	if !shift.isRevised() {
+		return ""
+	}
+	text := fmt.Sprintf("The value for %s has since been revised to %s", shift.Period, figure.Number(shift.revised))
+	switch {
+	case !shift.turned(now.Value):
+		return text + "."
+	case shift.Change < 0:
+		return text + ", and from that it rose."
+	}
+	return text + ", and from that it fell."
 }
 
 func periodOf(h *report.Headline) string {
@@ -188,50 +222,4 @@ func listed(items []string) string {
 		return items[0]
 	}
 	return strings.Join(items[:last], ", ") + " and " + items[last]
-}
-
-// findCrossings words those since the earlier publication, or if then is nil, since its day.
-func (w *writer) findCrossings(ctx context.Context, then *report.Card) error {
-	const mostEach = 3
-	s := w.Subject
-	from := series.DateOf(w.request.Since.UTC()) + 1
-	if then != nil {
-		from = then.Subject.LastDate
-	}
-	recorded, err := w.DB.Crossings(ctx, s.Revision, series.Span{From: from, Through: series.MaxDate})
-	if err != nil {
-		return err
-	}
-	for _, t := range w.Thresholds {
-		var events []string
-		for _, c := range recorded {
-			if c.Threshold != t.Name || c.RetractedAt != nil || (then != nil && !c.RecordedAt.After(w.request.Since)) {
-				continue
-			}
-			event := "cleared "
-			if c.Breached {
-				event = "breached "
-			}
-			events = append(events, event+figure.When(s.Calendar(), c.Date))
-		}
-		switch earlier := thresholdIn(then, t.Name); {
-		case len(events) > mostEach:
-			w.crossings = append(w.crossings, fmt.Sprintf("%s was crossed %d times, and last %s.", nameOf(t), len(events), events[len(events)-1]))
-		case len(events) > 0:
-			w.crossings = append(w.crossings, fmt.Sprintf("%s was %s.", nameOf(t), strings.Join(events, ", then ")))
-		case earlier != nil && earlier.State != t.State:
-			w.crossings = append(w.crossings, fmt.Sprintf("%s was %s on %s, and is now %s.", nameOf(t), earlier.State, dayOf(w.request.Since), t.State))
-		}
-	}
-	return nil
-}
-
-func thresholdIn(card *report.Card, name string) *report.Threshold {
-	if card == nil {
-		return nil
-	}
-	if at := slices.IndexFunc(card.Thresholds, func(t report.Threshold) bool { return t.Name == name }); at >= 0 {
-		return &card.Thresholds[at]
-	}
-	return nil
 }

@@ -76,13 +76,17 @@ func nameOf(t report.Threshold) string { return "Threshold “" + t.Name + "”"
 
 // thresholdText says how one stands, and by which rule.
 func thresholdText(t report.Threshold) string {
+	state := join(nameOf(t)+" is "+string(t.State)+".", t.Since)
+	if since, ok := strings.CutPrefix(t.Since, "Breached since "); ok {
+		state = nameOf(t) + " has been breached since " + since
+	}
 	switch {
 	case t.State == engine.Unknown:
 		return join(nameOf(t)+" can't be judged.", t.Doubt, t.Rule)
 	case t.State == engine.Breached && t.Doubt != "":
-		return join(nameOf(t)+" is breached.", t.Since, t.Rule, t.Now, "This may be out of date.", t.Doubt)
+		return join(state, t.Rule, t.Now, "This may be out of date.", t.Doubt)
 	}
-	return join(nameOf(t)+" is "+string(t.State)+".", t.Since, t.Rule, t.Now)
+	return join(state, t.Rule, t.Now)
 }
 
 // topics are the entry's words, between its headline and its figures.
@@ -96,7 +100,10 @@ func (w *writer) topics() []Topic {
 		// The headline stands just above.
 		if w.Headline != nil && t.Indicator == w.Headline.Indicator {
 			t.Rule = strings.Replace(t.Rule, w.Headline.Label+": ", "It ", 1)
-			t.Now = ""
+			// Close to the level, it takes more digits than the headline has.
+			if strings.Contains(t.Now, " "+w.Headline.Text+" ") {
+				t.Now = ""
+			}
 		}
 		thresholds = append(thresholds, join(thresholdText(t), t.Rarity))
 	}
