@@ -41,7 +41,7 @@ func (b Backtests) Figures() []monitor.Figure {
 		Applies: func(s *monitor.Subject) bool { return b.Declared(s) == nil },
 		Draw: func(context.Context, *monitor.Subject, monitor.Query) (*figure.Figure, error) {
 			f := &figure.Figure{Subtitle: "This monitor has no backtest", Reading: "A backtest makes each past forecast again from the data of its time, and scores it against simple rivals."}
-			return f.Add(figure.Part{Text: "Add a backtest to the definition to see how its forecasts would have fared."}), nil
+			return f.Add(figure.Part{Text: "To see how its forecasts would have fared, press Edit, then More settings, and set up a backtest."}), nil
 		},
 	}
 	return []monitor.Figure{b.record(), advice}

@@ -6,7 +6,7 @@ import { formulaInput } from "./formula.js";
 import * as inputs from "./inputs.js";
 import { isObject, unused } from "./json.js";
 import { channelsInput, hasSource, indicatorInput, seriesInput, sourceFields, sourceInput } from "./references.js";
-import { helpOf, inWords, labelOf, namesOf, readsSeries, resolve, typeOf } from "./schema.js";
+import { helpOf, inWords, labelOf, namesOf, readsSeries, resolve, typeOf, wordFor } from "./schema.js";
 import { assign, button, idOf, isWithin, itemOf, listIn, memberOf, noteOf, objectIn, placed } from "./slot.js";
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Json, JsonObject } from "./json.js" */
@@ -45,9 +45,7 @@ function field(slot) {
   const { schema } = slot;
   const type = typeOf(schema);
   const picks = schema["x-picks"];
-  const options = resolve(schema.items).enum?.map((value) =>
-    [value, inputs.wordFor(schema, String(value))].map(String),
-  );
+  const options = resolve(schema.items).enum?.map((value) => [value, wordFor(schema, String(value))].map(String));
   if (!fits(slot))
     return inputs.rawValue(slot, "This is not what the field takes. Remove it, or change it under JSON.");
   if (isSection(slot)) return type === "array" ? list(slot) : section(slot);

@@ -3,15 +3,11 @@ import { select } from "../ui/controls.js";
 import { box, el } from "../ui/dom.js";
 import { numberField, numbersField, readNumber } from "../ui/number.js";
 import { eachObject } from "./json.js";
-import { inWords, labelOf, typeOf } from "./schema.js";
+import { labelOf, typeOf, wordFor } from "./schema.js";
 import { assign, button, frame, idOf, listIn, memberOf } from "./slot.js";
 /** @import { NumberField } from "../ui/number.js" */
 /** @import { Json } from "./json.js" */
-/** @import { Schema } from "./schema.js" */
 /** @import { Slot } from "./slot.js" */
-
-/** @param {Schema} schema @param {string} value */
-export const wordFor = (schema, value) => schema["x-choices"]?.[value] ?? inWords(value);
 
 /** The text of the option that leaves a field out. @param {Slot} slot @param {(value: string) => string} word */
 function unset({ required, schema }, word) {

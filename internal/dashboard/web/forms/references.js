@@ -26,8 +26,8 @@ function pick(slot, choices, source, store) {
     const text = textOf(source).toLowerCase();
     const found = choices.find((choice) => choice.text.toLowerCase() === text);
     const missing = !found && text !== "" && !/[*?]/.test(text);
-    about.textContent = missing ? "Not there yet: the monitor will wait for it" : (found?.brief ?? found?.about ?? "");
-    about.title = found?.about ?? "";
+    about.textContent = missing ? "Not uploaded yet" : (found?.brief ?? found?.about ?? "");
+    about.title = missing ? "The monitor will wait for it." : (found?.about ?? "");
     about.classList.toggle("missing", missing);
   }
   /** @param {Source} chosen */

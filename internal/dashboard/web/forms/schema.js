@@ -52,8 +52,24 @@ export const inWords = (name) => capital(name.replaceAll("_", " "));
 /** @param {string} name @param {Schema} [schema] */
 export const labelOf = (name, schema) => schema?.title || inWords(name);
 
-/** The description, less what it says of routes. @param {Schema} schema */
-export const helpOf = (schema) => (schema.description ?? "").replace(/ ?(GET|PUT|POST) \/v1\/[^.]*\./g, "");
+/** The label of a field that some kind's definition has, at its top or one level down. @param {string} name */
+export function labelInForms(name) {
+  const tops = [...kinds().values()];
+  const inner = tops.flatMap(({ properties = {} }) =>
+    Object.values(properties).map((each) => resolve(each.items ?? each)),
+  );
+  const found = [...tops, ...inner].find(({ properties = {} }) => Object.hasOwn(properties, name));
+  return found && labelOf(name, found.properties?.[name]);
+}
+
+/** @param {Schema} schema @param {string} value */
+export const wordFor = (schema, value) => schema["x-choices"]?.[value] ?? inWords(value);
+
+/** The description, less what it says of routes, and with the list's words for its choices. @param {Schema} schema */
+export const helpOf = (schema) =>
+  (schema.description ?? "")
+    .replace(/ ?(GET|PUT|POST) \/v1\/[^.]*\./g, "")
+    .replace(/\b[a-z]+(_[a-z]+)+\b/g, (word) => (schema.enum?.includes(word) ? `“${wordFor(schema, word)}”` : word));
 
 /** Whether a field is a series, or a list or an object that has one. @param {Schema} schema */
 export function readsSeries(schema) {

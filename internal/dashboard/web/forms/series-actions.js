@@ -1,8 +1,8 @@
-// Retitles, renames and deletes series.
+// Retitles, renames and deletes series, and sets their calendars.
 import { addressOf, refresh } from "../address.js";
 import { get, request, rows, send, v1 } from "../api.js";
 import { capital } from "../format.js";
-import { action } from "../ui/controls.js";
+import { action, select } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { notice } from "../ui/notices.js";
 import { ask, override, textEntry } from "./dialog.js";
@@ -22,6 +22,36 @@ function retitle({ id, title, units }) {
     const changed = ({ value }, old) => (value.trim() === old ? undefined : value.trim());
     const body = { title: changed(entries.title.input, title), units: changed(entries.units.input, units) };
     await send("PATCH", v1("series", id), {}, JSON.stringify(body));
+    refresh();
+  });
+}
+
+const frequencies = ["daily", "weekly", "monthly", "quarterly", "semiannual", "annual"];
+const months = "January February March April May June July August September October November December".split(" ");
+
+/** Only what is chosen is sent, as each field suits only some frequencies. @param {Series} series */
+function setCalendar({ id, frequency }) {
+  /** @param {string} name @param {string} label @param {string[]} values */
+  function choice(name, label, values, unset = "As it is") {
+    const input = select([["", unset], ...values.map((value) => [value, capital(value)])], "");
+    input.id = `new-${name}`;
+    return { name, input, element: box("entry whole", el("label", { htmlFor: input.id }, label), input) };
+  }
+  const others = frequencies.filter((other) => other !== frequency);
+  const choices = [
+    choice("frequency", "Frequency", others, `As it is: ${frequency}`),
+    choice("dated_at", "Weeks or fiscal periods are dated at their", ["start", "end"]),
+    choice(
+      "year_end",
+      "The fiscal year ends with",
+      months.map((month) => month.toLowerCase()),
+    ),
+  ];
+  const content = [...choices.map(({ element }) => element), note("This holds for all vintages of the series.")];
+  ask(`Calendar of ${id}`, content, "Save", async () => {
+    const chosen = choices.filter(({ input }) => input.value).map(({ name, input }) => [name, input.value]);
+    if (chosen.length === 0) return;
+    await send("PATCH", v1("series", id), {}, JSON.stringify(Object.fromEntries(chosen)));
     refresh();
   });
 }
@@ -91,6 +121,7 @@ export const seriesActions = (series) =>
     link(addressOf(["templates"], { series: series.id }), "Build on it", "button"),
     link(addressOf(["uploads"], { series: series.id }), "Uploads", "button"),
     action("Retitle", async () => retitle(series)),
+    action("Calendar", async () => setCalendar(series)),
     action("Rename", async () => rename(series)),
     action("Delete", () => deleteSeries([series.id], () => location.assign(addressOf(["series"])))),
   );

@@ -1,6 +1,7 @@
 // Badges, warnings, and the empty and error states.
 import { capital } from "../format.js";
 import { box, el } from "./dom.js";
+import { whereInPage } from "./remedies.js";
 /** @import { Child } from "./dom.js" */
 
 /** @typedef {"good" | "warn" | "bad" | "simulated" | "past" | "plain"} Tone */
@@ -18,7 +19,7 @@ export const empty = (...children) => box("empty", ...children);
 export function failure(error, retry) {
   const text = capital(error instanceof Error ? error.message : String(error));
   const again = retry && el("button", { type: "button", onclick: retry }, "Try again");
-  return el("div", { className: "notice bad", role: "alert" }, el("span", {}, text), again);
+  return el("div", { className: "notice bad", role: "alert" }, el("span", {}, text, whereInPage(text)), again);
 }
 
 /** @param {string[]} list */
@@ -26,7 +27,7 @@ export function warnings(list) {
   const items = el(
     "ul",
     {},
-    list.map((text) => el("li", {}, capital(text))),
+    list.map((text) => el("li", {}, capital(text), whereInPage(text))),
   );
   return (
     list.length > 0 &&
