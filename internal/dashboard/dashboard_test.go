@@ -100,7 +100,7 @@ func TestFromUploadToChart(t *testing.T) {
 
 // explore uses a CISS's page by keyboard and mouse, and on a small dark screen.
 func explore(t *testing.T, s *apitest.Server, b *tab) {
-	s.Upload("date,slump\n2011-01-01,0\n2011-02-01,1\n2011-03-01,0\n")
+	s.Upload("date,slump\n2013-02-01,0\n2013-03-01,1\n2013-04-01,0\n")
 	b.open("#/monitors/stress?shade=a")
 	b.shows("[role=alert]", "other than 0 and 1")
 	b.open("#/monitors/stress?shade=slump&from=2013-03-04&to=2013-03-29")
