@@ -40,7 +40,7 @@ type labelRow struct {
 	Label     string       `json:"label"`
 	Units     string       `json:"units"`
 	Risk      monitor.Risk `json:"more risk if"`
-	Factor    float64      `json:"times the API's value"`
+	Factor    float64      `json:"times the served value"`
 	Reading   string       `json:"how to read it"`
 }
 

@@ -78,13 +78,10 @@ func (u *user) clickOn(find string) {
 	u.clicks++
 }
 
-// click takes the first control whose words start with a text, within an element if one is named.
-func (u *user) click(text string, within ...string) {
+// click takes the first control whose words start with a text.
+func (u *user) click(text string) {
 	u.tb.Helper()
-	scope := `(document.querySelector("dialog") ?? document)`
-	for _, words := range within {
-		scope = fmt.Sprintf(`[...document.querySelectorAll("article, tr, .item")].find((e) => e.innerText.includes(%s))`, quote(words))
-	}
+	const scope = `(document.querySelector("dialog") ?? document)`
 	const find = `[...%s?.querySelectorAll("button, a, label, [role=option], input[aria-label]") ?? []]
 		.find((e) => e.checkVisibility() && [e.textContent, e.ariaLabel].some((words) => words?.startsWith(%s)))`
 	u.clickOn(fmt.Sprintf(find, scope, quote(text)))

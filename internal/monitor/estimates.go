@@ -86,7 +86,7 @@ func (e Estimates) Leading(equations ...Option) Estimates {
 		}
 		rest = slices.DeleteFunc(rest, func(t Estimate) bool { return t.Equation == equation.Value })
 	}
-	e.Terms = append(first, rest...)
+	e.Terms = slices.Concat(first, rest)
 	return e
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -235,7 +236,8 @@ func (s *Support) Judge(indicator string, newest, day series.Date) Phase {
 func worstOf(inputs []InputState, day series.Date) Phase {
 	worst := slices.MaxFunc(inputs, func(a, b InputState) int { return int(a.Standing(day) - b.Standing(day)) })
 	phase := Phase{From: day, Standing: worst.Standing(day), Reason: worst.Explain(day)}
-	if len(inputs) > 1 {
+	// A reason from a monitor upstream may have its own count.
+	if len(inputs) > 1 && !strings.HasSuffix(phase.Reason, "overdue inputs)") {
 		phase.Reason += fmt.Sprintf(" (one of %d overdue inputs)", len(inputs))
 	}
 	return phase

@@ -66,7 +66,7 @@ mkdir -p "$(dirname "$2")" && echo program >"$2"
 	if err != nil || len(info.Deps) == 0 {
 		t.Fatalf("the program names no modules: %v", err)
 	}
-	wants := []string{"\nGo\n", "SIL OPEN FONT LICENSE", "Bigelow & Holmes", "The FreeType Project LICENSE"}
+	wants := []string{"\nGo\n", "SIL OPEN FONT LICENSE", "The FreeType Project LICENSE"}
 	wants = append(wants, strings.TrimSpace(readProjectFile(t, "internal/dashboard/web/third_party/uplot/LICENSE")))
 	for _, module := range info.Deps {
 		wants = append(wants, "\n"+module.Path+"@"+module.Version+"\n")

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// CallbackPath, after the public URL, is where the provider sends the browser back to.
+// CallbackPath is where, after the public URL, the provider sends the browser back to.
 const CallbackPath = "/sign-on/callback"
 
 // Attempt has the secrets of one sign-in. The browser keeps them, so that any server can finish it.

@@ -146,7 +146,8 @@ func TestUSFirmsInTheCrisis(t *testing.T) {
 	sharedtest.Long(t)
 	prices := sharedtest.Text(t, "data/firms/us_firms_prices_daily.csv")
 	s := apitest.Start(t)
-	s.Upload(prices[:strings.Index(prices, "2008-09-02")])
+	untilAugust, _, _ := strings.Cut(prices, "2008-09-02")
+	s.Upload(untilAugust)
 	for _, name := range usFiles[1:] {
 		s.Upload(sharedtest.Text(t, "data/firms/us_"+name+".csv"))
 	}

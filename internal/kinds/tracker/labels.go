@@ -18,7 +18,7 @@ func (d *Definition) Headline() string {
 func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) {
 	for _, in := range d.Inputs {
 		label := input(in)
-		label.Reading = cmp.Or(label.Reading, "It comes from the "+in.Source.String()+".")
+		label.Reading = cmp.Or(label.Reading, "It comes from the "+in.String()+".")
 		labels = append(labels, label)
 	}
 	for _, f := range d.Formulas {

@@ -363,6 +363,6 @@ func TestStudyOfTheMisses(t *testing.T) {
 // The paper prints Q alone. Its values are those of whole counts out of 38.
 func TestThePapersStatisticsImplyItsMisses(t *testing.T) {
 	for misses, printed := range map[float64]float64{1: 7.36, 2: 5.30, 3: 3.57, 4: 2.19, 5: 1.14, 6: 0.43, 7: 0.06, 8: 0.03, 9: 0.33, 10: 0.97, 11: 1.95} {
-		st.Close(t, "Q", 39*math.Pow(misses/38-0.2, 2)/(0.2*0.8), printed, 0.01)
+		st.Close(t, "Q", 39*(misses/38-0.2)*(misses/38-0.2)/(0.2*0.8), printed, 0.01)
 	}
 }

@@ -36,7 +36,8 @@ export async function monitorView(id) {
       box("panel summary", headline && headlineValue(headline, true), thresholdList(monitor, true)),
       warnings(monitor.warnings),
       await timeline(monitor.last_date, comparison()),
-      compared && notice("past", `Dashed lines and orange bands are what had been published by ${period(compared)}.`),
+      compared &&
+        notice("past", `The charts add, in dashes or orange, what had been published by ${period(compared)}.`),
       box(
         "panels",
         figures.map((figure) => figurePanel(monitor.id, figure)),
