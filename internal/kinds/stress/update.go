@@ -71,12 +71,23 @@ func (u *update) wholeSample(ctx context.Context) (*model.Params, error) {
 	params, err := monitor.Estimator[model.Params]{
 		Document: wholeDocument,
 		Job:      monitor.Job{Rule: u.Refit, Sample: u.sample(len(u.Dates))},
-		Fit:      func(last *model.Params) (*model.Params, error) { return model.Fit(ctx, u.ForFit, last) },
+		Fit:      func(last *model.Params) (*model.Params, error) { return u.fitWhole(ctx, last) },
 	}.Current(ctx, u.run)
 	if err != nil {
 		return nil, err
 	}
 	return params, u.apply(ctx, params, 0, len(u.Dates))
+}
+
+// fitWhole starts from the data, as a new monitor does: the dynamic factor can have
+// several maxima, and a search from the last estimates stays on one that has been
+// overtaken. Those are only the second try.
+func (u *update) fitWhole(ctx context.Context, last *model.Params) (*model.Params, error) {
+	params, err := model.Fit(ctx, u.ForFit, nil)
+	if err == nil && params.Factor == nil && last != nil {
+		return model.Fit(ctx, u.ForFit, last)
+	}
+	return params, err
 }
 
 // apply adds the rows of the days from first up to end.
