@@ -96,7 +96,7 @@ func (f *fitted) fit(ctx context.Context, run *monitor.Run, columns []sample.Col
 	if run.RowsOnly {
 		return nil, nil
 	}
-	warnings = f.doubts(columns)
+	warnings = append(f.doubts(columns), f.shocksBeyondBounds()...)
 	if err := f.assess(ctx, run, columns); err != nil {
 		warnings = append(warnings, fmt.Sprintf("the estimates have no standard errors: %v", err))
 	}
@@ -127,27 +127,6 @@ func (f *fitted) assess(ctx context.Context, run *monitor.Run, columns []sample.
 	}
 	fitDocument.Publish(run, &result)
 	return err
-}
-
-// impulses returns the shocks in the variables' units.
-func (f *fitted) impulses() (impulses []model.Impulse) {
-	for _, shock := range f.shocks() {
-		i := slices.Index(f.names(), shock.Variable)
-		if shock.Value != nil {
-			impulses = append(impulses, model.Impulse{Variable: i, Size: *shock.Value, Sets: true})
-		} else {
-			impulses = append(impulses, model.Impulse{Variable: i, Size: *shock.Size * f.model.Equations[i].ShockSize})
-		}
-	}
-	return impulses
-}
-
-// sizeOf returns how far an impulse puts its variable from the median that it starts at.
-func (f *fitted) sizeOf(impulse model.Impulse) float64 {
-	if impulse.Sets {
-		return impulse.Size - f.model.Equations[impulse.Variable].Median
-	}
-	return impulse.Size
 }
 
 // respond publishes the responses, without their bands if subsampling fails.

@@ -42,3 +42,17 @@ func TestResponsesToAValueWithBlocks(t *testing.T) {
 		s.Refused(http.StatusUnprocessableEntity, "PUT", "/v1/monitors/bad", with(`"shocks": [{"variable": "stress"`+shock+`}]`), "either size")
 	}
 }
+
+func TestAShockBeyondTheBounds(t *testing.T) {
+	s := loaded(t)
+	for _, shock := range []string{`"value": 30`, `"size": 100`} {
+		fields := strings.Replace(quick, `"subsamples": 0`, `"subsamples": 0, "shocks": [{"variable": "stress", `+shock+`}]`, 1)
+		fields += `, "bounds": [{"variable": "stress", "max": 10}]`
+		s.Put("m", definition(fields), "ready").Mentions(t, "warnings", "its responses rest on a value that it can't have")
+		s.Put("m", definition(fields+`, "keep_in_bounds": true`), "ready").Mentions(t, "warnings", "those to a smaller shock")
+		first := s.Rows("/v1/monitors/m/responses?quantile=0.5")[0]
+		st.Close(t, "the held value", first.Number("scenario"), 10, 1e-12)
+		// The size counts from the sample's median, and the response from the model's.
+		st.Close(t, "the size over the response", first.Number("size")/first.Number("response"), 1, 0.05)
+	}
+}
