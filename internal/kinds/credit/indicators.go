@@ -13,6 +13,7 @@ const (
 	observedRate = "observed_rate"
 	systemicRisk = "systemic_risk"
 	bubble       = "credit_bubble"
+	signedBubble = "credit_deviation"
 	// filtered marks the real-time form of an indicator.
 	filtered = "_filtered"
 )
@@ -42,7 +43,7 @@ func (d *Definition) names(suffix string) (names []string) {
 // sectorNames are those of the indicators of a region's sector.
 func sectorNames(spec model.Spec, region, suffix string) []string {
 	names := banded(spec.InRegion(failureRate, region) + suffix)
-	for _, name := range []string{"joint_failure", systemicRisk, "banking_stability", bubble, "credit_deviation"} {
+	for _, name := range []string{"joint_failure", systemicRisk, "banking_stability", bubble, signedBubble} {
 		names = append(names, spec.InRegion(name, region)+suffix)
 	}
 	return names

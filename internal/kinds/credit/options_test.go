@@ -2,6 +2,7 @@ package credit_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -61,10 +62,31 @@ func TestACrisisThatNoThresholdWatchesGetsAWarning(t *testing.T) {
 	if !warns() {
 		t.Error("the default thresholds leave a crisis without a word")
 	}
+	for _, other := range []string{`"systemic_risk_west_filtered", "below": 0.2`, `"credit_deviation_west_filtered", "below": -1.96`} {
+		s.Put("m", define(`, "starts": 1, "thresholds": [{"name": "easy", "indicator": `+other+`}]`), "ready")
+		if !warns() {
+			t.Errorf("a threshold on %s leaves a crisis without a word", other)
+		}
+	}
 	const both = `, "starts": 1, "thresholds": [{"name": "bubble", "indicator": "credit_bubble_west_filtered", "above": 1.96},
 		{"name": "crisis", "indicator": "systemic_risk_west_filtered", "above": 0.8}]`
 	s.Put("m", define(both), "ready")
 	if warns() || s.Rows(m + "/thresholds")[1]["breached"] != true {
 		t.Errorf("with a threshold on it: %v", s.Rows(m+"/thresholds"))
+	}
+}
+
+func TestAFitWithoutFrailtyWarnsThatTheBubbleIsBlind(t *testing.T) {
+	s := start(t, 48)
+	// These counts follow the economy with less noise than chance alone would give.
+	file := "date,tame\n"
+	for q, x := range apitest.Column(s.Rows("/v1/series/x1/observations"), "value") {
+		file += fmt.Sprintf("%s,%.0f\n", quarter(q), 7*math.Exp(0.4*x))
+	}
+	s.Upload(file)
+	const tame = `{"kind": "credit_risk", "draws": 100, "starts": 1, "macro": [{"match": "x?"}], "cohorts": [{"defaults": "tame", "exposures": "n"}]}`
+	expect(t, s.Put("m", tame, "ready"), "ready", "credit_bubble stays near 0")
+	if warnings := fmt.Sprint(s.Put("m", strings.Replace(tame, "tame", "west", 1), "ready")["warnings"]); strings.Contains(warnings, "stays near 0") {
+		t.Error(warnings)
 	}
 }

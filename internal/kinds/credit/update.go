@@ -6,7 +6,6 @@ import (
 	"hash/fnv"
 	"math"
 	"slices"
-	"strings"
 
 	model "github.com/sysrisk/sysrisk/internal/models/credit"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -73,27 +72,12 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 		now.Mean = append(now.Mean, s.meanAtRisk())
 	}
 	d.warnOfUnwatchedCrisis(run, m, now)
+	d.warnOfBlindBubble(run, m, now)
 	latestDocument.Publish(run, now)
 	if !run.RowsOnly {
 		publishMixes(run, sectors)
 	}
 	return d.support(p).Result(run.Data, series.MinDate, rows), nil
-}
-
-// warnOfUnwatchedCrisis speaks up where thresholds on the bubble alone, as the
-// default ones are, would read as clear in a crisis that the economy explains.
-func (d *Definition) warnOfUnwatchedCrisis(run *monitor.Run, m *model.Model, now *standing) {
-	watches := func(name string) bool {
-		return slices.ContainsFunc(d.Thresholds, func(t monitor.Threshold) bool { return strings.TrimSuffix(t.Indicator, filtered) == name })
-	}
-	spec := d.spec()
-	for r, region := range spec.Regions {
-		name := spec.InRegion(systemicRisk, region)
-		risk := m.Sector(now.Newest[r]).SystemicRisk(now.Factors.Mean)
-		if risk > model.Crisis && watches(spec.InRegion(bubble, region)) && !watches(name) {
-			run.Warnf("%s is %.2f, in the crisis zone, and no threshold watches it: add one above %g", name+filtered, risk, model.Crisis)
-		}
-	}
 }
 
 // filter computes the filtered factors from the first period that has changed.

@@ -102,15 +102,15 @@ func (p *panel) recoveredMacro(estimate *Estimate, smoothed, truth *mat.Dense) (
 		}
 	}
 	r.covered /= float64(r.compared)
-	r.share = macroShare(&estimate.Model)
-	r.trueShare = macroShare(p.truth)
+	r.share = macroShare(&estimate.Model, 0)
+	r.trueShare = macroShare(p.truth, 0)
 	return r
 }
 
-func macroShare(m *Model) float64 {
-	first := make([]float64, len(m.Equations))
-	first[0] = 1
-	shares, _ := m.Sector(first).Shares()
+func macroShare(m *Model, cohort int) float64 {
+	exposures := make([]float64, len(m.Equations))
+	exposures[cohort] = 1
+	shares, _ := m.Sector(exposures).Shares()
 	return shares[MacroFactor]
 }
 
