@@ -116,12 +116,12 @@ type mailingReply struct {
 	Body   mailings.SavedMailing
 }
 
-func (s *server) listMailings(ctx context.Context, _ *struct{}) (*stream, error) {
+func (s *server) listMailings(ctx context.Context, in *param.Paging) (*stream, error) {
 	list, err := s.config.Mailings.List(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return sendJSON(tableOf[mailings.SavedMailing]{Data: list})
+	return sendJSON(tableOf[mailings.SavedMailing]{Data: param.Cut(*in, list)})
 }
 
 func (s *server) getMailing(ctx context.Context, in *mailingRequest) (*mailingReply, error) {

@@ -35,7 +35,7 @@ type eventRow struct {
 type eventsRequest struct {
 	param.Table
 	param.Dates
-	Type    store.EventType `query:"type" enum:"threshold.breached,threshold.cleared,threshold.unknown,threshold.known,monitor.failed,monitor.waiting,monitor.recovered,source.failed,source.recovered,channel.failed,channel.recovered,service.resumed"`
+	Type    store.EventType `query:"type" enum:"threshold.breached,threshold.cleared,threshold.unknown,threshold.known,monitor.failed,monitor.waiting,monitor.paused,monitor.recovered,source.failed,source.recovered,channel.failed,channel.recovered,service.resumed"`
 	Monitor string          `query:"monitor" pattern:"^[^\\x00\\x{FFFD}]*$"`
 	Source  string          `query:"source" pattern:"^[^\\x00\\x{FFFD}]*$"`
 	Offset  int             `query:"offset" minimum:"0"`

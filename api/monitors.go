@@ -33,6 +33,8 @@ func (s *server) monitorRoutes() {
 	route(s, op(http.MethodDelete, "/{id}", "delete-monitor", "Delete a monitor with all that it has published"), s.deleteMonitor)
 	route(s, op(http.MethodPost, "/{id}/recompute", "recompute", "Go through all the data again, and estimate anew"), s.recompute)
 	route(s, op(http.MethodPost, "/{id}/cancel", "cancel", "Stop the update or replay under way"), s.cancel)
+	route(s, op(http.MethodPost, "/{id}/pause", "pause", "Do no work until resumed, and lose no change"), s.pause)
+	route(s, op(http.MethodPost, "/{id}/resume", "resume", "End a pause, and take in what has changed"), s.resume)
 
 	put := op(http.MethodPut, "/{id}", "put-monitor", "Create (201) or replace (200) a monitor")
 	put.MaxBodyBytes = maxDefinitionBytes
@@ -58,8 +60,8 @@ type monitorRow struct {
 	ID             string          `json:"id"`
 	Kind           string          `json:"kind"`
 	Title          string          `json:"title"`
-	Status         store.Status    `json:"status" enum:"waiting,running,ready,failed"`
-	Reason         string          `json:"reason" doc:"What it waits for, is doing, or failed on."`
+	Status         store.Status    `json:"status" enum:"waiting,running,ready,failed,paused"`
+	Reason         string          `json:"reason" doc:"What it waits for, is doing or failed on, or who paused it."`
 	Progress       *float64        `json:"progress" doc:"Share of long work that is done, from 0 to 1."`
 	Warnings       []string        `json:"warnings" nullable:"false"`
 	LastDate       *series.Date    `json:"last_date" format:"date" nullable:"true"`
@@ -97,13 +99,14 @@ func monitorRowOf(ctx context.Context, r store.Reader, c engine.Case) (monitorRo
 	return row, err
 }
 
-func (s *server) listMonitors(ctx context.Context, in *param.Table) (*stream, error) {
+func (s *server) listMonitors(ctx context.Context, in *param.List) (*stream, error) {
 	var list []monitorRow
 	if err := s.db.View(ctx, func(r store.Reader) error {
 		cases, err := engine.Cases(ctx, r)
 		if err != nil {
 			return err
 		}
+		cases = param.Cut(in.Paging, cases)
 		list = make([]monitorRow, len(cases))
 		for i, c := range cases {
 			if list[i], err = monitorRowOf(ctx, r, c); err != nil {
@@ -114,7 +117,7 @@ func (s *server) listMonitors(ctx context.Context, in *param.Table) (*stream, er
 	}); err != nil {
 		return nil, err
 	}
-	return sendTable(in, rows.Of(list))
+	return sendTable(&in.Table, rows.Of(list))
 }
 
 func (s *server) monitorAt(ctx context.Context, id string, cutoff series.Cutoff) (row monitorRow, err error) {
@@ -201,13 +204,35 @@ func (s *server) putMonitor(ctx context.Context, in *putMonitorRequest) (*monito
 	return s.monitorReply(ctx, in.ID, s.await(ctx, in.Waiting, ticket, status))
 }
 
-type recomputeRequest struct {
+type workRequest struct {
 	param.MonitorID
 	param.Waiting
 }
 
-func (s *server) recompute(ctx context.Context, in *recomputeRequest) (*monitorReply, error) {
+func (s *server) recompute(ctx context.Context, in *workRequest) (*monitorReply, error) {
 	ticket, err := s.engine.Recompute(ctx, in.ID)
+	if err != nil {
+		return nil, err
+	}
+	return s.monitorReply(ctx, in.ID, s.await(ctx, in.Waiting, ticket, http.StatusOK))
+}
+
+type pauseRequest struct {
+	param.MonitorID
+	param.Waiting
+	Note string `query:"note" maxLength:"300" pattern:"^[^\\x00-\\x1f\\x{FFFD}]*$" patternDescription:"one line of text" doc:"Why, for the monitor's reason, the notice and the audit trail."`
+}
+
+func (s *server) pause(ctx context.Context, in *pauseRequest) (*monitorReply, error) {
+	ticket, err := s.engine.Pause(ctx, in.ID, in.Note)
+	if err != nil {
+		return nil, err
+	}
+	return s.monitorReply(ctx, in.ID, s.await(ctx, in.Waiting, ticket, http.StatusOK))
+}
+
+func (s *server) resume(ctx context.Context, in *workRequest) (*monitorReply, error) {
+	ticket, err := s.engine.Resume(ctx, in.ID)
 	if err != nil {
 		return nil, err
 	}

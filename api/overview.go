@@ -19,12 +19,17 @@ func (s *server) overviewRoutes() {
 		monitorOperation(http.MethodGet, "/{id}/labels", "labels", "What each indicator is, its units, and how to read it")), s.labels)
 }
 
-func (s *server) overview(ctx context.Context, in *struct{ param.Known }) (*stream, error) {
+type overviewRequest struct {
+	param.Known
+	param.Paging
+}
+
+func (s *server) overview(ctx context.Context, in *overviewRequest) (*stream, error) {
 	reporter, err := s.reporter(ctx, in.Known)
 	if err != nil {
 		return nil, err
 	}
-	cards, err := reporter.Cards(ctx)
+	cards, err := reporter.Cards(ctx, in.Offset, in.Limit)
 	if err != nil {
 		return nil, err
 	}

@@ -52,7 +52,7 @@ func seriesRowOf(info *store.SeriesInfo) shape.Series {
 }
 
 type listSeriesRequest struct {
-	param.Table
+	param.List
 	Match string `query:"match" default:"*" doc:"Pattern with * and ? that ids must fit."`
 }
 
@@ -60,7 +60,7 @@ func (s *server) listSeries(ctx context.Context, in *listSeriesRequest) (*stream
 	if err := series.CheckID(in.Match); err != nil {
 		return nil, fault.Invalidf("match", "%v", err)
 	}
-	infos, err := s.db.MatchSeries(ctx, in.Match)
+	infos, err := s.db.PageOfSeries(ctx, in.Match, in.Offset, in.Limit)
 	if err != nil {
 		return nil, err
 	}

@@ -83,16 +83,17 @@ func sourceRowOf(source *store.Source) sourceRow {
 	return row
 }
 
-func (s *server) listSources(ctx context.Context, in *param.Table) (*stream, error) {
+func (s *server) listSources(ctx context.Context, in *param.List) (*stream, error) {
 	sources, err := s.db.Sources(ctx)
 	if err != nil {
 		return nil, err
 	}
+	sources = param.Cut(in.Paging, sources)
 	list := make([]sourceRow, len(sources))
 	for i := range sources {
 		list[i] = sourceRowOf(&sources[i])
 	}
-	return sendTable(in, rows.Of(list))
+	return sendTable(&in.Table, rows.Of(list))
 }
 
 func (s *server) getSource(ctx context.Context, in *param.SourceID) (*stream, error) {

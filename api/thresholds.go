@@ -32,7 +32,7 @@ type thresholdRow struct {
 	Since       *series.Date `json:"since" format:"date" nullable:"true" doc:"When it was last breached or cleared."`
 	Direction   string       `json:"direction" enum:"above,below"`
 	Reason      string       `json:"reason" doc:"As state_reason, but for results published before schema 5 it only says why there is no level."`
-	State       engine.State `json:"state" enum:"breached,clear,unknown" doc:"It is never clear on a value that is stale or missing, or while the monitor can't take in new data."`
+	State       engine.State `json:"state" enum:"breached,clear,unknown" doc:"It is never clear on a value that is stale or missing, or while the monitor can't take in new data. It is unknown while the monitor is paused."`
 	StateReason string       `json:"state_reason" doc:"Why the state is unknown, or why a breach may be out of date."`
 	ShareBeyond *float64     `json:"share_beyond" doc:"The share of past periods whose value is beyond the level, from 0 to 1. For a percentile, each is compared with the level of its time."`
 	Periods     *int         `json:"periods" doc:"How many periods that share is of. Both are null without a level."`

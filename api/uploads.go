@@ -162,6 +162,9 @@ func (s *server) receipt(ctx context.Context, p param.Change, done *intake.Recei
 		if m.Status() == store.Failed {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("monitor %q failed: %s", m.ID, m.Reason))
 		}
+		if m.Paused {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("monitor %q is paused, and will take this in when it is resumed", m.ID))
+		}
 	}
 	if p.Wait && !p.DryRun && status == http.StatusOK {
 		s.addCrossings(ctx, &r, done.Ticket)

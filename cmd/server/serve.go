@@ -23,6 +23,7 @@ type serveCommand struct {
 	SignOn    signOnFlags   `embed:""`
 	Providers providerFlags `embed:""`
 	Notices   noticeFlags   `embed:""`
+	Capacity  capacityFlags `embed:""`
 	LogLevel  slog.Level    `default:"info" help:"debug, info, warn or error."`
 	LogFormat string        `default:"text" enum:"text,json" help:"text or json."`
 }
@@ -32,7 +33,7 @@ func (c *serveCommand) Validate() error {
 	if c.Role != "all" && (c.DatabaseURL == "" || c.Demo) {
 		return errors.New("--role is for servers that share a --database-url, and --demo needs both roles: leave one of them out")
 	}
-	return nil
+	return c.Capacity.check()
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -46,6 +47,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		Listener: listener, Kinds: kinds.All(), Logger: logger, Version: version(), Demo: c.Demo,
 		Providers: c.Providers.config(), Presets: c.Preset, Role: c.Role,
 	}
+	c.Capacity.apply(&config)
 	if err := c.Access.apply(&config); err != nil {
 		return err
 	}

@@ -54,6 +54,7 @@ groups:
         expr: |
           max by (monitor) (sysrisk_monitor_standing{standing!="current"}) == 1
           unless on (monitor) sysrisk_monitor_bounded == 1
+          unless on (monitor) sysrisk_monitor_status{status="paused"} == 1
           or (max by (monitor) (ALERTS{alertname="SysriskDataStale", alertstate="firing"}) unless on () sysrisk_database_up == 1)
         for: 15m
         labels:
@@ -104,6 +105,20 @@ groups:
           team: surveillance
         annotations:
           summary: "{{ $labels.monitor }} is waiting for an input that is missing or too short"
+
+      # A pause is meant, so it alerts only once it may have been forgotten. Its thresholds
+      # alert as unknown, and a breach keeps firing.
+      - alert: SysriskMonitorPaused
+        expr: |
+          max by (monitor) (sysrisk_monitor_status{status="paused"}) == 1
+          unless on (monitor) sysrisk_monitor_bounded == 1
+          or (max by (monitor) (ALERTS{alertname="SysriskMonitorPaused", alertstate="firing"}) unless on () sysrisk_database_up == 1)
+        for: 1d
+        labels:
+          severity: warning
+          team: surveillance
+        annotations:
+          summary: "{{ $labels.monitor }} has been paused for over a day"
 
       - alert: SysriskMonitorStuck
         expr: |

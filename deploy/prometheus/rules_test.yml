@@ -283,3 +283,19 @@ tests:
         exp_alerts:
           - exp_labels: {briefing: weekly, severity: warning, team: operations}
             exp_annotations: {summary: "The briefing weekly is due, but has not been mailed"}
+
+  - name: a paused monitor is not stale, and alerts after a day
+    interval: 1m
+    input_series:
+      - series: sysrisk_monitor_status{monitor="m", status="paused"}
+        values: 1x1445
+      - series: sysrisk_monitor_standing{monitor="m", standing="stopped"}
+        values: 1x1445
+    alert_rule_test:
+      - {eval_time: 1h, alertname: SysriskDataStale}
+      - {eval_time: 23h, alertname: SysriskMonitorPaused}
+      - eval_time: 24h2m
+        alertname: SysriskMonitorPaused
+        exp_alerts:
+          - exp_labels: {monitor: m, severity: warning, team: surveillance}
+            exp_annotations: {summary: m has been paused for over a day}

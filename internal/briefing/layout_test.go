@@ -29,17 +29,18 @@ func TestAllIsClearOnlyIfNothingIsInDoubt(t *testing.T) {
 	unpublished := cardWith(store.Running, monitor.Stopped)
 	unpublished.Subject = nil
 	for want, other := range map[string]report.Card{
-		"Breached":       cardWith(store.Ready, monitor.Current, engine.Clear, engine.Breached),
-		"Breached, late": cardWith(store.Ready, monitor.Late, engine.Unknown, engine.Breached),
-		"Unknown":        cardWith(store.Ready, monitor.Current, engine.Clear, engine.Unknown),
-		"Late":           cardWith(store.Ready, monitor.Late, engine.Clear),
-		"Stale":          cardWith(store.Ready, monitor.Stopped),
-		"Failed":         cardWith(store.Failed, monitor.Current, engine.Clear),
-		"Waiting":        cardWith(store.Waiting, monitor.Current),
-		"No results":     unpublished,
-		"Fixed sample":   fixed,
-		"Clear":          calm,
-		"No threshold":   cardWith(store.Ready, monitor.Current),
+		"Breached":        cardWith(store.Ready, monitor.Current, engine.Clear, engine.Breached),
+		"Breached, late":  cardWith(store.Ready, monitor.Late, engine.Unknown, engine.Breached),
+		"Unknown":         cardWith(store.Ready, monitor.Current, engine.Clear, engine.Unknown),
+		"Late":            cardWith(store.Ready, monitor.Late, engine.Clear),
+		"Stale":           cardWith(store.Ready, monitor.Stopped),
+		"Failed":          cardWith(store.Failed, monitor.Current, engine.Clear),
+		"Waiting":         cardWith(store.Waiting, monitor.Current),
+		"Unknown, paused": cardWith(store.Paused, monitor.Stopped, engine.Unknown),
+		"No results":      unpublished,
+		"Fixed sample":    fixed,
+		"Clear":           calm,
+		"No threshold":    cardWith(store.Ready, monitor.Current),
 	} {
 		b := &Briefing{Entries: []Entry{{Card: calm}, {Card: other}}}
 		b.summarise()

@@ -17,6 +17,14 @@ func trouble(c *report.Card) (word, sentence string) {
 	switch {
 	case c.Status == store.Failed:
 		return "failed", join("Its update has failed.", figure.Sentence(c.Reason))
+	case c.Status == store.Paused:
+		sentence = join("It is paused, so its results do not follow the data.", figure.Sentence(c.Reason))
+		for _, t := range c.Thresholds {
+			if t.BreachedAtPause {
+				sentence = join(sentence, nameOf(t)+" was breached when the pause began.")
+			}
+		}
+		return "paused", sentence
 	case c.Subject == nil:
 		return "no results", join("It has published nothing.", figure.Sentence(c.Reason))
 	case c.Status == store.Waiting:

@@ -19,6 +19,9 @@ func (u *update) commit(ctx context.Context) error {
 		if m == nil || m.Key != u.monitor.Key || m.Epoch != u.monitor.Epoch {
 			return err
 		}
+		if m.Paused {
+			return u.setAside(ctx, c, m)
+		}
 		news := store.News{Vintage: c.Now(), From: series.Never, Published: true}
 		if u.hasOutcome() {
 			if news.From, err = u.store(ctx, c.Tx, m); err != nil {

@@ -17,7 +17,8 @@ import (
 // State is what can be said of a threshold.
 type State string
 
-// The states. A stale breach is still breached, but nothing stale is clear.
+// The states. A stale breach is still breached, but nothing stale is clear. Those of
+// a paused monitor are unknown, though their records keep any breach.
 const (
 	Breached State = "breached"
 	Clear    State = "clear"
@@ -30,6 +31,8 @@ type Verdict struct {
 	// Day is the one on which it is judged, and Bounded says that its time has stopped.
 	Day     series.Date
 	Bounded bool
+	// Paused says that it is, or has yet to catch up.
+	Paused bool
 	// Standing is that of its newest row, and Reason says why unless that is current.
 	Standing   monitor.Standing
 	Reason     string
@@ -89,10 +92,12 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 	}
 	today := series.DateOf(moment.UTC())
 	v := Verdict{Day: min(today, declared.JudgedBy()), Bounded: declared.JudgedBy() <= today, Standing: monitor.Stopped}
-	blocked, err := c.blocked(ctx, r)
+	outage, err := outageAt(ctx, r, c.Monitor, c.Moment)
 	if err != nil {
 		return v, err
 	}
+	v.Paused = outage != nil && outage.Status == store.Paused
+	blocked := c.blocked(outage, !c.Moment.Before(r.Now()))
 	if c.Revision == nil {
 		v.Reason = blocked
 		v.addUnpublished(declared.Thresholds, blocked)
@@ -132,6 +137,8 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 		switch {
 		case t.Level == nil:
 			verdict.Doubt = t.Reason
+		case t.Breached && v.Paused:
+			verdict.Doubt += ". The threshold was breached when the pause began"
 		case t.Breached:
 			verdict.State = Breached
 		case verdict.Doubt == "":
@@ -146,23 +153,18 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 }
 
 // blocked says why the monitor's results can't be relied on to follow its data, if so.
-func (c Case) blocked(ctx context.Context, r store.Reader) (string, error) {
-	m := c.Monitor
-	outage, err := outageAt(ctx, r, m, c.Moment)
-	isNow := !c.Moment.Before(r.Now())
+func (c Case) blocked(outage *store.Outage, isNow bool) string {
 	switch {
-	case err != nil:
-		return "", err
 	case outage != nil && outage.Reason != "":
-		return fmt.Sprintf("the monitor has the status %s: %s", outage.Status, outage.Reason), nil
+		return fmt.Sprintf("the monitor has the status %s: %s", outage.Status, outage.Reason)
 	case c.Revision == nil:
-		return "the monitor has published nothing yet", nil
+		return "the monitor has published nothing yet"
 	case c.Revision.Version != c.Definition.Version:
-		return "the monitor has yet to publish under its new definition", nil
-	case isNow && m.Behind > longestBehind:
-		return "the monitor has been taking in a change for over a minute", nil
+		return "the monitor has yet to publish under its new definition"
+	case isNow && c.Monitor.Behind > longestBehind:
+		return "the monitor has been taking in a change for over a minute"
 	}
-	return "", nil
+	return ""
 }
 
 // addUnpublished adds the declared thresholds of which nothing has been published.

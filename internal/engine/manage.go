@@ -221,6 +221,9 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 // Recompute has a monitor go through all its data again, and estimate anew.
 func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
 	return e.manage(ctx, "monitor.recompute", id, func(c *Change, m *store.Monitor, cause int64) error {
+		if err := refuseIfPaused(m); err != nil {
+			return err
+		}
 		return c.touchOne(ctx, cause, m.Node, store.Work{From: series.MinDate, Refit: true})
 	})
 }
@@ -228,6 +231,9 @@ func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
 // Cancel stops a monitor's update and its replay. The changes are owed to the next one.
 func (e *Engine) Cancel(ctx context.Context, id string) error {
 	_, err := e.manage(ctx, "monitor.cancel", id, func(c *Change, m *store.Monitor, _ int64) error {
+		if err := refuseIfPaused(m); err != nil {
+			return err
+		}
 		changes, err := c.Changes(ctx, m.Key)
 		if err != nil {
 			return err
@@ -246,7 +252,7 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 		m.Outcome = store.Failed
 		m.Reason = "the update was cancelled: new data or a recompute starts it again"
 		m.Owed = store.Work{From: min(m.Owed.From, changes.Work().From, series.MaxDate)}
-		if err := c.Settle(ctx, m, changes.IDs(func(store.Change) bool { return true })); err != nil {
+		if err := c.Settle(ctx, m, changes.IDs(everyChange)); err != nil {
 			return err
 		}
 		if err := c.RecordOutcome(ctx, m); err != nil {
@@ -262,6 +268,16 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 
 // manage runs f on a monitor while nothing else can change it or the graph.
 func (e *Engine) manage(ctx context.Context, action, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
+	return e.manageQuietly(ctx, id, func(c *Change, m *store.Monitor, cause int64) error {
+		if err := c.Audit(ctx, action, id, ""); err != nil {
+			return err
+		}
+		return f(c, m, cause)
+	})
+}
+
+// manageQuietly is manage for an f that writes the audit trail itself.
+func (e *Engine) manageQuietly(ctx context.Context, id string, f func(c *Change, m *store.Monitor, cause int64) error) (Ticket, error) {
 	return e.Change(ctx, func(c *Change) error {
 		if err := c.LockGraph(ctx); err != nil {
 			return err
@@ -272,9 +288,6 @@ func (e *Engine) manage(ctx context.Context, action, id string, f func(c *Change
 		}
 		cause, err := c.NextCause(ctx)
 		if err != nil {
-			return err
-		}
-		if err := c.Audit(ctx, action, id, ""); err != nil {
 			return err
 		}
 		return f(c, m, cause)

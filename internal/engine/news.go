@@ -90,7 +90,7 @@ func (r *review) hasLasted(since *time.Time) bool {
 // restore, which waits for nothing.
 func (r *review) isSummingUp() bool { return r.Resumed && r.byClock }
 
-// outage tells of a failure at once, and of waiting once that has lasted.
+// outage tells of a failure or a pause at once, and of waiting once that has lasted.
 func (r *review) outage() {
 	m := r.Monitor
 	if m.Outcome != store.Waiting {
@@ -101,6 +101,9 @@ func (r *review) outage() {
 	case m.Outcome == store.Failed:
 		r.events = append(r.events, r.event(store.MonitorFailed, m.Reason))
 		r.Told.Outage = store.Failed
+	case m.Outcome == store.Paused:
+		r.events = append(r.events, r.event(store.MonitorPaused, m.Reason))
+		r.Told.Outage = store.Paused
 	case m.Outcome == store.Ready && r.Told.Outage != "":
 		r.events = append(r.events, r.event(store.MonitorRecovered, ""))
 		r.Told.Outage = ""

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -18,8 +19,27 @@ const (
 	estimateQueue = "estimate"
 )
 
-// Queues has the workers of each queue. Each worker holds a connection.
-var Queues = map[string]int{stepQueue: 4, filterQueue: 2, estimateQueue: 4, replayQueue: 1}
+// Workers is how many each queue has on one server, or zero for the default. Each
+// worker holds a connection.
+type Workers struct{ Step, Filter, Estimate, Replay int }
+
+// Queues returns the number of workers by the name of their queue.
+func (w Workers) Queues() map[string]int {
+	return map[string]int{
+		stepQueue: cmp.Or(w.Step, 4), filterQueue: cmp.Or(w.Filter, 2), estimateQueue: cmp.Or(w.Estimate, 4), replayQueue: cmp.Or(w.Replay, 1),
+	}
+}
+
+// Total counts the workers of all queues.
+func (w Workers) Total() (total int) {
+	for _, n := range w.Queues() {
+		total += n
+	}
+	return total
+}
+
+// Queues has the default workers of each queue.
+var Queues = Workers{}.Queues()
 
 // updateArgs is a job that has a monitor take in its pending changes.
 type updateArgs struct {

@@ -12,7 +12,11 @@ import (
 // the present, as those over a list of events do. One that is in an outage has them
 // renewed by whatever ends it.
 func hasExpired(m *store.Monitor, revision *monitor.Revision, today series.Date) bool {
-	return m.Outcome == store.Ready && revision != nil && revision.Report != nil && revision.Report.Expires() <= today
+	return m.Outcome == store.Ready && isExpired(revision, today)
+}
+
+func isExpired(revision *monitor.Revision, today series.Date) bool {
+	return revision != nil && revision.Report != nil && revision.Report.Expires() <= today
 }
 
 // needsRenewal is hasExpired for the newest revision. The review tells of one that can't be read.

@@ -9,7 +9,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-// replayQueue has one worker, which uses every core. Replays take turns at it.
+// replayQueue has by default one worker, since each uses every core. Replays take turns at it.
 const replayQueue = "replay"
 
 // replayArgs is a job that gives a monitor's replay a turn.
@@ -34,7 +34,7 @@ func lookbackOf(d monitor.Definition) store.Lookback {
 
 // requestReplay has the replay of a monitor, if it has one, take a cause in.
 func (c *Change) requestReplay(ctx context.Context, m *store.Monitor, cause int64) error {
-	if !m.Replays {
+	if !m.Replays || m.Paused {
 		return nil
 	}
 	if err := c.RequestReplay(ctx, m.Key, cause); err != nil {

@@ -181,6 +181,7 @@ func summaryOf(events []store.Event) store.Event {
 	add(store.ThresholdUnknown, "Unwatched thresholds")
 	add(store.MonitorFailed, "Failed monitors")
 	add(store.MonitorWaiting, "Waiting monitors")
+	add(store.MonitorPaused, "Paused monitors")
 	add(store.SourceFailed, "Failed sources")
 	add(store.ThresholdCleared, "Cleared thresholds")
 	add(store.ThresholdKnown, "Thresholds that are watched again")

@@ -181,7 +181,7 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 	if u.monitor == nil {
 		return err
 	}
-	if !u.plan() {
+	if u.monitor.Paused || !u.plan() {
 		if u.host.mode == estimating {
 			u.monitor = nil
 		}

@@ -253,7 +253,7 @@ func (l *loader) readIndicator(ctx context.Context, r store.Reader, m *store.Mon
 	return up, err
 }
 
-// outageAt returns how a monitor was waiting or had failed at a moment, or nil.
+// outageAt returns how a monitor was waiting, paused or had failed at a moment, or nil.
 func outageAt(ctx context.Context, r store.Reader, m *store.Monitor, moment time.Time) (*store.Outage, error) {
 	switch {
 	case moment.Before(r.Now()):

@@ -46,6 +46,6 @@ func (g *gauges) breaches(m *store.Monitor, v engine.Verdict, n news) {
 		g.count(breachCount, float64(past.Count), m.ID, t.Name)
 		g.add(lastBreach, last, m.ID, t.Name)
 		// A breach that is yet to be reviewed must not be kept quiet.
-		g.add(historical, flag(t.State == engine.Breached && isReviewed && !told.Thresholds[t.Name].Breached), m.ID, t.Name)
+		g.add(historical, flag(t.Level != nil && t.Breached && isReviewed && !told.Thresholds[t.Name].Breached), m.ID, t.Name)
 	}
 }

@@ -25,7 +25,7 @@ var (
 	indicator   = describe("indicator", "Value of an indicator in the monitor's newest row.", "monitor", "indicator")
 	level       = describe("threshold", "Level of a threshold.", "monitor", "threshold")
 	breached    = describe("threshold_breached", "1 while a threshold is breached, else 0.", "monitor", "threshold")
-	unknown     = describe("threshold_unknown", "1 while a threshold is neither breached nor clear, else 0.", "monitor", "threshold")
+	unknown     = describe("threshold_unknown", "1 while the state of a threshold is unknown, else 0.", "monitor", "threshold")
 	standing    = describe("monitor_standing", "1 for the standing of the monitor's newest row, 0 for the others.", "monitor", "standing")
 	inputCount  = describe("monitor_inputs", "How many of the monitor's inputs have each standing.", "monitor", "standing")
 	date        = describe("indicator_date_timestamp_seconds", "Date of the monitor's newest row.", "monitor")
@@ -53,11 +53,12 @@ var standings = []monitor.Standing{monitor.Current, monitor.Late, monitor.Stoppe
 type Collector struct {
 	db        *store.DB
 	timelines *timelines
+	selection Selection
 }
 
 // New returns the collector of one server.
-func New(db *store.DB) Collector {
-	return Collector{db: db, timelines: &timelines{byKey: map[int32]editionTimeline{}}}
+func New(db *store.DB, selection Selection) Collector {
+	return Collector{db: db, selection: selection, timelines: &timelines{byKey: map[int32]editionTimeline{}}}
 }
 
 // Describe describes nothing, as the metrics depend on the monitors declared.
@@ -81,7 +82,7 @@ func (c Collector) Collect(out chan<- prometheus.Metric) {
 	var g gauges
 	err := c.db.View(ctx, func(r store.Reader) error {
 		read := seriesStandings{}
-		if err := g.monitors(ctx, r, read); err != nil {
+		if err := g.monitors(ctx, r, read, c.selection); err != nil {
 			return err
 		}
 		if err := g.sources(ctx, r, read, c.timelines); err != nil {
@@ -119,7 +120,7 @@ func (c Collector) Collect(out chan<- prometheus.Metric) {
 	}
 }
 
-func (g *gauges) monitors(ctx context.Context, r store.Reader, read seriesStandings) error {
+func (g *gauges) monitors(ctx context.Context, r store.Reader, read seriesStandings, selection Selection) error {
 	cases, err := engine.Cases(ctx, r)
 	if err != nil {
 		return err
@@ -134,33 +135,36 @@ func (g *gauges) monitors(ctx context.Context, r store.Reader, read seriesStandi
 	}
 	for _, c := range cases {
 		m := c.Monitor
-		for _, s := range []store.Status{store.Waiting, store.Running, store.Ready, store.Failed} {
+		for _, s := range []store.Status{store.Waiting, store.Running, store.Ready, store.Failed, store.Paused} {
 			g.add(status, flag(m.Status() == s), m.ID, string(s))
 		}
 		if c.Revision != nil {
-			g.results(m.ID, c.Revision, numbers[m.Key])
+			g.results(m.ID, c.Revision, numbers[m.Key], selection)
 		}
 		verdict, err := engine.Judge(ctx, r, c)
 		if err != nil {
 			return err
 		}
 		g.verdict(m.ID, verdict)
-		g.overdueInputs(m.ID, verdict)
 		g.breaches(m, verdict, recorded)
-		read.add(verdict)
+		// A paused monitor knows its inputs only as they were, and would call them all late.
+		if !verdict.Paused {
+			g.overdueInputs(m.ID, verdict)
+			read.add(verdict)
+		}
 	}
 	return nil
 }
 
 // results leaves a missing number out, since a NaN would pass every alert rule.
-func (g *gauges) results(id string, r *monitor.Revision, numbers []float64) {
+func (g *gauges) results(id string, r *monitor.Revision, numbers []float64, selection Selection) {
 	g.add(date, float64(r.LastDate.Time().Unix()), id)
 	g.add(periodEnd, float64((r.Calendar().Extent(r.LastDate).Through + 1).Time().Unix()), id, string(r.Frequency))
 	g.add(provisional, flag(r.Provisional(r.LastDate)), id)
 	g.add(publishedAt, float64(r.PublishedAt.UnixMilli())/1000, id)
 	r.DropProjections(monitor.Row{Date: r.LastDate, Numbers: numbers})
 	for i, value := range numbers {
-		if !math.IsNaN(value) {
+		if !math.IsNaN(value) && selection.has(id, r, r.Indicators[i]) {
 			g.add(indicator, value, id, r.Indicators[i])
 		}
 	}

@@ -37,6 +37,8 @@ func subjectOf(e store.Event) string {
 		return "Failed: monitor " + e.Monitor
 	case store.MonitorWaiting:
 		return "Waiting: monitor " + e.Monitor
+	case store.MonitorPaused:
+		return "Paused: monitor " + e.Monitor
 	case store.MonitorRecovered:
 		return "Recovered: monitor " + e.Monitor
 	case store.SourceFailed:
@@ -58,6 +60,7 @@ var openings = map[store.EventType]string{
 	store.ThresholdUnknown: "The threshold can't be watched, so silence does not mean calm.",
 	store.MonitorFailed:    "The monitor's update has failed, so its results do not follow the data.",
 	store.MonitorWaiting:   "The monitor is waiting, so its results do not follow the data.",
+	store.MonitorPaused:    "The monitor is paused, so its thresholds are not watched until it is resumed.",
 	store.MonitorRecovered: "The monitor follows its data again.",
 	store.SourceFailed:     "The source could not be pulled, and will be tried again.",
 	store.SourceRecovered:  "The source has been pulled again.",

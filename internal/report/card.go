@@ -23,8 +23,8 @@ type Card struct {
 	Kind           string       `json:"kind"`
 	KindTitle      string       `json:"kind_title"`
 	Group          string       `json:"group"`
-	Status         store.Status `json:"status" enum:"waiting,running,ready,failed"`
-	Reason         string       `json:"reason" doc:"What it waits for, is doing, or failed on."`
+	Status         store.Status `json:"status" enum:"waiting,running,ready,failed,paused"`
+	Reason         string       `json:"reason" doc:"What it waits for, is doing or failed on, or who paused it."`
 	Progress       *float64     `json:"progress"`
 	Standing       string       `json:"standing" enum:"current,late,stopped"`
 	StandingReason string       `json:"standing_reason"`
@@ -49,14 +49,28 @@ type Trend struct {
 	Levels figure.Values `json:"levels" doc:"Of the thresholds on it."`
 }
 
-// Cards returns that of every monitor that had been declared, by id.
-func (r *Reporter) Cards(ctx context.Context) ([]Card, error) {
+// Cards returns that of every monitor that had been declared, by id, from an offset
+// on. A limit of zero is none.
+func (r *Reporter) Cards(ctx context.Context, offset, limit int) ([]Card, error) {
 	monitors, err := r.db.Monitors(ctx)
 	if err != nil {
 		return nil, err
 	}
 	cards := []Card{}
 	for i := range monitors {
+		if limit > 0 && len(cards) == limit {
+			break
+		}
+		if offset > 0 {
+			declared, err := r.db.DefinitionAt(ctx, monitors[i].Key, r.cutoff.Moment())
+			if err != nil {
+				return nil, err
+			}
+			if declared != nil {
+				offset--
+			}
+			continue
+		}
 		card, err := r.cardOf(ctx, &monitors[i])
 		// It was declared later, or has been deleted meanwhile.
 		if fault.Is(err, fault.NotFound) {

@@ -22,6 +22,8 @@ type Threshold struct {
 	Doubt     string       `json:"doubt" doc:"Why the state is unknown, or why a breach may be out of date."`
 	Rarity    string       `json:"rarity" doc:"How many past periods were beyond the level."`
 	Meaning   string       `json:"meaning" doc:"What a bootstrap or percentile level is."`
+	// BreachedAtPause keeps a pause from hiding a breach.
+	BreachedAtPause bool `json:"breached_at_pause,omitempty" doc:"Its monitor is paused, and it was breached when that began."`
 }
 
 // thresholdOf takes a nil subject for a monitor that has published nothing.
@@ -30,6 +32,7 @@ func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerd
 	if s == nil || t.Level == nil {
 		return words, nil
 	}
+	words.BreachedAtPause = t.Breached && t.State == engine.Unknown
 	label, factor := s.Shown(t.Indicator)
 	side := "above"
 	if t.Below == (factor > 0) {

@@ -61,6 +61,9 @@ type Config struct {
 	Clock *clock.Clock
 	// Patience is the engine's.
 	Patience time.Duration
+	// Workers and Indicators have defaults for their zero values.
+	Workers    engine.Workers
+	Indicators metrics.Selection
 	// Ready is called once requests are being served.
 	Ready func()
 }
@@ -82,7 +85,7 @@ const stopLimit = 10 * time.Second
 
 // Run serves until ctx ends, and then stops in good order.
 func Run(ctx context.Context, config Config) (err error) {
-	db, err := store.OpenWith(ctx, config.DatabaseURL, cmp.Or(config.Clock, &clock.Clock{}))
+	db, err := store.OpenFor(ctx, config.DatabaseURL, cmp.Or(config.Clock, &clock.Clock{}), int32(config.Workers.Total()))
 	if err != nil {
 		return err
 	}
@@ -93,12 +96,12 @@ func Run(ctx context.Context, config Config) (err error) {
 		}
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(metrics.New(db), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(metrics.New(db, config.Indicators), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	if err := describeDatabase(ctx, db, config.Logger, registry); err != nil {
 		return err
 	}
 
-	queue, err := jobs.New(db.Pool, config.Logger, engine.Queues)
+	queue, err := jobs.New(db.Pool, config.Logger, config.Workers.Queues())
 	if err != nil {
 		return err
 	}

@@ -20,6 +20,7 @@ const (
 	ThresholdKnown    EventType = "threshold.known"
 	MonitorFailed     EventType = "monitor.failed"
 	MonitorWaiting    EventType = "monitor.waiting"
+	MonitorPaused     EventType = "monitor.paused"
 	MonitorRecovered  EventType = "monitor.recovered"
 	SourceFailed      EventType = "source.failed"
 	SourceRecovered   EventType = "source.recovered"

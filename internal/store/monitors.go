@@ -21,6 +21,7 @@ const (
 	Running Status = "running"
 	Ready   Status = "ready"
 	Failed  Status = "failed"
+	Paused  Status = "paused"
 )
 
 // Node is what it takes to queue a monitor's update.
@@ -51,7 +52,10 @@ type Monitor struct {
 	// Outcome and Reason say how the last update ended.
 	Outcome Status
 	Reason  string
-	// Owed is the work of updates that did not succeed.
+	// Paused says that it does no work. Its Outcome is then Paused too, and stays so
+	// until it has been resumed and has caught up.
+	Paused bool
+	// Owed is the work of updates that did not succeed, or were not made during a pause.
 	Owed Work
 	// Pending says that changes await an update.
 	Pending bool
@@ -65,9 +69,11 @@ type Monitor struct {
 	ReplayFailure      string
 }
 
-// Status is Running while changes or a replay are pending, and otherwise their outcome.
+// Status is, unless it is paused, Running while changes or a replay are pending, and otherwise their outcome.
 func (m *Monitor) Status() Status {
 	switch {
+	case m.Paused:
+		return Paused
 	case m.Pending || m.Replaying:
 		return Running
 	case m.Outcome == Ready && m.ReplayFailure != "":
@@ -78,14 +84,14 @@ func (m *Monitor) Status() Status {
 
 const selectMonitor = `
 	SELECT key, id, queue, version, revision, epoch, status, reason, owed_from, owed_refit,
-	       EXISTS (SELECT FROM monitor_changes WHERE monitor = key), progress, progress_note, updates,
+	       EXISTS (SELECT FROM monitor_changes WHERE monitor = key), progress, progress_note, updates, paused,
 	       replays, EXISTS (SELECT FROM replay_requests WHERE monitor = key), replay_failure,
 	       (SELECT coalesce(clock_timestamp() - min(created_at), '0') FROM monitor_changes WHERE monitor = key AND stage <> 'shown')
 	FROM monitors `
 
 func scanMonitor(row pgx.Row, m *Monitor) error {
 	return row.Scan(&m.Key, &m.ID, &m.Queue, &m.Version, &m.Revision, &m.Epoch, &m.Outcome, &m.Reason,
-		(*day)(&m.Owed.From), &m.Owed.Refit, &m.Pending, &m.Progress, &m.ProgressNote, &m.Updates,
+		(*day)(&m.Owed.From), &m.Owed.Refit, &m.Pending, &m.Progress, &m.ProgressNote, &m.Updates, &m.Paused,
 		&m.Replays, &m.Replaying, &m.ReplayFailure, &m.Behind)
 }
 
@@ -198,6 +204,15 @@ func (tx *Tx) Settle(ctx context.Context, m *Monitor, changes []int64) error {
 		UPDATE monitors SET revision = $2, epoch = $3, status = $4, reason = $5, owed_from = $6, owed_refit = $7,
 			updates = $9, progress = NULL, progress_note = ''
 		WHERE key = $1`, m.Key, m.Revision, m.Epoch, m.Outcome, m.Reason, day(m.Owed.From), m.Owed.Refit, changes, m.Updates)
+	return err
+}
+
+// SetPaused pauses or resumes a locked monitor. It drops the requests of its replay,
+// which the next update makes again.
+func (tx *Tx) SetPaused(ctx context.Context, key int32, paused bool) error {
+	_, err := tx.q.Exec(ctx, `
+		WITH dropped AS (DELETE FROM replay_requests WHERE monitor = $1)
+		UPDATE monitors SET paused = $2, replay_due = NULL WHERE key = $1`, key, paused)
 	return err
 }
 

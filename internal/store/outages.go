@@ -7,7 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// Outage is a time during which a monitor was waiting or had failed.
+// Outage is a time during which a monitor was waiting, paused or had failed.
 type Outage struct {
 	Status Status
 	Reason string

@@ -18,7 +18,7 @@ type Review struct {
 
 // Told is what the events of a monitor have said so far. It is stored as JSON.
 type Told struct {
-	// Outage is Failed or Waiting until the recovery has been told.
+	// Outage is Failed, Waiting or Paused until the recovery has been told.
 	Outage       Status                   `json:"outage,omitempty"`
 	WaitingSince time.Time                `json:"waiting_since,omitzero"`
 	Thresholds   map[string]ToldThreshold `json:"thresholds,omitempty"`

@@ -123,6 +123,11 @@ func (r Reader) MatchSeries(ctx context.Context, pattern string) ([]SeriesInfo, 
 	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded`, likeOf(pattern))
 }
 
+// PageOfSeries is MatchSeries from an offset on. A limit of zero is none.
+func (r Reader) PageOfSeries(ctx context.Context, pattern string, offset, limit int) ([]SeriesInfo, error) {
+	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded OFFSET $2 LIMIT nullif($3::bigint, 0)`, likeOf(pattern), offset, limit)
+}
+
 // LockMatching is MatchSeries, and holds off other writers until the transaction ends.
 func (tx *Tx) LockMatching(ctx context.Context, pattern string) ([]SeriesInfo, error) {
 	return collect(ctx, tx.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded FOR UPDATE`, likeOf(pattern))

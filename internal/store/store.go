@@ -72,9 +72,22 @@ func Open(ctx context.Context, url string) (*DB, error) { return OpenWith(ctx, u
 
 // OpenWith is Open with a clock that the caller can set.
 func OpenWith(ctx context.Context, url string, now *clock.Clock) (*DB, error) {
+	return OpenFor(ctx, url, now, leastPoolSize-1)
+}
+
+// OpenFor is OpenWith for so many workers, each of which holds a connection. Unless the
+// URL sets its size, the pool has as many to spare whatever their number.
+func OpenFor(ctx context.Context, url string, now *clock.Clock, workers int32) (*DB, error) {
 	config, err := parseURL(url)
 	if err != nil {
 		return nil, err
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = workers + 1 + defaultPoolSize - leastPoolSize
+	}
+	if config.MaxConns <= workers {
+		return nil, fmt.Errorf("pool_max_conns is %d, and the %d workers could take all of those: leave it out, give at least %d, or use fewer workers",
+			config.MaxConns, workers, workers+1)
 	}
 	if err := requireSessions(ctx, config.ConnConfig); err != nil {
 		return nil, err

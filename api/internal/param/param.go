@@ -54,11 +54,7 @@ func Page[T any](p *History, items []T) []T {
 	if p.Order == "desc" {
 		slices.Reverse(items)
 	}
-	items = items[min(p.Offset, len(items)):]
-	if p.Limit > 0 {
-		items = items[:min(p.Limit, len(items))]
-	}
-	return items
+	return Cut(Paging{Offset: p.Offset, Limit: p.Limit}, items)
 }
 
 // Aggregation asks for a lower frequency.

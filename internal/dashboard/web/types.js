@@ -8,7 +8,7 @@
  * @property {string} id
  * @property {string} kind
  * @property {string} title
- * @property {"waiting" | "running" | "ready" | "failed"} status
+ * @property {"waiting" | "running" | "ready" | "failed" | "paused"} status
  * @property {string} reason
  * @property {number | null} progress
  * @property {string[]} warnings

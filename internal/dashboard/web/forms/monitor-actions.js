@@ -1,4 +1,4 @@
-// Retitles and deletes a monitor.
+// Retitles, pauses, resumes and deletes a monitor.
 import { addressOf, refresh } from "../address.js";
 import { Problem, request, rows, v1 } from "../api.js";
 import { el } from "../ui/dom.js";
@@ -33,6 +33,19 @@ export async function retitleMonitor(id) {
     refresh();
   });
 }
+
+/** @param {string} id */
+export function pauseMonitor(id) {
+  const note = textEntry("pause-note", "Why (optional)", "");
+  const effect =
+    "Until it is resumed, its thresholds are not watched, nor are those of the monitors that read it. It will then take in all that has changed.";
+  ask(`Pause the monitor ${id}?`, [el("p", {}, effect), note.element], "Pause monitor", () =>
+    request(v1("monitors", id, "pause"), { note: note.input.value.trim() }, { method: "POST" }).then(refresh),
+  );
+}
+
+/** @param {string} id */
+export const resumeMonitor = (id) => request(v1("monitors", id, "resume"), {}, { method: "POST" }).then(refresh);
 
 /** @param {string} id */
 export async function deleteMonitor(id) {

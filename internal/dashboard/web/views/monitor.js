@@ -51,6 +51,7 @@ export async function monitorView(id) {
 function heading(monitor, now) {
   const { id, title, kind_title, published_at } = monitor;
   const facts = [id, kind_title, published_at && `published ${moment(published_at)}`].filter(Boolean).join(" · ");
+  const paused = monitor.status === "paused";
   const recompute = action("Recompute", () => send("POST", v1("monitors", id, "recompute")).then(refresh));
   return box(
     "heading",
@@ -64,7 +65,7 @@ function heading(monitor, now) {
         monitor.simulated && simulatedBadge(),
       ),
     ),
-    now && box("controls", monitorActions(id), recompute),
+    now && box("controls", monitorActions(id, paused), !paused && recompute),
   );
 }
 

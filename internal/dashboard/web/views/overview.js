@@ -19,6 +19,7 @@ const has = (card, state) => card.thresholds.some((threshold) => threshold.state
 const troubles = [
   { heading: "Breached", counted: "with a threshold breached", tone: "bad", holds: (card) => has(card, "breached") },
   { heading: "Failed", counted: "failed", tone: "bad", holds: ({ status }) => status === "failed" },
+  { heading: "Paused", counted: "paused", tone: "warn", holds: ({ status }) => status === "paused" },
   { heading: "Unknown", counted: "with a threshold unknown", tone: "warn", holds: (card) => has(card, "unknown") },
   {
     heading: "Stale",

@@ -7,7 +7,7 @@ import { box, el, fill, poll } from "../ui/dom.js";
 import { failure, notice } from "../ui/notices.js";
 /** @import { Monitor } from "../types.js" */
 
-/** @typedef {Pick<Monitor, "id" | "status" | "reason" | "progress" | "published_at">} Status */
+/** @typedef {Pick<Monitor, "id" | "status" | "reason" | "progress" | "published_at"> & {standing_reason?: string}} Status */
 
 /** What a running monitor is doing. @param {Status} monitor */
 const doing = ({ reason, progress }) =>
@@ -19,6 +19,7 @@ export function statusNotice(monitor) {
   const kept = published_at && box("note", "The results shown are the last that it published.");
   if (status === "running") return notice("plain", doing(monitor));
   if (status === "waiting") return notice("warn", el("span", {}, el("b", {}, "Waiting for data: "), reason, kept));
+  if (status === "paused") return notice("warn", el("span", {}, el("b", {}, capital(reason)), kept));
   return status === "failed" && notice("bad", el("span", {}, el("b", {}, "Failed: "), reason, kept));
 }
 
@@ -33,11 +34,14 @@ export function liveStatus(monitor, onPublished = refresh) {
   const cancel = action("Cancel", async () => show(await send("POST", v1("monitors", monitor.id, "cancel"))));
   const running = notice("plain", text, bar, cancel);
   let shown = "";
+  const wasPaused = monitor.status === "paused" || Boolean(monitor.standing_reason?.includes("the status paused"));
 
   /** @param {Status} now */
   function show(now) {
     const { status, reason, progress } = now;
-    if (now.published_at !== monitor.published_at) onPublished();
+    // The end of a pause changes the thresholds' states, even if it brings no new results.
+    const changed = status !== monitor.status && (status === "paused" || (wasPaused && status !== "running"));
+    if (now.published_at !== monitor.published_at || changed) onPublished();
     monitor = now;
     text.textContent = doing(now);
     if (progress === null) bar.removeAttribute("value");

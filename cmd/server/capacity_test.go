@@ -1,0 +1,19 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestCapacityFlagsAreChecked(t *testing.T) {
+	for args, mention := range map[string]string{
+		"--step-workers 8 --metrics-indicators watched": "",
+		"--estimate-workers 0":                          "--estimate-workers is 0",
+		"--metrics-indicators ciss":                     "MONITOR/INDICATOR",
+	} {
+		_, err := newParser(t.Context()).Parse(strings.Fields("serve " + args))
+		if (err == nil) != (mention == "") || (err != nil && !strings.Contains(err.Error(), mention)) {
+			t.Errorf("%s: %v", args, err)
+		}
+	}
+}
