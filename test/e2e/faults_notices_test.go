@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
@@ -53,7 +54,7 @@ func TestACommandSendsATestMessage(t *testing.T) {
 	run(false, "--public-url", "desk", "--channels", file, "--public-url", "risk.example.org")
 }
 
-var reading = regexp.MustCompile(`was \d on (\S+), which`)
+var reading = regexp.MustCompile(`was \d on ([^,]+), which`)
 
 // Each upload adds two days to one of many series, so that all dates are recent
 // enough to be news. An upload that got no reply is sent again, as a user would.
@@ -85,7 +86,7 @@ func TestFaultEveryCrossingIsDelivered(t *testing.T) {
 				upload += fmt.Sprintf("%s,%d\n", day, value)
 				if value != last[m] {
 					id := fmt.Sprint("m", m)
-					want[id] = append(want[id], fmt.Sprint(value > 5, " ", day))
+					want[id] = append(want[id], fmt.Sprint(value > 5, " ", figure.Day(day)))
 				}
 				last[m] = value
 			}
