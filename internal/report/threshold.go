@@ -54,7 +54,9 @@ func thresholdOf(ctx context.Context, s *monitor.Subject, t engine.ThresholdVerd
 	}
 	words.Rule = fmt.Sprintf("%s: alerts %s %s.", opening(label.Text), side, figure.WithUnits(level, label.Units))
 	declared := declaredThreshold(s.Published, t.Name)
-	words.Rule += clearing(declared, t.ThresholdRecord, factor)
+	if t.Breached {
+		words.Rule += clearing(declared, t.ThresholdRecord, factor)
+	}
 	var origin string
 	if label.Ahead > 0 {
 		origin = "the forecast from "

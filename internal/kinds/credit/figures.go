@@ -27,7 +27,7 @@ func figures() (list []monitor.Figure) {
 	// The gauges' names and titles depend on no field.
 	for _, m := range new(Definition).gauges() {
 		list = append(list, monitor.Figure{
-			Name: strings.ReplaceAll(m.Name, "_", "-"), Title: m.Text, Dated: true, Half: true, Briefed: m.Name == bubble || m.Name == failureRate,
+			Name: strings.ReplaceAll(m.Name, "_", "-"), Title: m.Text, Dated: true, Half: true, Briefed: m.Name == bubble || m.Name == failureRate || m.Name == "systemic_risk",
 			Controls: []monitor.Control{regionControl, estimateControl},
 			Draw: func(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
 				return drawGauge(ctx, s, q, definitionOf(s).gauge(m.Name))

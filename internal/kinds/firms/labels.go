@@ -17,6 +17,9 @@ func (d *Definition) Labels(input monitor.InputLabels) []monitor.Label {
 		money = input(d.size(first)).Units
 	}
 	system := d.systemLabels(money)
+	if money == "" {
+		system[totalSRISK].Reading += " It is in the units of the market values, which have not been named."
+	}
 	var labels []monitor.Label
 	for position, label := range system {
 		label.Name = systemIndicators[position]
