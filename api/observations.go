@@ -40,20 +40,8 @@ func (s *server) seriesAt(ctx context.Context, id string, known param.Known) (*s
 	if err != nil {
 		return nil, cutoff, err
 	}
-	info, err := seriesReceivedBy(ctx, s.db.Reader, id, cutoff)
+	info, err := s.db.SeriesReceivedBy(ctx, id, cutoff.ReceivedBy)
 	return info, cutoff, err
-}
-
-func seriesReceivedBy(ctx context.Context, r store.Reader, id string, cutoff series.Cutoff) (*store.SeriesInfo, error) {
-	info, err := r.Series(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	info, err = r.AsReceivedBy(ctx, info, cutoff.ReceivedBy)
-	if info == nil && err == nil {
-		err = store.NoSeries(id)
-	}
-	return info, err
 }
 
 // readSeries streams a table of a series that changes only with the series.

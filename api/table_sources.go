@@ -84,7 +84,7 @@ func (f *sourceFinder) keep(field string, source tableSource) error {
 }
 
 func (f *sourceFinder) series(ctx context.Context, id string) (tableSource, error) {
-	info, err := seriesReceivedBy(ctx, f.Reader, id, f.cutoff)
+	info, err := f.SeriesReceivedBy(ctx, id, f.cutoff.ReceivedBy)
 	if err != nil {
 		return tableSource{}, err
 	}

@@ -125,7 +125,7 @@ func (w *writer) findShift(ctx context.Context, then *report.Card) error {
 
 // difference is zero for values that differ only by rounding.
 func difference(a, b float64) float64 {
-	if math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b)) {
+	if report.EqualButForRounding(a, b) {
 		return 0
 	}
 	return a - b

@@ -222,13 +222,9 @@ func (r *Reporter) shading(ctx context.Context, id string) (*figure.Shading, err
 
 // series returns one as it was known at the cutoff.
 func (r *Reporter) series(ctx context.Context, id string) (*store.SeriesInfo, *series.Record, error) {
-	info, err := r.db.Series(ctx, id)
+	info, err := r.db.SeriesReceivedBy(ctx, id, r.cutoff.ReceivedBy)
 	if err != nil {
 		return nil, nil, err
-	}
-	info, err = r.db.AsReceivedBy(ctx, info, r.cutoff.ReceivedBy)
-	if info == nil {
-		return nil, nil, cmp.Or(err, store.NoSeries(id))
 	}
 	history, err := r.db.History(ctx, info, series.AllDates)
 	if err != nil {

@@ -134,14 +134,15 @@ func lastOther(ctx context.Context, s *monitor.Subject, indicator string, newest
 		if then == nil {
 			return nil, nil, err
 		}
-		if then.period != newest.period || !equalButForRounding(then.number, newest.number) {
+		if then.period != newest.period || !EqualButForRounding(then.number, newest.number) {
 			return then, new(revision.PublishedAt.UTC()), nil
 		}
 	}
 	return nil, nil, nil
 }
 
-func equalButForRounding(a, b float64) bool {
+// EqualButForRounding reports whether two values differ by too little to call a change.
+func EqualButForRounding(a, b float64) bool {
 	return math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b))
 }
 
@@ -149,7 +150,7 @@ func changeOf(h *Headline, before value, publishedAt *time.Time) *Change {
 	c := &Change{Before: before.number, Period: before.period, PublishedAt: publishedAt, Direction: "none"}
 	was, _ := figure.Apart(before.number, h.Value)
 	c.Text = "unchanged from " + before.period
-	if !equalButForRounding(before.number, h.Value) {
+	if !EqualButForRounding(before.number, h.Value) {
 		rose := h.Value > before.number
 		c.Direction = "down"
 		if rose {

@@ -106,3 +106,16 @@ func (s *SeriesInfo) observationsKey() int32 {
 	}
 	return s.Key
 }
+
+// SeriesReceivedBy is Series as it stood at a moment, and gives a fault if it had not been received.
+func (r Reader) SeriesReceivedBy(ctx context.Context, id string, moment time.Time) (*SeriesInfo, error) {
+	info, err := r.Series(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	info, err = r.AsReceivedBy(ctx, info, moment)
+	if info == nil && err == nil {
+		err = NoSeries(id)
+	}
+	return info, err
+}
