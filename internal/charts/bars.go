@@ -31,15 +31,14 @@ func layerKeys(b *figure.Bars) (keys []key) {
 	return keys
 }
 
-func totalOf(b *figure.Bars, i int) (total float64, text string) { return b.Total(i), b.Totals()[i] }
-
 func drawBars(b *figure.Bars, width float64) *canvas.Drawing {
 	const gap, mostLines = 6, 3
 	names := b.Names[:min(len(b.Names), mostBars)]
 	namesWidth := min(labelStyle.Widest(names...), 0.42*width)
 	var before, after float64
-	for i := range names {
-		if total, text := totalOf(b, i); total < 0 {
+	totals := b.Totals()
+	for i, text := range totals[:len(names)] {
+		if b.Total(i) < 0 {
 			before = max(before, labelStyle.Width(text)+3)
 		} else {
 			after = max(after, labelStyle.Width(text)+3)
@@ -56,7 +55,7 @@ func drawBars(b *figure.Bars, width float64) *canvas.Drawing {
 		lines := labelStyle.Wrap(name, namesWidth, mostLines)
 		height := float64(max(len(lines), 1))*labelStyle.Leading() + 3
 		d.WriteLines(labelStyle.Aligned(canvas.Right), canvas.Point{X: namesWidth, Y: d.Height + 1.5}, lines)
-		drawBar(d, b, i, x, d.Height+height/2)
+		drawBar(d, b, i, totals[i], x, d.Height+height/2)
 		d.Height += height
 	}
 	d.Line(pen(Muted, 0.5), canvas.Point{X: x.at(0)}, canvas.Point{X: x.at(0), Y: d.Height})
@@ -69,7 +68,7 @@ func drawBars(b *figure.Bars, width float64) *canvas.Drawing {
 	return d
 }
 
-func drawBar(d *canvas.Drawing, b *figure.Bars, i int, x scale, middle float64) {
+func drawBar(d *canvas.Drawing, b *figure.Bars, i int, text string, x scale, middle float64) {
 	const half = 4.5
 	var up, down float64
 	for _, layer := range b.Layers {
@@ -84,7 +83,7 @@ func drawBar(d *canvas.Drawing, b *figure.Bars, i int, x scale, middle float64) 
 		d.Fill(barColour(b, layer, value), canvas.Box{Left: x.at(*end), Top: middle - half, Right: x.at(*end + value), Bottom: middle + half})
 		*end += value
 	}
-	if total, text := totalOf(b, i); total < 0 {
+	if b.Total(i) < 0 {
 		d.Write(labelStyle.Aligned(canvas.Right), canvas.Point{X: x.at(down) - 3, Y: middle}, text)
 	} else {
 		d.Write(labelStyle, canvas.Point{X: x.at(up) + 3, Y: middle}, text)
