@@ -21,12 +21,6 @@ var (
 	copiedFolder = regexp.MustCompile(`^(.*/)?third_party/[^/]+`)
 )
 
-// unusualLicences has, by the start of an import path, a licence in the same
-// module that its name and place do not give away.
-var unusualLicences = map[string]string{
-	"golang.org/x/image/font/gofont/": "font/gofont/ttfs/README",
-}
-
 // credits has, by module, the words that its licence asks for.
 var credits = map[string]string{
 	"github.com/golang/freetype": "This program is based in part on the work of the FreeType Team, under the FreeType License.",
@@ -89,11 +83,6 @@ func (w *work) use(p linkedPackage) error {
 	for _, folder := range folders {
 		for ; folder != "." && !slices.Contains(w.folders, folder); folder = path.Dir(folder) {
 			w.folders = append(w.folders, folder)
-		}
-	}
-	for prefix, file := range unusualLicences {
-		if strings.HasPrefix(p.ImportPath, prefix) {
-			w.files = append(w.files, file)
 		}
 	}
 	return nil

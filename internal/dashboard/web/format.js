@@ -63,18 +63,6 @@ export function period(date, frequency) {
 /** @param {string | null} time In ISO form and UTC. */
 export const moment = (time) => (time ? `${period(time)} ${time.slice(11, 16)} UTC` : "–");
 
-const periodNouns = {
-  daily: "day",
-  weekly: "week",
-  monthly: "month",
-  quarterly: "quarter",
-  semiannual: "half-year",
-  annual: "year",
-};
-
-/** @param {Frequency} frequency */
-export const periodNoun = (frequency) => periodNouns[frequency];
-
 /** @param {number} days */
 export function age(days) {
   if (days === 0) return "Up to date";
