@@ -28,5 +28,9 @@ func (c *Clock) Shift() time.Duration { return time.Duration(c.shift.Load()) }
 // Skew is how far the database's clock is ahead of this machine's.
 func (c *Clock) Skew() time.Duration { return time.Duration(c.skew.Load()) }
 
-// Follow tells the clock what time the database has just given.
-func (c *Clock) Follow(database time.Time) { c.skew.Store(int64(time.Until(database))) }
+// Follow tells the clock what time the database has just given, and when it was asked.
+// The clock moves no more than it must, or each slow answer would set it back.
+func (c *Clock) Follow(database, asked time.Time) {
+	least, most := time.Until(database), database.Sub(asked)
+	c.skew.Store(int64(min(max(c.Skew(), least), most)))
+}

@@ -14,11 +14,12 @@ func (r Reader) ClockSkew() time.Duration { return r.clock.Skew() }
 
 // setClock has the service's clock follow the database's.
 func (db *DB) setClock(ctx context.Context, q querier) error {
+	asked := time.Now()
 	var now time.Time
 	if err := q.QueryRow(ctx, `SELECT clock_timestamp()`).Scan(&now); err != nil {
 		return err
 	}
-	db.clock.Follow(now)
+	db.clock.Follow(now, asked)
 	return nil
 }
 
