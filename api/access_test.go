@@ -164,6 +164,7 @@ func TestStalledBodyIsDroppedButWaitingIsNot(t *testing.T) {
 		reply, _ := s.Try("PUT", "/v1/monitors/m?wait=true", trackX)
 		waited <- reply
 	}()
+	eventually(t, "the monitor was declared", func() bool { return len(s.Rows("/v1/monitors")) == 1 })
 	time.Sleep(2 * stall)
 	equal(t, s.Get("/v1/monitors/m")["status"], "running")
 	worker := s.ReplicaAs(service.Worker)

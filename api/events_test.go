@@ -11,6 +11,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/engine"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // newsroom is a service on Friday 14 June 2024, whose events a test follows.
@@ -44,17 +45,15 @@ func (n *newsroom) june(day int, values ...float64) {
 func (n *newsroom) expect(want ...string) {
 	n.TB.Helper()
 	var got []string
-	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(50 * time.Millisecond) {
+	sharedtest.Await(func() bool {
 		got = nil
 		for _, e := range slices.Backward(n.Rows("/v1/events")) {
 			date, _ := e["date"].(string)
 			got = append(got, strings.TrimSpace(fmt.Sprint(e["type"], " ", e["monitor"], " ", date)))
 		}
 		got = got[n.seen:]
-		if len(got) >= len(want) || time.Now().After(deadline) {
-			break
-		}
-	}
+		return len(got) >= len(want)
+	})
 	if !slices.Equal(got, want) {
 		n.TB.Fatalf("the events are %q, not %q", got, want)
 	}

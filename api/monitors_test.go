@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // scripted is a tracker that first runs a test's hook on its input's values.
@@ -45,14 +46,7 @@ func values(s *apitest.Server, id, query string) string {
 	return pick(s.Rows("/v1/monitors/"+id+"/indicators"+query), "x")
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("it never came about that " + what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 func TestChainDeclaredBeforeItsData(t *testing.T) {
 	t.Parallel()

@@ -144,7 +144,7 @@ type visitor struct {
 
 func newVisitor(t *testing.T, public string) *visitor {
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &visitor{t, public, &http.Client{Jar: st.Must(cookiejar.New(nil)), CheckRedirect: stay}}
+	return &visitor{t, public, &http.Client{Transport: &http.Transport{}, Jar: st.Must(cookiejar.New(nil)), CheckRedirect: stay}}
 }
 
 func (v *visitor) do(method, address string, headers ...string) apitest.Reply {

@@ -189,10 +189,10 @@ func TestAFileOfVintagesWarnsAsItsVintagesWould(t *testing.T) {
 func TestTheNewestVintageMayComeBeforeItsNominalDay(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t)
-	next := series.Monthly.Add(series.DateOf(time.Now().UTC()), 1).Time()
-	reply := s.Upload(fmt.Sprintf("date,a20M1,a%sM%d\n2018,1,2\n", next.Format("06"), next.Month()), "vintages=columns")
+	s.Clock.Set(time.Date(2024, 12, 31, 12, 0, 0, 0, time.UTC))
+	reply := s.Upload("date,a20M1,a25M1\n2018,1,2\n", "vintages=columns")
 	reply.Mentions(t, "warnings", "counts from today")
-	if got := valuesAsOf(s, "a", time.Now().UTC().Format(time.DateOnly)); got != "2018-01-01=2" {
+	if got := valuesAsOf(s, "a", "2024-12-31"); got != "2018-01-01=2" {
 		t.Errorf("a is %s", got)
 	}
 }

@@ -88,14 +88,7 @@ func daemon(t *testing.T, program string, args ...string) (address string) {
 
 var listening = regexp.MustCompile(`msg="Listening on".* address=(127\.0\.0\.1:[1-9]\d*)\s`)
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(200 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("never: %s", what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 // page is what Alertmanager has posted.
 type page struct{ path, status, alert, summary string }

@@ -7,7 +7,10 @@ import (
 	"io"
 	"net/http"
 	"strings"
+	"sync"
 	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // Client calls a server, and fails the test on what it does not expect.
@@ -16,6 +19,16 @@ type Client struct {
 	URL string
 	// Token is sent as a bearer token, if there is one.
 	Token string
+}
+
+// clients has an *http.Client for each server's address.
+var clients sync.Map
+
+// clientOf keeps parallel tests apart. The end of any server closes the idle connections
+// of a transport, and that can cut off a reply without a body as it is handed over.
+func clientOf(address string) *http.Client {
+	client, _ := clients.LoadOrStore(address, &http.Client{Transport: &http.Transport{}})
+	return client.(*http.Client)
 }
 
 // Reply is a whole HTTP reply.
@@ -59,7 +72,7 @@ func (c *Client) Try(method, path, body string, headers ...string) (Reply, error
 		request.Header.Set(headers[i], headers[i+1])
 	}
 	request.Host = request.Header.Get("Host")
-	response, err := http.DefaultClient.Do(request)
+	response, err := clientOf(c.URL).Do(request)
 	if err != nil {
 		return Reply{}, err
 	}
@@ -76,6 +89,20 @@ func (c *Client) Do(method, path, body string, headers ...string) Reply {
 		c.TB.Fatal(err)
 	}
 	return reply
+}
+
+// Insist repeats a request while the server is unavailable, as it is when the database
+// ends a session or a wait. The request must do no harm if it is made twice.
+func (c *Client) Insist(method, path, body string) {
+	c.TB.Helper()
+	var reply Reply
+	sharedtest.Await(func() bool {
+		reply = c.Do(method, path, body)
+		return reply.Status != http.StatusServiceUnavailable
+	})
+	if reply.Status >= http.StatusAccepted {
+		c.TB.Fatalf("%s %s: %d %s", method, path, reply.Status, reply.Body)
+	}
 }
 
 // Text makes a request that must succeed, and returns the body.

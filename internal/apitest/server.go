@@ -5,7 +5,6 @@ import (
 	"context"
 	"log/slog"
 	"net"
-	"net/http"
 	"sync"
 	"testing"
 	"time"
@@ -87,15 +86,16 @@ func start(tb testing.TB, config service.Config) *Server {
 		tb.Fatal(err)
 	case <-ready:
 	}
+	address := "http://" + listener.Addr().String()
 	stop := sync.OnceFunc(func() {
-		http.DefaultClient.CloseIdleConnections() // A connection not yet used would delay the stop.
+		clientOf(address).CloseIdleConnections() // A connection not yet used would delay the stop.
 		cancel()
 		if err := <-ended; err != nil {
 			tb.Error(err)
 		}
 	})
 	tb.Cleanup(stop)
-	return &Server{Client{TB: tb, URL: "http://" + listener.Addr().String()}, config.DatabaseURL, config.Clock, stop, config}
+	return &Server{Client{TB: tb, URL: address}, config.DatabaseURL, config.Clock, stop, config}
 }
 
 // ReplicaAs is Replica with another role.

@@ -23,7 +23,7 @@ import (
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 // patience is only ever used up by a failing test.
-const patience = 60 * time.Second
+const patience = sharedtest.Patience
 
 // tab is a page in headless Chromium. Its test fails on any console error,
 // which includes violations of the policy, and on any request to another host.
@@ -39,7 +39,8 @@ type tab struct {
 func newTab(tb testing.TB, url string, refusals ...int) *tab {
 	tb.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(sharedtest.Program(tb, "chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 1000))
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 1000),
+		chromedp.WSURLReadTimeout(patience))
 	// The sandbox works neither for root nor in CI's container.
 	if os.Geteuid() == 0 || os.Getenv("CI") != "" {
 		options = append(options, chromedp.NoSandbox)
@@ -140,19 +141,24 @@ func (b *tab) shows(selector string, texts ...string) {
 	}
 }
 
+// actOn waits for a script to find an enabled element, and runs a statement on it as found.
+// It does both in one step, since the page may draw the element anew at any other moment.
+func (b *tab) actOn(find, statement string) {
+	b.tb.Helper()
+	b.until(fmt.Sprintf(`((found) => { if (!found || found.disabled) return false; %s; return true })(%s)`, statement, find))
+}
+
 // press clicks the first button or link whose text starts with label.
 func (b *tab) press(label string) {
 	b.tb.Helper()
 	find := fmt.Sprintf(`[...document.querySelectorAll("button, a")].find((e) => e.textContent.startsWith(%s))`, quote(label))
-	b.until("!!" + find)
-	eval[chromedp.Void](b, find+".click()")
+	b.actOn(find, "found.click()")
 }
 
 // set gives an input a value, as finished typing would.
 func (b *tab) set(id, value string) {
 	b.tb.Helper()
-	b.until(fmt.Sprintf(`!!document.getElementById(%s)`, quote(id)))
-	eval[bool](b, fmt.Sprintf(`Object.assign(document.getElementById(%s), {value: %s}).dispatchEvent(new Event("change", {bubbles: true}))`, quote(id), quote(value)))
+	b.actOn("document.getElementById("+quote(id)+")", "found.value = "+quote(value)+`; found.dispatchEvent(new Event("change", {bubbles: true}))`)
 }
 
 // downloaded waits for a file that the page saves.

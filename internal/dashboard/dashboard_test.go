@@ -46,12 +46,10 @@ func economy(frequency series.Frequency, periods int) string {
 
 func (b *tab) drop(name, content string) {
 	b.tb.Helper()
-	b.until(`!!document.querySelector(".drop")`)
-	eval[chromedp.Void](b, fmt.Sprintf(`{
+	b.actOn(`document.querySelector(".drop")`, fmt.Sprintf(`
 		const dataTransfer = new DataTransfer();
 		dataTransfer.items.add(new File([%s], %s));
-		document.querySelector(".drop").dispatchEvent(new DragEvent("drop", {dataTransfer}));
-	}`, quote(content), quote(name)))
+		found.dispatchEvent(new DragEvent("drop", {dataTransfer}))`, quote(content), quote(name)))
 }
 
 func TestFromUploadToChart(t *testing.T) {
@@ -134,6 +132,7 @@ func explore(t *testing.T, s *apitest.Server, b *tab) {
 
 	b.do(chromedp.KeyEvent("0"))
 	b.shows(".subtitle", "Monthly averages")
+	b.loaded()
 	y := eval[float64](b, `document.querySelector(".u-over").getBoundingClientRect().top + 50`)
 	b.do(chromedp.DragAndDropXY(400, y, 600, y))
 	b.until(`/from=2011.*to=201/.test(location.hash) && location.hash.includes("date=2013-03-05")`)

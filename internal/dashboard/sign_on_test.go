@@ -43,6 +43,8 @@ func TestSingleSignOn(t *testing.T) {
 	} {
 		t.Log(cause)
 		b.set("token", token)
+		// The last token's refusal must not pass for this one's.
+		eval[chromedp.Void](b, `document.querySelector("[role=alert]")?.replaceChildren()`)
 		b.press("Sign in")
 		b.shows("[role=alert]", "refused that token")
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // user works the page by mouse and keyboard alone, and counts the clicks. One browser
@@ -61,21 +62,42 @@ func (u *user) tally() int {
 	return clicks
 }
 
-// clickOn waits for the page to rest, and for nothing to cover the element that a script finds.
+// clickOn clicks the element that a script finds. If the page moves or replaces it between
+// the aim and the click, the click goes to nothing, and is made again.
 func (u *user) clickOn(find string) {
+	u.tb.Helper()
+	sharedtest.Eventually(u.tb, "a click hit "+find, func() bool {
+		point := u.aimAt(find)
+		u.do(chromedp.MouseClickXY(point[0], point[1]))
+		return eval[bool](u.tab, "!window.aim")
+	})
+	u.clicks++
+}
+
+// aimAt waits for the page to rest, and for nothing to cover the element. That stays the
+// aim until a click hits it, and meanwhile the mouse reaches nothing else.
+func (u *user) aimAt(find string) (point [2]float64) {
 	u.tb.Helper()
 	u.until(fmt.Sprintf(`(() => {
 		const target = %s;
-		if (!target || document.querySelector("main[aria-busy=true], .workbench [aria-busy=true]")) return false;
+		if (!target || target.disabled || document.querySelector("main[aria-busy=true], .workbench [aria-busy=true]")) return false;
 		target.scrollIntoView({block: "center"});
 		const {x, y, width, height} = target.getBoundingClientRect();
 		const before = String(window.point);
 		window.point = [x + width / 2, y + height / 2];
+		window.aim = target;
 		return before === String(point) && target.contains(document.elementFromPoint(...point));
 	})()`, find))
-	point := eval[[2]float64](u.tab, "point")
-	u.do(chromedp.MouseClickXY(point[0], point[1]))
-	u.clicks++
+	return eval[[2]float64](u.tab, `
+		window.guard ??= (event) => {
+			if (!window.aim || !event.isTrusted) return;
+			if (!aim.contains(event.target)) {
+				event.preventDefault();
+				event.stopImmediatePropagation();
+			} else if (event.type === "click") window.aim = null;
+		};
+		for (const type of ["mousedown", "click"]) addEventListener(type, guard, true);
+		point`)
 }
 
 // click takes the first control whose words start with a text.
@@ -106,8 +128,7 @@ func (u *user) write(label, text string) {
 func (u *user) choose(label, option string) {
 	u.tb.Helper()
 	find := fmt.Sprintf(`[...%s?.options ?? []].find((e) => e.text.startsWith(%s))`, control(label), quote(option))
-	u.until("!!" + find)
-	eval[bool](u.tab, fmt.Sprintf(`{ const option = %s; option.selected = true; option.parentElement.dispatchEvent(new Event("change", {bubbles: true})) }`, find))
+	u.actOn(find, `found.selected = true; found.parentElement.dispatchEvent(new Event("change", {bubbles: true}))`)
 	u.clicks += 2
 }
 

@@ -43,13 +43,16 @@ func loadPast(t *testing.T, url string, updates int32) (stopped bool) {
 	left := &atomic.Int32{}
 	left.Store(updates)
 	past := demo.Past{DatabaseURL: url, Kinds: kinds.All(), Logger: slog.New(stopper{slog.DiscardHandler, left, stop})}
-	if err := past.Load(ctx, time.Now()); err != nil && ctx.Err() == nil {
+	if err := past.Load(ctx, today); err != nil && ctx.Err() == nil {
 		t.Fatal(err)
 	}
 	return ctx.Err() != nil
 }
 
-func daysAgo(days int) string { return time.Now().UTC().AddDate(0, 0, -days).Format(time.DateOnly) }
+// today stays the same while the tests run through midnight.
+var today = time.Now().UTC()
+
+func daysAgo(days int) string { return today.AddDate(0, 0, -days).Format(time.DateOnly) }
 
 func TestThePastGoesOnFromWhereItStopped(t *testing.T) {
 	t.Parallel()

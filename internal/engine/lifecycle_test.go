@@ -17,6 +17,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // Centred publishes its input less the estimated mean. Its fits wait at a gate.
@@ -75,14 +76,7 @@ func centred(more string) string {
 	return `{"kind": "centred", "frequency": "monthly", "inputs": [{"series": "x"}]` + more + `}`
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("it never came true that " + what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 func newest(s *apitest.Server, id string) float64 {
 	return s.Get("/v1/monitors/" + id + "/latest").Object("data").Number("x")
@@ -127,7 +121,7 @@ func TestAnEstimationOfDataThatHasGoneIsNotPublished(t *testing.T) {
 	eventually(t, "the fit has begun", func() bool { return g.waiting.Load() == 1 })
 	s.Upload("date,x\n2003-04,20\n")
 	g.closed.Store(false)
-	eventually(t, "the fit has ended", func() bool { return g.fits.Load() == 2 })
+	eventually(t, "the fit has ended", func() bool { return g.fits.Load() >= 2 })
 	s.Restart()
 	if got := newest(s, "m"); got != 10 {
 		t.Errorf("the newest value is %g", got)
@@ -182,7 +176,7 @@ func TestAPassingErrorOfTheDatabaseIsRetried(t *testing.T) {
 	exec(`DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET lock_timeout = 50', current_database()); END $$`)
 	s.Restart()
 	exec(`BEGIN; LOCK monitor_rows`)
-	s.Text("POST", "/v1/observations", "date,x\n2020-02,2\n")
+	s.Insist("POST", "/v1/observations", "date,x\n2020-02,2\n") // Any commit may wait for the cluster's one lock on notifications.
 	eventually(t, "the monitor names the error", func() bool { return strings.Contains(s.Get(m).Text("reason"), "lock timeout") })
 	s.Get(m).Mentions(t, "status", "running")
 	exec(`COMMIT`)

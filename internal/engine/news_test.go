@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
@@ -28,7 +27,7 @@ func watchX(t *testing.T, ids ...string) *rig {
 }
 
 func (r *rig) uploadToday(value float64) {
-	today := series.DateOf(time.Now().UTC())
+	today := series.DateOf(r.db.Now())
 	r.upload(fmt.Sprintf("date,x\n%s,1\n%s,1\n%s,1\n%s,%v\n", today-3, today-2, today-1, today, value))
 }
 

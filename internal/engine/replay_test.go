@@ -13,6 +13,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // stage is a server with the kind "counted": a tracker that notes each origin
@@ -93,10 +94,8 @@ func (s *stage) shows(query, column, want string) {
 
 func (s *stage) eventually(what string, holds func() bool) {
 	s.TB.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			s.TB.Fatalf("%s has not happened: %v", what, s.Get("/v1/monitors/m"))
-		}
+	if !sharedtest.Await(holds) {
+		s.TB.Fatalf("%s has not happened: %v", what, s.Get("/v1/monitors/m"))
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -121,7 +122,7 @@ func (r *rig) mustStopAfter(id string, disturb func()) {
 	select {
 	case err := <-ended:
 		r.must(err)
-	case <-time.After(30 * time.Second):
+	case <-time.After(sharedtest.Patience):
 		r.t.Fatal("the update ran on")
 	}
 	r.hook = nil

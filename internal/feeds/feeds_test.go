@@ -16,6 +16,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -91,9 +92,7 @@ func (r rig) sql(statement string) (result string) {
 // schedule brings the only source's next pull forward, and waits for its end.
 func (r rig) schedule() {
 	r.sql(`UPDATE sources SET due_at = now() RETURNING id`)
-	for r.sql(`SELECT (due_at > now())::text FROM sources`) != "true" {
-		time.Sleep(50 * time.Millisecond)
-	}
+	sharedtest.Eventually(r.TB, "the pull ended", func() bool { return r.sql(`SELECT (due_at > now())::text FROM sources`) == "true" })
 }
 
 const countRows = `SELECT ((SELECT count(*) FROM observations) + (SELECT count(*) FROM uploads) +

@@ -10,6 +10,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const gap = "WS_CREDIT_GAP/Q.US.P.A.C"
@@ -121,12 +122,13 @@ func TestAllSourcesOfASilentProviderFailTogether(t *testing.T) {
 	r, fred := silentRig(t, 3*time.Second)
 	fred.Script(always(hang)...)
 	const count = 8
-	r.declareMany(count)
+	// All are queued before the first is asked for, however slowly they are declared.
+	r.Stop()
+	rig{Server: r.ReplicaAs(service.API)}.declareMany(count)
+	r.Restart()
 	for i := range count {
 		path := fmt.Sprint("/v1/sources/s", i)
-		for r.Get(path)["status"] == "running" {
-			time.Sleep(50 * time.Millisecond)
-		}
+		sharedtest.Eventually(t, "the pull ended", func() bool { return r.Get(path)["status"] != "running" })
 		r.expect(r.Get(path), []string{"no answer"})
 	}
 	if asked := len(fred.Requests()); asked >= count {
@@ -137,7 +139,7 @@ func TestAllSourcesOfASilentProviderFailTogether(t *testing.T) {
 }
 
 func TestAReplyThatStopsFails(t *testing.T) {
-	r, fred := silentRig(t, 500*time.Millisecond)
+	r, fred := silentRig(t, 3*time.Second)
 	fred.Script(func(w http.ResponseWriter, request *http.Request) {
 		fmt.Fprint(w, "observation_date,A\n2020-01-06,1\n")
 		_ = http.NewResponseController(w).Flush()

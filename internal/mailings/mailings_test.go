@@ -19,6 +19,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -53,17 +54,15 @@ func has(t *testing.T, text string, mentions ...string) {
 }
 
 // await returns the saved briefing once it has a mention.
-func await(t *testing.T, s *apitest.Server, mention string) string {
+func await(t *testing.T, s *apitest.Server, mention string) (saved string) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(50 * time.Millisecond) {
-		saved := s.Text("GET", path, "")
-		if strings.Contains(saved, mention) {
-			return saved
-		}
-		if time.Now().After(deadline) {
-			t.Fatalf("never %s: %s", mention, saved)
-		}
+	if !sharedtest.Await(func() bool {
+		saved = s.Text("GET", path, "")
+		return strings.Contains(saved, mention)
+	}) {
+		t.Fatalf("never %s: %s", mention, saved)
 	}
+	return saved
 }
 
 func TestSeveralServersSendOneMailForEachDueTime(t *testing.T) {

@@ -16,6 +16,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -32,18 +33,16 @@ func scrape(s *apitest.Server) []string { return strings.Split(s.Text("GET", "/m
 // shows waits until the metrics have each of the lines, which lack the prefix.
 func shows(s *apitest.Server, want ...string) {
 	s.TB.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(50 * time.Millisecond) {
-		got := scrape(s)
-		missing := slices.DeleteFunc(slices.Clone(want), func(line string) bool { return slices.Contains(got, "sysrisk_"+line) })
-		if len(missing) == 0 {
-			return
-		}
-		if time.Now().After(deadline) {
-			got = slices.DeleteFunc(got, func(line string) bool {
-				return !strings.HasPrefix(line, "sysrisk_") || strings.Contains(line, "duration")
-			})
-			s.TB.Fatalf("the metrics lack %q:\n%s", missing, strings.Join(got, "\n"))
-		}
+	var got, missing []string
+	if !sharedtest.Await(func() bool {
+		got = scrape(s)
+		missing = slices.DeleteFunc(slices.Clone(want), func(line string) bool { return slices.Contains(got, "sysrisk_"+line) })
+		return len(missing) == 0
+	}) {
+		got = slices.DeleteFunc(got, func(line string) bool {
+			return !strings.HasPrefix(line, "sysrisk_") || strings.Contains(line, "duration")
+		})
+		s.TB.Fatalf("the metrics lack %q:\n%s", missing, strings.Join(got, "\n"))
 	}
 }
 

@@ -29,6 +29,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -82,10 +83,8 @@ func (r *rig) has(text string, mentions ...string) {
 
 func (r *rig) eventually(what string, holds func() bool) {
 	r.t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(30 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			r.t.Fatalf("never: %s. The deliveries are %v", what, r.Rows("/v1/deliveries"))
-		}
+	if !sharedtest.Await(holds) {
+		r.t.Fatalf("never: %s. The deliveries are %v", what, r.Rows("/v1/deliveries"))
 	}
 }
 
@@ -205,7 +204,9 @@ func TestNoticesWaitInOrderAndHoldUpNoOtherChannel(t *testing.T) {
 	r.Upload(threeTurns)
 	quick.Await(3)
 	r.equal(r.deliveries("channel=a-stuck", "attempts"), "[0 0 0]")
-	r.eventually("both failed", func() bool { return len(r.deliveries("status=failing", "id")) == 2 })
+	for _, name := range []string{"desk", "hook"} {
+		r.eventually(name+" failed", func() bool { return len(r.deliveries("status=failing&channel="+name, "id")) == 1 })
+	}
 	r.equal(r.deliveries("channel=hook", "status", "last_error"), "[pending  pending  failing the receiver answered 503 Service Unavailable]")
 	shown := r.Text("GET", "/metrics", "")
 	r.has(shown, `sysrisk_deliveries_pending{channel="hook"} 3`, `sysrisk_deliveries_failing{channel="hook"} 1`, `sysrisk_deliveries_failing{channel="quick"} 0`)

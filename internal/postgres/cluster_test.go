@@ -7,9 +7,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // openDir returns a temporary folder that the unprivileged user can pass through.
@@ -82,14 +83,7 @@ func wantValue(t *testing.T, url, sql, want string) {
 	}
 }
 
-func eventually(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 const (
 	writeRow = "CREATE TABLE kept AS SELECT 'é' AS v"

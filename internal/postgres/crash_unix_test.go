@@ -20,8 +20,8 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
+
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
-	"go.uber.org/goleak"
 )
 
 const serverDirVariable = "POSTGRES_TEST_SERVER_DIR"
@@ -30,8 +30,7 @@ const serverDirVariable = "POSTGRES_TEST_SERVER_DIR"
 func TestMain(m *testing.M) {
 	dir := os.Getenv(serverDirVariable)
 	if dir == "" {
-		goleak.VerifyTestMain(m)
-		return
+		os.Exit(sharedtest.WithoutLeaks(m.Run()))
 	}
 	if err := serve(dir); err != nil {
 		fmt.Fprintln(os.Stderr, err)

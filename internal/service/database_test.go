@@ -29,11 +29,7 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-const (
-	tracker = `{"kind": "tracker", "frequency": "daily", "inputs": [{"series": "x"}]}`
-	// patience is only ever used up by a failing test.
-	patience = time.Minute
-)
+const tracker = `{"kind": "tracker", "frequency": "daily", "inputs": [{"series": "x"}]}`
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -51,14 +47,7 @@ func mustMention(t *testing.T, got any, mentions ...string) {
 	}
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("it never came about that " + what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 // administrator is a connection that the service knows nothing of.
 type administrator struct {
@@ -101,12 +90,13 @@ func serve(t *testing.T, database string) (*apitest.Server, func() string) {
 	log := st.Must(os.Create(filepath.Join(t.TempDir(), "log")))
 	t.Cleanup(func() { log.Close() })
 	s := apitest.StartWith(t, service.Config{DatabaseURL: database, Logger: slog.New(slog.NewTextHandler(log, nil))})
-	s.Put("m", tracker, "waiting")
+	s.Insist("PUT", "/v1/monitors/m?wait=true", tracker)
+	s.Get("/v1/monitors/m").Mentions(t, "status", "waiting")
 	return s, func() string { return string(st.Must(os.ReadFile(log.Name()))) }
 }
 
 func send(s *apitest.Server, value int) {
-	s.Text("POST", "/v1/observations", fmt.Sprintf("date,x\n2020-01-02,%d\n", value))
+	s.Insist("POST", "/v1/observations", fmt.Sprintf("date,x\n2020-01-02,%d\n", value))
 }
 
 func mustReach(t *testing.T, s *apitest.Server, value int) {
@@ -114,6 +104,16 @@ func mustReach(t *testing.T, s *apitest.Server, value int) {
 	eventually(t, fmt.Sprint("the monitor shows ", value), func() bool {
 		return strings.Contains(s.Do("GET", "/v1/monitors/m/indicators?format=csv", "").Body, fmt.Sprint("2020-01-02,", value))
 	})
+}
+
+// takeLease waits for the worker, which holds the lease of m a little beyond its commit.
+func takeLease(t *testing.T, db *store.DB, right store.Right) (lease *store.Lease) {
+	t.Helper()
+	eventually(t, "the lease is free", func() bool {
+		lease = st.Must(db.TryLease(t.Context(), "m", right))
+		return lease != nil
+	})
+	return lease
 }
 
 // pgbouncer runs the real one in front of a database, on a socket of its own.
@@ -219,11 +219,7 @@ func TestSchemasAreIndependent(t *testing.T) {
 	// The monitors have the same key. Every lock of the first is held, and its channels are watched.
 	db := st.Must(store.Open(t.Context(), database))
 	defer db.Close()
-	var lease *store.Lease
-	eventually(t, "the lease is free", func() bool {
-		lease = st.Must(db.TryLease(t.Context(), "m", store.ToPublish))
-		return lease != nil
-	})
+	lease := takeLease(t, db, store.ToPublish)
 	migrating := st.Must(store.Connect(t.Context(), database))
 	must(t, store.LockSchema(t.Context(), migrating))
 	admin.run(`LISTEN sysrisk_monitors; LISTEN "public.river_insert"`)
@@ -268,13 +264,13 @@ func TestTimeOutsOfAnOrdinaryRole(t *testing.T) {
 	role := admin.ask(`'role_of_' || current_database()`)
 	admin.run(fmt.Sprintf(`CREATE ROLE %[1]s LOGIN; CREATE SCHEMA AUTHORIZATION %[1]s;
 		ALTER ROLE %[1]s SET statement_timeout = '2s'; ALTER ROLE %[1]s SET lock_timeout = 300;
-		ALTER ROLE %[1]s SET idle_session_timeout = '1s'; ALTER ROLE %[1]s SET idle_in_transaction_session_timeout = '1s';
+		ALTER ROLE %[1]s SET idle_session_timeout = '2s'; ALTER ROLE %[1]s SET idle_in_transaction_session_timeout = '2s';
 		SET search_path = %[1]s`, role))
 	if admin.ask(`current_setting('transaction_timeout', true) IS NOT NULL`) == "true" {
-		admin.run(`ALTER ROLE ` + role + ` SET transaction_timeout = '1s'`)
+		admin.run(`ALTER ROLE ` + role + ` SET transaction_timeout = '2s'`)
 	}
 	s, log := serve(t, with(database, "user", role))
-	mustMention(t, log(), `obeyed="lock_timeout=300ms statement_timeout=2000ms"`, "idle_session_timeout=1000ms")
+	mustMention(t, log(), `obeyed="lock_timeout=300ms statement_timeout=2000ms"`, "idle_session_timeout=2000ms")
 
 	// An update's statement takes longer than the role allows, every time.
 	admin.run(`CREATE FUNCTION slowly() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(2.2); RETURN NULL; END';
@@ -292,8 +288,8 @@ func TestTimeOutsOfAnOrdinaryRole(t *testing.T) {
 	// A finished estimation, and a starting server, wait for their turn beyond every limit.
 	db := st.Must(store.Open(t.Context(), s.DatabaseURL))
 	defer db.Close()
-	publishing := st.Must(db.TryLease(t.Context(), "m", store.ToPublish))
-	estimating := st.Must(db.TryLease(t.Context(), "m", store.ToEstimate))
+	publishing := takeLease(t, db, store.ToPublish)
+	estimating := takeLease(t, db, store.ToEstimate)
 	migrating := st.Must(store.Connect(t.Context(), s.DatabaseURL))
 	must(t, store.LockSchema(t.Context(), migrating))
 	waits := make(chan error, 2)

@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/sharedtest"
@@ -36,11 +35,7 @@ func TestTokenCommandsBesideARunningServer(t *testing.T) {
 	p.Upload("date,x\n2020-01-02,1\n")
 
 	token("revoke", "first")
-	for deadline := time.Now().Add(time.Minute); p.Do("GET", "/v1/series", "").Status != 401; {
-		if time.Now().After(deadline) {
-			t.Fatal("the revoked token still works")
-		}
-	}
+	eventually(t, "the revoked token was refused", func() bool { return p.Do("GET", "/v1/series", "").Status == 401 })
 	if list := token("list"); !strings.Contains(list, "first  write") || !strings.Contains(list, "2999-01-01") || strings.Contains(list, first) {
 		t.Errorf("list: %s", list)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // The workload's monitors, each after those that it reads. PREFIX starts every
@@ -214,14 +215,7 @@ func sameText(t *testing.T, what, got, want string) {
 	t.Errorf("%s differ:\n%.300s\nagainst\n%.300s", what, got[at:], want[at:])
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("it never came about that " + what)
-		}
-	}
-}
+var eventually = sharedtest.Eventually
 
 // keepDoing repeats each task on a goroutine of its own, until stop is called.
 func keepDoing(t *testing.T, tasks ...func()) (stop func()) {

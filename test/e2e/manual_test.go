@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -37,6 +38,9 @@ func readProjectFile(t *testing.T, name string) string {
 
 func writeInto(t *testing.T, dir, name, content string) {
 	t.Helper()
+	// A child that a parallel test forked meanwhile would hold the file open, and a script could not run.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
 	if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o700); err != nil {
 		t.Fatal(err)
 	}

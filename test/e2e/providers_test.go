@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
@@ -33,9 +32,7 @@ func TestAPullOutlivesItsServer(t *testing.T) {
 	_ = p.end(syscall.SIGKILL)
 
 	p = start()
-	for deadline := time.Now().Add(time.Minute); p.Get("/v1/sources/a")["status"] == "running" && time.Now().Before(deadline); {
-		time.Sleep(100 * time.Millisecond)
-	}
+	eventually(t, "the pull ended", func() bool { return p.Get("/v1/sources/a")["status"] != "running" })
 	if rows := p.Rows("/v1/series/A/observations"); rows[0]["value"] != 1.5 {
 		t.Errorf("stored: %v", rows)
 	}

@@ -3,12 +3,12 @@ package rules
 import (
 	"fmt"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // updates counts those of all the server's monitors.
@@ -26,26 +26,11 @@ func (t *trial) updates() (total int) {
 	return total
 }
 
-// settledUpdates first waits for the work that earlier trials have left on the server.
-func (t *trial) settledUpdates() int {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if metrics := t.metrics(); !busy.MatchString(metrics) {
-			break
-		}
-	}
-	return t.updates()
-}
-
-var busy = regexp.MustCompile(`(?m)^sysrisk_(jobs\{.*state="(available|running)"|monitor_status\{.*status="running")\} [1-9]`)
-
 // awaitUpdates is needed because an update is counted just after its results can be read.
 func (t *trial) awaitUpdates(total int) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); t.updates() < total; time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("the metrics count %d updates, not %d", t.updates(), total)
-		}
+	if !sharedtest.Await(func() bool { return t.updates() >= total }) {
+		t.Fatalf("the metrics count %d updates, not %d", t.updates(), total)
 	}
 }
 
@@ -55,7 +40,7 @@ func aFrozenMonitorIsNotRunByUploadsThatCannotAffectIt(t *trial) {
 	t.setClock(evening(asOf))
 	t.upload(t.data.endedBy(asOf))
 	t.setClock(present)
-	declared := t.settledUpdates()
+	declared := t.updates()
 	t.put("m", t.definition(fields{"as_of": asOf}))
 	t.put("received", t.definition(fields{"received_by": asOf}))
 	t.awaitUpdates(declared + 2)

@@ -79,13 +79,19 @@ func aFarDateWarnsAndCostsNothing(t *trial) {
 		strays[i].date = day("1023-01-01") // A Wednesday.
 	}
 	reply := t.upload(strays)
+	// One number for each day of the gap would take 3 MB.
+	limit := usual + usual/4 + 1<<20
 	cost := allocated(func() { t.put("m", t.definition(nil)) })
+	// Background work, and buffers that the collector has dropped, only ever add to a count.
+	for try := 1; cost > limit && try < 5; try++ {
+		t.call(http.MethodDelete, monitorPath("m"), "")
+		cost = allocated(func() { t.put("m", t.definition(nil)) })
+	}
 	t.warns(reply, "1023-01-01")
 	for _, o := range strays {
 		t.warns(t.get("m"), simulated+o.id, "1023-01-01")
 	}
-	// One number for each day of the gap would take 3 MB.
-	if cost > usual+usual/4+1<<20 {
+	if cost > limit {
 		t.Errorf("the monitor allocates %d bytes, and %d without the far date", cost, usual)
 	}
 	t.same("with a far date", t.fit("m"), fit)

@@ -23,13 +23,14 @@ type rule struct {
 	check func(*trial)
 }
 
-// rules start with those that read the metrics, which grow with every monitor.
+// rules start with the two that count the whole server's work, before any live monitor is
+// left for the clock to renew. The third reads the metrics, which grow with every monitor.
 var rules = []rule{
-	{"an overdue input leaves no threshold clear down a chain", anOverdueInputLeavesNoThresholdClearDownAChain},
 	{"a frozen monitor is not run by uploads that cannot affect it", aFrozenMonitorIsNotRunByUploadsThatCannotAffectIt},
+	{"a far date warns and costs nothing", aFarDateWarnsAndCostsNothing},
+	{"an overdue input leaves no threshold clear down a chain", anOverdueInputLeavesNoThresholdClearDownAChain},
 	{"projections are left out and named unless asked for", projectionsAreLeftOutAndNamedUnlessAskedFor},
 	{"a projection counts once it is repeated in its period", aProjectionCountsOnceItIsRepeatedInItsPeriod},
-	{"a far date warns and costs nothing", aFarDateWarnsAndCostsNothing},
 	{"through cuts inside a period", throughCutsInsideAPeriod},
 	{"known after days stands in for vintages", knownAfterDaysStandsInForVintages},
 	{"an open period is provisional and enters no fit", anOpenPeriodIsProvisionalAndEntersNoFit},

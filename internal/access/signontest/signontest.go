@@ -139,7 +139,9 @@ func Behind(tb testing.TB, settings *signon.Config) *apitest.Server {
 	first := apitest.StartWith(tb, service.Config{SignOn: settings})
 	servers := []*apitest.Server{first, first.ReplicaAs(service.API)}
 	var turn atomic.Int32
-	gate.Config.Handler = http.StripPrefix("/risk", &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+	transport := &http.Transport{} // Parallel tests close the idle connections of the shared one.
+	tb.Cleanup(transport.CloseIdleConnections)
+	gate.Config.Handler = http.StripPrefix("/risk", &httputil.ReverseProxy{Transport: transport, Rewrite: func(r *httputil.ProxyRequest) {
 		target, _ := url.Parse(servers[turn.Add(1)%2].URL) // It is a listener's address.
 		r.SetURL(target)
 	}})

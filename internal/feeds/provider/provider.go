@@ -82,7 +82,9 @@ func New(config Config, turns Turns) (*Client, error) {
 	if strings.ContainsFunc(config.UserAgent, unicode.IsControl) {
 		return nil, errors.New("--user-agent has a line break or another control character: write it on one line")
 	}
-	return &Client{config, turns, &http.Client{Timeout: requestLimit, CheckRedirect: stayOnHost}, newHearing()}, nil
+	// Whoever closes the idle connections of the shared transport could cut off a reply without a body.
+	client := &http.Client{Transport: http.DefaultTransport.(*http.Transport).Clone(), Timeout: requestLimit, CheckRedirect: stayOnHost}
+	return &Client{config, turns, client, newHearing()}, nil
 }
 
 const (

@@ -1,9 +1,10 @@
 package parallel
 
 import (
+	"os"
 	"testing"
 
-	"go.uber.org/goleak"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { os.Exit(sharedtest.WithoutLeaks(m.Run())) }

@@ -18,13 +18,13 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
-	"go.uber.org/goleak"
 
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { os.Exit(sharedtest.WithoutLeaks(m.Run())) }
 
 // markup means something to Slack, to Teams or to a mail program.
 const markup = `<!channel> <https://example.org|a> *b* [c](https://example.org) <b>d</b> & Zürich`

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
+
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // Notice is one message as it arrived.
@@ -27,9 +28,6 @@ type Notice struct {
 	// Files are a mail's attachments, by name.
 	Files map[string][]byte
 }
-
-// patience is how long a test waits for a notice.
-const patience = time.Minute
 
 // Inbox is what a receiver has taken.
 type Inbox struct {
@@ -86,10 +84,8 @@ func (in *Inbox) Notices() []Notice {
 // Await returns Notices once there are at least so many.
 func (in *Inbox) Await(count int) []Notice {
 	in.tb.Helper()
-	for deadline := time.Now().Add(patience); len(in.Notices()) < count; time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			in.tb.Fatalf("%d notices have arrived, not %d: %q", len(in.Notices()), count, in.Subjects())
-		}
+	if !sharedtest.Await(func() bool { return len(in.Notices()) >= count }) {
+		in.tb.Fatalf("%d notices have arrived, not %d: %q", len(in.Notices()), count, in.Subjects())
 	}
 	return in.Notices()
 }

@@ -15,9 +15,10 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"go.uber.org/goleak"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/sysrisk/sysrisk/internal/postgres"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // statementTimeout is generous because many test programs share the machine.
@@ -45,16 +46,12 @@ func Main(m *testing.M) int {
 		err = cluster.Stop()
 	}
 	err = errors.Join(err, os.RemoveAll(dir))
-	// A test that failed may have left off halfway.
-	if err == nil && code == 0 {
-		http.DefaultClient.CloseIdleConnections()
-		err = goleak.Find()
-	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "pgtest:", err)
 		return max(code, 1)
 	}
-	return code
+	http.DefaultClient.CloseIdleConnections()
+	return sharedtest.WithoutLeaks(code)
 }
 
 // URL returns the address of a new, empty database, which is dropped when the
@@ -165,6 +162,12 @@ func execute(sql string) error {
 		return err
 	}
 	defer conn.Close(ctx)
-	_, err = conn.Exec(ctx, sql)
-	return err
+	// Postgres waits only five seconds for a database's sessions to end.
+	const inUse = "55006"
+	for {
+		_, err = conn.Exec(ctx, sql)
+		if refusal, ok := errors.AsType[*pgconn.PgError](err); !ok || refusal.Code != inUse {
+			return err
+		}
+	}
 }
