@@ -87,3 +87,20 @@ func TestABackdatedVintageNamesTheFrozenMonitors(t *testing.T) {
 	equal(t, s.Upload(fileOf("b", "2021-02,3"), "vintage=2021-05-01")["warnings"], "[]")
 	equal(t, s.Upload(fileOf("b", "2021-02,4"), "vintage=2021-07-01")["warnings"], "[]")
 }
+
+func TestAWithdrawnDateHidesNoChangeOfUnits(t *testing.T) {
+	t.Parallel()
+	s := apitest.Start(t)
+	const header = "series,date,value,unit\n"
+	s.Upload(header + "a,2020,1,kg\na,2021,2,kg\na,2022,3,kg\na,2023,4,kg\na,2024,5,kg\n")
+	s.JSON("DELETE", "/v1/series/a/observations?date=2022", "")
+	s.Upload(header+"a,2020,2.2,lb\na,2021,4.4,lb\n").Mentions(t, "warnings", "before and from 2023-01-01 don't compare")
+
+	// The value of 2023 is still in kilograms, so the early years alone mend nothing.
+	s.Upload(header + "b,2020,1,kg\nb,2021,2,kg\nb,2022,3,kg\nb,2023,4,kg\n")
+	s.Upload(header + "b,2024,11,lb\n")
+	s.JSON("DELETE", "/v1/series/b/observations?date=2022", "")
+	s.Upload(header + "b,2020,2.2,lb\nb,2021,4.4,lb\n")
+	const reader = `{"kind": "tracker", "frequency": "annual", "inputs": [{"series": "b", "transform": "diff"}]}`
+	s.Put("units", reader, "ready").Mentions(t, "warnings", "changes its units on 2024-01-01")
+}

@@ -18,10 +18,8 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-const (
-	// pollEvery is how often a waiting request looks at its source.
-	pollEvery = 50 * time.Millisecond
-)
+// pollEvery is how often a waiting request looks at its source.
+const pollEvery = 50 * time.Millisecond
 
 // Feeds declares and pulls sources.
 type Feeds struct {

@@ -110,8 +110,7 @@ func (f finder) fillAcross(t *table) (next *table, end int) {
 		case f.cellsFrom(row, t.dateColumn, anyText) > 0 && !f.isComment(row) || f.isCutAcross(t, row):
 			t.add(row)
 		default:
-			short := f.separator != 0 && f.width(row) < f.width(t.header)
-			f.omit(short && !f.isMetadata(row) || f.hasNumber(row, 0) && f.isComment(row), "row %d, which has no values: %.60q", f.line(row), f.sentence(row))
+			f.omit(t.isShort(row) && !f.isMetadata(row) || f.hasNumber(row, 0) && f.isComment(row), "row %d, which has no values: %.60q", f.line(row), f.sentence(row))
 		}
 	}
 	return nil, len(f.rows)
@@ -133,10 +132,12 @@ func (f finder) describesAcross(t *table, row int) bool {
 	return strings.Join(keys, "") == "" || slices.ContainsFunc(keys, func(key string) bool { return flagRows[normal(key)] })
 }
 
+// isShort reports whether a row of a text file has fewer cells than the header.
+func (t *table) isShort(row int) bool { return t.separator != 0 && t.width(row) < t.width(t.header) }
+
 // isCutAcross reports whether a row of a text file ends among its keys.
 func (f finder) isCutAcross(t *table, row int) bool {
-	short := f.separator != 0 && f.width(row) < f.width(t.header)
-	if !short || f.isComment(row) || f.isMetadata(row) || f.rows[row].afterBlank {
+	if !t.isShort(row) || f.isComment(row) || f.isMetadata(row) || f.rows[row].afterBlank {
 		return false
 	}
 	return f.width(row) > 1 || !strings.Contains(f.cell(row, 0), " ") || f.continuesBody(t, row)

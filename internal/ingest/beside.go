@@ -50,10 +50,18 @@ func (f finder) findBeside() ([]*table, error) {
 }
 
 func (b bander) name(c int) string {
-	if b.t.header < 0 || strings.HasPrefix(b.cell(b.t.header, c), "Unnamed: ") {
+	if b.t.header < 0 {
 		return ""
 	}
-	return b.cell(b.t.header, c)
+	return b.written(b.t.header, c)
+}
+
+// written returns a cell, unless it is the name that pandas gives a column without one.
+func (b bander) written(row, c int) string {
+	if cell := b.cell(row, c); !strings.HasPrefix(cell, "Unnamed: ") {
+		return cell
+	}
+	return ""
 }
 
 // divide returns nil unless a column of dates that has values on both sides
@@ -182,12 +190,12 @@ func (b bander) leadsValues(c int) bool {
 	return false
 }
 
-// gapBefore returns the empty columns that set the dates in c, with any keys on
-// their left, apart from the table before. If there are none, both results are c.
+// gapBefore returns the empty columns that set the dates in c, with any keys or years
+// on their left, apart from the table before. If there are none, both results are c.
 func (b bander) gapBefore(c, previous int) (from, to int) {
 	isGap := func(c int) bool { return b.name(c) == "" && b.cell(b.t.start, c) == "" && !b.holdsNumbers(c) }
 	for to = c; to > previous+1 && !isGap(to-1); {
-		if b.holdsNumbers(to - 1) {
+		if b.holdsNumbers(to-1) && !b.holdsDates(to-1) {
 			return c, c
 		}
 		to--
@@ -324,12 +332,8 @@ func (one band) within(columns []int) (inside []int) {
 }
 
 func (b bander) readBand(r *reader, one band, title string, picked []int) ([]*table, error) {
-	g, err := b.redrawn(func(row int) int { return min(b.grid.width(row), one.to) - one.from }, func(row, c int) string {
-		if cell := b.cell(row, one.from+c); !strings.HasPrefix(cell, "Unnamed: ") {
-			return cell
-		}
-		return ""
-	})
+	width := func(row int) int { return min(b.grid.width(row), one.to) - one.from }
+	g, err := b.redrawn(width, func(row, c int) string { return b.written(row, one.from+c) })
 	if err != nil {
 		return nil, err
 	}
@@ -359,7 +363,7 @@ func (b bander) titles(bands []band) []string {
 		for i, one := range bands {
 			var cells []string
 			for c := one.from; c < min(one.to, b.grid.width(row)); c++ {
-				if cell := b.cell(row, c); cell != "" && captionNames[normal(cell)] == "" && !strings.HasPrefix(cell, "Unnamed: ") {
+				if cell := b.written(row, c); cell != "" && captionNames[normal(cell)] == "" {
 					cells = append(cells, cell)
 				}
 			}

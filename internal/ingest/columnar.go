@@ -51,9 +51,6 @@ func isCount(text string) bool { return text != "" && strings.Trim(text, "012345
 func readParquet(content []byte) (_ *parquet.Table, err error) {
 	defer refuseAs("Parquet file", &err)
 	table, err := parquet.Read(content, parquet.Limits{Columns: maxColumns, Rows: maxLines, Cells: maxCells, Unpacked: MaxBytes, Text: maxText})
-	if limit, ok := errors.AsType[*parquet.LimitError](err); ok {
-		return nil, tooLarge(limit.Limit, limit.What)
-	}
 	if unsupported, ok := errors.AsType[*parquet.UnsupportedError](err); ok {
 		return nil, refuse("the Parquet file has %s, which is not read: %s", unsupported.Feature, fromPandas)
 	}

@@ -127,13 +127,12 @@ func (d *draft) combine(stated series.Frequency) error {
 		calendar = d.Stated.Apply(calendar, nil)
 	}
 	d.Label = d.Frequency
-	order := make([]int, len(d.Days))
-	for i := range order {
-		order[i] = i
-		d.Days[i] = calendar.Holding(d.Days[i])
+	for i, day := range d.Days {
+		d.Days[i] = calendar.Holding(day)
 	}
+	order := d.indices()
 	// Adding in order of size gives the same sum to the bit however the rows lie.
-	slices.SortFunc(order, func(a, b int) int {
+	slices.SortFunc(order, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(d.Days[a], d.Days[b]), cmp.Compare(d.Values[a], d.Values[b]), cmp.Compare(a, b))
 	})
 	sums := newDraft("", 0)

@@ -153,13 +153,16 @@ func merge(drafts []*draft) ([]*draft, error) {
 	return merged, nil
 }
 
-const namesNoSeries = "the file names no series"
+const (
+	namesNoSeries = "the file names no series"
+	noValues      = "the file has no values: send at least one date with a number"
+)
 
 // rename applies the options series and prefix.
 func (r *reader) rename(drafts []*draft) error {
 	switch {
 	case len(drafts) == 0:
-		return refuse("the file has no values: send at least one date with a number")
+		return refuse(noValues)
 	case r.opts.Series != "" && len(drafts) > 1:
 		remedy := "use prefix in its place"
 		if len(r.tables) == 1 && r.reading.Tables[0].Layout == "wide" && drafts[0].column != drafts[1].column {
@@ -187,10 +190,7 @@ func (d *draft) sort() error {
 	if ascending {
 		return nil
 	}
-	order := make([]int32, len(d.Days))
-	for i := range order {
-		order[i] = int32(i)
-	}
+	order := d.indices()
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(d.Days[a], d.Days[b]), cmp.Compare(a, b)) })
 	sorted := newDraft("", len(order))
 	for _, i := range order {
@@ -208,6 +208,15 @@ func (d *draft) sort() error {
 	}
 	d.takeValues(sorted)
 	return nil
+}
+
+// indices returns those of the values, to be sorted in their place.
+func (d *draft) indices() []int32 {
+	order := make([]int32, len(d.Days))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	return order
 }
 
 func (d *draft) takeValues(from *draft) {

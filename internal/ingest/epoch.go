@@ -3,7 +3,8 @@ package ingest
 import (
 	"slices"
 	"strconv"
-	"time"
+
+	"github.com/sysrisk/sysrisk/internal/series"
 )
 
 const (
@@ -57,22 +58,11 @@ func (g *grid) countsDays(c int, perDay int64) bool {
 }
 
 func (g *grid) withDays(column int, perDay int64) (*grid, error) {
-	var b gridBuilder
-	for row := range g.rows {
-		for c := range g.width(row) {
-			cell := g.cell(row, c)
-			if c == column && row > 0 {
-				days, _ := epochDay(cell, perDay)
-				cell = time.Unix(days*secondsPerDay, 0).UTC().Format(time.DateOnly)
-			}
-			b.add(cell)
+	return g.redrawn(g.width, func(row, c int) string {
+		if c != column || row == 0 {
+			return g.cell(row, c)
 		}
-		if err := b.endRow(g.line(row)); err != nil {
-			return nil, err
-		}
-	}
-	dated := b.grid()
-	dated.records = true
-	dated.members = g.members
-	return dated, nil
+		days, _ := epochDay(g.cell(row, c), perDay)
+		return series.Date(days).String()
+	})
 }

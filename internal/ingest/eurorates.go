@@ -1,10 +1,11 @@
 package ingest
 
 import (
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"io"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/sdmx"
 )
 
 // euroRatesSpace is the namespace of the ECB's files of reference rates, which are not SDMX.
@@ -12,10 +13,7 @@ const euroRatesSpace = "/eurofxref"
 
 // euroRatesGrid gives each currency the id that it has in the ECB's CSV.
 func euroRatesGrid(text []byte) (*grid, error) {
-	const deepest = 32
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	// The text is UTF-8 by now, whatever it declares.
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	decoder := sdmx.NewXMLDecoder(text)
 	records := newRecordBuilder()
 	var days []string // of the open elements
 	for {
@@ -30,25 +28,16 @@ func euroRatesGrid(text []byte) (*grid, error) {
 		case xml.EndElement:
 			days = days[:len(days)-1]
 		case xml.StartElement:
-			if len(days) == deepest {
-				return nil, tooLarge(deepest, "levels of nesting")
+			if len(days) == maxDepth {
+				return nil, tooLarge(maxDepth, "levels of nesting")
 			}
-			if currency := attributeOf(element, "currency"); currency != "" && len(days) > 0 {
-				err = records.addFields([]field{{"series", currency}, {"date", days[len(days)-1]}, {"value", attributeOf(element, "rate")}})
+			if currency := sdmx.XMLAttribute(element, "currency"); currency != "" && len(days) > 0 {
+				err = records.addFields([]field{{"series", currency}, {"date", days[len(days)-1]}, {"value", sdmx.XMLAttribute(element, "rate")}})
 			}
-			days = append(days, attributeOf(element, "time"))
+			days = append(days, sdmx.XMLAttribute(element, "time"))
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-}
-
-func attributeOf(element xml.StartElement, name string) string {
-	for _, attribute := range element.Attr {
-		if attribute.Name.Local == name {
-			return attribute.Value
-		}
-	}
-	return ""
 }

@@ -16,8 +16,6 @@ type tellingKey struct {
 	weak   bool
 }
 
-func wordSet(words string) map[string]bool { return byWord(map[bool]string{true: words}) }
-
 var (
 	firmCodes     = wordSet("permno permco gvkey cik cusip sedol rssd idrssd rssdid rssd9001 cert fdiccert lei")
 	identifiers   = wordSet("id code ticker symbol isin cusip permno gvkey iso iso2 iso3 iso2c iso3c countryiso3code")
@@ -133,7 +131,7 @@ func isScale(c column) bool { return normal(c.name) == "scale" && c.numbers == 0
 // key. That its cells follow the key's may be an accident of one download.
 func (p *planner) spellsOut(c column) bool {
 	word := normal(c.name)
-	stem := strings.TrimSuffix(strings.TrimSuffix(word, "name"), "label")
+	stem := labelStem(c.name)
 	return p.sdmx || c.role == roleTitle || slices.ContainsFunc(p.free, func(key column) bool {
 		code := normal(key.name)
 		switch {
@@ -153,19 +151,29 @@ func (p *planner) spellsOut(c column) bool {
 func (p *planner) isNumericCode(c column) bool {
 	word := normal(c.name)
 	plain := c.role == roleKey && (strings.HasSuffix(word, "id") || strings.HasSuffix(word, "code"))
-	hasValues := len(p.values) > 0 || slices.ContainsFunc(p.free, func(other column) bool { return other.index != c.index && other.numbers > 0 })
+	hasValues := len(p.values) > 0 || p.hasNumbersBeside(c)
 	if !c.numeric() || !firmCodes[word] && !plain || !hasValues || p.t.across {
 		return false
 	}
+	whole, recur := p.t.wholeNumbers(c.index)
+	return whole && (firmCodes[word] || word != "id" && len(p.t.body) == 1 || recur)
+}
+
+func (p *planner) hasNumbersBeside(c column) bool {
+	return slices.ContainsFunc(p.free, func(other column) bool { return other.index != c.index && other.numbers > 0 })
+}
+
+// wholeNumbers reports whether a column has only those, and whether they recur as codes do.
+func (t *table) wholeNumbers(c int) (only, recur bool) {
 	codes := map[string]bool{}
-	for _, row := range p.t.body {
-		cell := p.t.cell(int(row), c.index)
-		if cell == "" || strings.Trim(cell, "0123456789") != "" {
-			return false
+	for _, row := range t.body {
+		cell := t.cell(int(row), c)
+		if !isCount(cell) {
+			return false, false
 		}
 		codes[cell] = true
 	}
-	return firmCodes[word] || word != "id" && len(p.t.body) == 1 || 2*len(codes) <= len(p.t.body)
+	return true, 2*len(codes) <= len(t.body)
 }
 
 // followsKeys reports whether a column has one text for each series.
@@ -173,10 +181,7 @@ func (p *planner) followsKeys(c int) bool {
 	texts := map[string]string{}
 	var key []byte
 	for _, row := range p.t.body {
-		key = key[:0]
-		for _, k := range p.keys {
-			key = append(append(key, p.t.cell(int(row), k)...), 0)
-		}
+		key = p.t.appendCells(key[:0], int(row), p.keys)
 		text := p.t.cell(int(row), c)
 		if seen, ok := texts[string(key)]; !ok {
 			texts[string(key)] = text

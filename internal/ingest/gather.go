@@ -94,7 +94,7 @@ func (g *gatherer) assignColumns(r *reader, t *table, dateParts []int) (err erro
 	if !t.across {
 		g.columns = g.plan.values
 	}
-	g.namer, err = r.newNamer(t, g.plan)
+	g.namer, err = r.nameColumns(t, g.plan)
 	return err
 }
 

@@ -144,6 +144,13 @@ func (b *gridBuilder) endRow(line int) error {
 	return nil
 }
 
+func (b *gridBuilder) addRow(cells []string, line int) error {
+	for _, cell := range cells {
+		b.add(cell)
+	}
+	return b.endRow(line)
+}
+
 func (b *gridBuilder) grid() *grid { return &grid{text: b.text.String(), ends: b.ends, rows: b.rows} }
 
 // view saves a copy of a whole file. The result must not outlive the building

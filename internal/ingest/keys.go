@@ -60,8 +60,7 @@ func (p *planner) isKey(c column, seriesNamed bool) bool {
 	switch {
 	case p.sdmx && c.index < p.t.dateColumn && normal(c.name) == "currency":
 		// A constant one stays out, as series have been stored without it.
-		first := p.t.cell(int(p.t.body[0]), c.index)
-		return slices.ContainsFunc(p.t.body, func(row int32) bool { return p.t.cell(int(row), c.index) != first })
+		return !p.t.isConstant(c.index)
 	case c.role == roleAttribute || c.role == roleIndex || c.role == roleMultiplier || c.index == p.value:
 		return false
 	case seriesNamed && c.role == roleKey && c.numbers > 0 && !p.t.across:
@@ -99,7 +98,7 @@ func (p *planner) datesRepeat() bool {
 // "Country Name" does for "Country Code", and "Reference area" after REF_AREA.
 func (p *planner) labelsAnother(keys []column, i int) bool {
 	c := keys[i]
-	stem := strings.TrimSuffix(strings.TrimSuffix(normal(c.name), "name"), "label")
+	stem := labelStem(c.name)
 	for j, code := range keys {
 		word := normal(code.name)
 		paired := word == stem+"code" || word == stem+"id" || word == stem && word != normal(c.name) ||
@@ -110,6 +109,11 @@ func (p *planner) labelsAnother(keys []column, i int) bool {
 		}
 	}
 	return false
+}
+
+// labelStem returns what a column such as "Country Name" is the label of, as a normal name.
+func labelStem(name string) string {
+	return strings.TrimSuffix(strings.TrimSuffix(normal(name), "name"), "label")
 }
 
 func isUpper(name string) bool { return name != "" && name == strings.ToUpper(name) }
@@ -145,10 +149,7 @@ func groupRows(t *table, keys []int) (groups []group, groupOf []int32, err error
 	byKey := map[string]int32{}
 	var key []byte
 	for i, row := range t.body {
-		key = key[:0]
-		for _, c := range keys {
-			key = append(append(key, t.cell(int(row), c)...), 0)
-		}
+		key = t.appendCells(key[:0], int(row), keys)
 		g, ok := byKey[string(key)]
 		if !ok {
 			if len(groups) == maxSeries {
@@ -162,6 +163,14 @@ func groupRows(t *table, keys []int) (groups []group, groupOf []int32, err error
 		groups[g].rows++
 	}
 	return groups, groupOf, nil
+}
+
+// appendCells adds some cells of a row to the key of a map.
+func (t *table) appendCells(key []byte, row int, columns []int) []byte {
+	for _, c := range columns {
+		key = append(append(key, t.cell(row, c)...), 0)
+	}
+	return key
 }
 
 // keyOf is empty if the first key is, as under a merged cell, where the others

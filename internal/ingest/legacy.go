@@ -3,9 +3,9 @@ package ingest
 import (
 	"errors"
 	"math"
-	"strconv"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/ingest/numbers"
 	"github.com/sysrisk/sysrisk/internal/ingest/xls"
 )
 
@@ -60,7 +60,7 @@ func legacyGrid(book *xls.Book, sheet xls.Sheet) (_ *grid, err error) {
 				times.note(row+1, int(c.Column), c.Number)
 				b.add(dayText(c.Number, book.Date1904))
 			default:
-				b.add(numberText(c.Number))
+				b.add(numbers.Format(c.Number, 64))
 			}
 		}
 		if err := b.endRow(row + 1); err != nil {
@@ -70,14 +70,6 @@ func legacyGrid(book *xls.Book, sheet xls.Sheet) (_ *grid, err error) {
 	g := b.grid()
 	g.clocks = times
 	return g, nil
-}
-
-// numberText writes a number in full, and a code such as 20240131 without an exponent.
-func numberText(number float64) string {
-	if size := math.Abs(number); size != 0 && (size < 1e-7 || size >= 1e21) {
-		return strconv.FormatFloat(number, 'e', -1, 64)
-	}
-	return strconv.FormatFloat(number, 'f', -1, 64)
 }
 
 // dayText writes a spreadsheet's count of days as a date, and drops the time of day.
@@ -90,11 +82,11 @@ func dayText(days float64, from1904 bool) string {
 	epoch := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
 	switch {
 	case math.IsNaN(days) || days < firstDay || days > lastDay:
-		return numberText(days)
+		return numbers.Format(days, 64)
 	case from1904:
 		epoch = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
 	case 0 <= days && days < 1:
-		return numberText(days)
+		return numbers.Format(days, 64)
 	case 1 <= days && days < falseLeapDay:
 		days++
 	}

@@ -102,16 +102,8 @@ func (p *planner) mayBeKey(c column) bool {
 	case c.index > p.t.dateColumn && !firmCodes[normal(c.name)]:
 		return false
 	}
-	codes := map[string]bool{}
-	for _, row := range p.t.body {
-		cell := p.t.cell(int(row), c.index)
-		if cell == "" || strings.Trim(cell, "0123456789") != "" {
-			return false
-		}
-		codes[cell] = true
-	}
-	hasValues := slices.ContainsFunc(p.free, func(other column) bool { return other.index != c.index && other.numbers > 0 })
-	return hasValues && (2*len(codes) <= len(p.t.body) || firmCodes[normal(c.name)])
+	whole, recur := p.t.wholeNumbers(c.index)
+	return whole && p.hasNumbersBeside(c) && (recur || firmCodes[normal(c.name)])
 }
 
 // carryKeys repeats keys that are written once for a group of rows, as merged cells are.

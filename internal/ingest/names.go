@@ -29,11 +29,16 @@ var (
 	codeAfterGap = regexp.MustCompile(`^(?s)(.+?)\s{3,}([A-Z][A-Z0-9]{6,})$`)
 )
 
-func (r *reader) newNamer(t *table, p *plan) (namer, error) {
-	n := namer{reader: r, t: t, plan: p, only: len(p.values) == 1 && len(p.keys) == 0}
-	n.ids = make([]string, len(t.names))
-	n.titles = make([]string, len(t.names))
+// newNamer returns one that has no ids or titles yet.
+func (r *reader) newNamer(t *table, p *plan, only bool) namer {
+	n := namer{reader: r, t: t, plan: p, only: only, ids: make([]string, len(t.names)), titles: make([]string, len(t.names))}
 	n.described = n.captions()
+	return n
+}
+
+// nameColumns names each column of values by the header.
+func (r *reader) nameColumns(t *table, p *plan) (namer, error) {
+	n := r.newNamer(t, p, len(p.values) == 1 && len(p.keys) == 0)
 	if p.keysSuffice {
 		return n, nil
 	}
@@ -149,7 +154,7 @@ func (n namer) newDraft(keys group, row, c, size int) (*draft, error) {
 	d.firstRow = row
 	d.column = t.columnName(c)
 	d.Title = cmp.Or(t.join(row, p.titles, ", "), tidy(n.titles[c]))
-	d.Units = withMultiplier(about(topicUnits, p.unit), about(topicMultiplier, p.multiplier), p.multiplier >= 0 && normal(t.names[p.multiplier]) != "multiplier")
+	d.Units = n.withMultiplier(about(topicUnits, p.unit), about(topicMultiplier, p.multiplier))
 	frequency := about(topicFrequency, p.frequency)
 	d.declared = frequencyIn(frequency)
 	d.DatedAt = cmp.Or(edgeIn(frequency), edgeIn(t.names[t.dateColumn]))
@@ -164,7 +169,8 @@ func (n namer) newDraft(keys group, row, c, size int) (*draft, error) {
 }
 
 // withMultiplier notes a scale in the units. Values stay as they are written.
-func withMultiplier(units, multiplier string, isPower bool) string {
+func (n namer) withMultiplier(units, multiplier string) string {
+	isPower := n.plan.multiplier >= 0 && normal(n.t.names[n.plan.multiplier]) != "multiplier"
 	switch {
 	case multiplier == "" || isPower && multiplier == "0" || !isPower && multiplier == "1":
 		return units

@@ -109,9 +109,6 @@ func emptyMessage(kind string, notes []string) *Error {
 }
 
 func messageFault(kind string, err error) *Error {
-	if limit, ok := errors.AsType[*sdmx.LimitError](err); ok {
-		return tooLarge(limit.Limit, limit.What)
-	}
 	switch {
 	case errors.Is(err, sdmx.ErrNoTime):
 		return refuse("the %s has a value without a period: download it with a dimension of time, or as CSV", kind)

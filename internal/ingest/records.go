@@ -80,10 +80,7 @@ func (b *recordBuilder) endRecord() error {
 	if c, ok := b.columns["value"]; b.firstLacking == 0 && (!ok || b.seen[c] != b.records) {
 		b.firstLacking = b.records
 	}
-	for _, cell := range b.cells {
-		b.add(cell)
-	}
-	return b.endRow(b.records)
+	return b.addRow(b.cells, b.records)
 }
 
 func (b *recordBuilder) column(key string, position int) int {
@@ -128,10 +125,7 @@ func (b *recordBuilder) finish() (*grid, error) {
 // table puts the header first.
 func (b *recordBuilder) table() (*grid, error) {
 	rows := len(b.rows)
-	for _, name := range b.names {
-		b.add(name)
-	}
-	if err := b.endRow(0); err != nil {
+	if err := b.addRow(b.names, 0); err != nil {
 		return nil, err
 	}
 	if len(b.rows) == rows {

@@ -19,13 +19,6 @@ func (g *grid) redrawn(width func(row int) int, cell func(row, c int) string) (*
 	return g.withCells(b.grid()), nil
 }
 
-func (b *gridBuilder) addRow(cells []string, line int) error {
-	for _, cell := range cells {
-		b.add(cell)
-	}
-	return b.endRow(line)
-}
-
 // withCells returns a grid from the same source with the cells of another.
 func (g *grid) withCells(built *grid) *grid {
 	result := *g

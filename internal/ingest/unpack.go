@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 	"github.com/sysrisk/sysrisk/internal/ingest/parquet"
 	"github.com/sysrisk/sysrisk/internal/ingest/xls"
 )
@@ -203,7 +204,11 @@ func (u *unpacker) spend(size uint64) error {
 	return nil
 }
 
+// damaged refuses a file that a decoder failed on, which it may have done at a limit.
 func damaged(what string, cause error) *Error {
+	if exceeded, ok := errors.AsType[*limit.Error](cause); ok {
+		return tooLarge(exceeded.Limit, exceeded.What)
+	}
 	return refuse("the %s is damaged or cut off (%.200v): send it again, as with curl --data-binary @file", what, cause)
 }
 

@@ -179,7 +179,7 @@ func (r *reader) readMoments(t *table, c int, order dates.Order, open bool) ([]i
 		}
 		micros, isTime := instant(cell)
 		switch {
-		case open && (r.missing.has(cell) || strings.Contains(cell, "9999")):
+		case open && !isTime && (r.missing.has(cell) || strings.Contains(cell, "9999")):
 			micros = never
 		case !isTime:
 			dayRows = append(dayRows, int(row))
@@ -195,7 +195,7 @@ func (r *reader) readMoments(t *table, c int, order dates.Order, open bool) ([]i
 	}
 	moments := make([]int64, len(t.body))
 	for i, row := range t.body {
-		moments[i] = known[t.cell(int(row), c)] + t.clocks[sheetCell{t.line(int(row)), c}].Microseconds()
+		moments[i] = known[t.cell(int(row), c)] + t.clocks[sheetCell{t.line(int(row)), t.shift + c}].Microseconds()
 	}
 	return moments, nil
 }
@@ -271,7 +271,7 @@ func (g *gatherer) stampRows() error {
 func (g *gatherer) noteUnits(d *draft, row int, vintage int64) error {
 	t := g.t
 	p := g.plan
-	units := withMultiplier(tidy(t.cell(row, p.unit)), tidy(t.cell(row, p.multiplier)), p.multiplier >= 0 && normal(t.names[p.multiplier]) != "multiplier")
+	units := g.namer.withMultiplier(tidy(t.cell(row, p.unit)), tidy(t.cell(row, p.multiplier)))
 	switch known := d.editions[vintage].Units; {
 	case known == "":
 		d.editions[vintage] = Edition{Units: units, TransformCode: d.TransformCode}

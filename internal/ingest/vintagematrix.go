@@ -33,14 +33,11 @@ const headingMarks = "_-. :/"
 func parseVintageHeading(name string) (h vintageHeading, ok bool) {
 	if match := periodHeading.FindStringSubmatch(name); match != nil {
 		year, _ := strconv.Atoi(match[2])
-		if year < 100 {
-			year = dates.FirstShortYear + (year+100-dates.FirstShortYear%100)%100
-		}
 		month, _ := strconv.Atoi(match[4])
 		if strings.EqualFold(match[3], "Q") {
 			month = 3*month - 1
 		}
-		day := series.NewDate(year, time.Month(month), 15)
+		day := series.NewDate(dates.FullYear(year), time.Month(month), 15)
 		return vintageHeading{stem: stemOf(match[1]), day: day, nominal: true}, 1 <= month && month <= 12
 	}
 	const longest = len("September 30, 2024")

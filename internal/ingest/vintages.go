@@ -184,10 +184,7 @@ func (r *reader) arrangeVintages(d *draft) error {
 
 // versionOrder returns the indices of the values by day and vintage, one for each pair.
 func (d *draft) versionOrder() ([]int32, error) {
-	order := make([]int32, len(d.Days))
-	for i := range order {
-		order[i] = int32(i)
-	}
+	order := d.indices()
 	slices.SortFunc(order, func(a, b int32) int {
 		if d.Days[a] != d.Days[b] {
 			return cmp.Compare(d.Days[a], d.Days[b])

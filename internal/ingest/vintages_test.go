@@ -85,6 +85,10 @@ func TestVintagesAreRead(t *testing.T) {
 			name: "ranges with a gap and an end", body: rangeHeader + "2019,5,2021-02-15,2021-02-28\n2020,1,2021-02-15,2021-03-31\n2020,2,2021-05-15,.\n",
 			want: "a annual 2019-01-01@2021-02-15=5 2019-01-01@2021-03-01=NaN 2020-01-01@2021-02-15=1 2020-01-01@2021-04-01=NaN 2020-01-01@2021-05-15=2",
 		},
+		{
+			name: "an end with nines in its time", body: rangeHeader + "2019,5,2021-02-15,2021-02-28T00:00:00.099999Z\n2020,1,2021-02-15,9999-12-31T00:00:00Z\n",
+			want: "a annual 2019-01-01@2021-02-15=5 2019-01-01@2021-03-01T00:00:00.099999Z=NaN 2020-01-01@2021-02-15=1",
+		},
 		{name: "an ordinary download from FRED", body: "realtime_start,realtime_end,date,a\n2024-03-01,2024-03-01,2020,1\n", want: "a annual 2020-01-01=1"},
 		{
 			name: "revisions", body: "date,vintage,value,received_at,sent_by\n2020,2021-02-15T00:00:00Z,1,2024-01-02T00:00:00Z,x\n2020,2021-02-15T00:00:00Z,7,2024-01-01T00:00:00Z,y\n2020,2021-05-15T00:00:00Z,2,2024-01-01T00:00:00Z,z\n",
@@ -165,12 +169,17 @@ func TestAWorkbooksVintagesKeepTheirTimes(t *testing.T) {
 	book := excelize.NewFile()
 	defer book.Close()
 	morning := time.Date(2021, 2, 15, 8, 30, 0, 0, time.UTC)
-	for i, row := range [][]any{{"date", "vintage", "a"}, {2020, morning, 1}, {2020, morning.Add(6 * time.Hour), 2}} {
+	for i, row := range [][]any{
+		{"date", "vintage", "a", nil, "date", "vintage", "b"},
+		{2020, morning, 1, nil, 2018, morning.Add(time.Hour), 3},
+		{2020, morning.Add(6 * time.Hour), 2, nil, 2019, morning.Add(2 * time.Hour), 4},
+	} {
 		check(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
 	}
 	content, err := book.WriteToBuffer()
 	check(t, err)
-	const want = "a annual 2020-01-01@2021-02-15T08:30:00Z=1 2020-01-01@2021-02-15T14:30:00Z=2"
+	const want = "a annual 2020-01-01@2021-02-15T08:30:00Z=1 2020-01-01@2021-02-15T14:30:00Z=2; " +
+		"b annual 2018-01-01@2021-02-15T09:30:00Z=3 2019-01-01@2021-02-15T10:30:00Z=4"
 	if got := versionsIn(t, mustRead(t, content.String(), Options{})); got != want {
 		t.Errorf("got %s", got)
 	}

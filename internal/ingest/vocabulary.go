@@ -29,6 +29,8 @@ func byWord[T comparable](lists map[T]string) map[string]T {
 	return meanings
 }
 
+func wordSet(words string) map[string]bool { return byWord(map[bool]string{true: words}) }
+
 // dateRank says how surely a name means the dates of the values.
 type dateRank int
 

@@ -86,7 +86,7 @@ func (r *reader) withoutEmpty(all []Series) ([]Series, error) {
 		return empty
 	})
 	if len(all) == 0 {
-		return nil, refuse("the file has no values: send at least one date with a number")
+		return nil, refuse(noValues)
 	}
 	return all, nil
 }

@@ -126,10 +126,7 @@ func sheetGrid(book *excelize.File, name string) (_ *grid, err error) {
 		if err != nil {
 			return nil, damaged("workbook", err).at(line, "")
 		}
-		for _, cell := range cells {
-			b.add(cell)
-		}
-		if err := b.endRow(line); err != nil {
+		if err := b.addRow(cells, line); err != nil {
 			return nil, err
 		}
 	}
@@ -166,7 +163,7 @@ func unroundedDay(raw, shown string) string {
 	}
 	days, rawErr := strconv.ParseFloat(raw, 64)
 	day, shownErr := time.Parse(time.DateOnly, shown)
-	epoch := int64(days) + 1 - day.Unix()/(24*60*60)
+	epoch := int64(days) + 1 - day.Unix()/secondsPerDay
 	if rawErr != nil || shownErr != nil || epoch != unixEpoch && epoch != unixEpochFrom1904 {
 		return shown
 	}

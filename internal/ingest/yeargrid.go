@@ -118,8 +118,7 @@ func (g *gatherer) nameYearGrid(r *reader, t *table) namer {
 	}
 	p.values = nil
 	p.keysSuffice = len(p.keys) > 0
-	n := namer{reader: r, t: t, plan: p, only: !p.keysSuffice, ids: make([]string, len(t.names)), titles: make([]string, len(t.names))}
-	n.described = n.captions()
+	n := r.newNamer(t, p, !p.keysSuffice)
 	for _, c := range g.columns {
 		n.ids[c] = cmp.Or(tidy(t.metadata(topicID, c, n.only)), "value")
 		n.titles[c] = t.metadata(topicTitle, c, n.only)

@@ -143,7 +143,7 @@ func (w *warnings) checkPattern(d delivery, stored series.Series) error {
 	case at >= 0:
 		w.add(d.Series.ID, fmt.Sprintf("got a value dated %s, off its pattern, which replaced that of the whole %s period %s", day, state.Frequency, usual))
 	case !d.file.Named && !stored.Has(date) && mayBeFiscal:
-		w.add(d.Series.ID, fmt.Sprintf("was stored without a calendar, and got a value dated %s, which counts for the whole %s period %s: %s; if the value covers less, withdraw it and use another id", day, state.Frequency, state.Example(date), fiscal))
+		w.add(d.Series.ID, fmt.Sprintf("was stored without a calendar, and got a value dated %s, which counts for the whole %s period %s: %s; if the value covers less, withdraw it and use another id", day, state.Frequency, usual, fiscal))
 	case !d.file.Named && !stored.Has(date):
 		w.add(d.Series.ID, fmt.Sprintf("got a value dated %s, off its pattern, which counts for the whole %s period %s: %s", day, state.Frequency, usual, remedy))
 	}

@@ -9,9 +9,7 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/ingest/dating"
-	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -124,40 +122,4 @@ func settleUnits(ctx context.Context, tx *store.Tx, key int32, now time.Time, ca
 		return err
 	}
 	return tx.SettleRelabels(ctx, key, open, now, cause)
-}
-
-// Delete removes a series with all its vintages. One that a monitor reads takes force.
-func (in Intake) Delete(ctx context.Context, id string, force bool) error {
-	_, err := in.Engine.Change(ctx, func(c *engine.Change) error {
-		info, err := c.LockSeries(ctx, id)
-		if err != nil {
-			return err
-		}
-		if err := c.HoldGraph(ctx); err != nil {
-			return err
-		}
-		readers, err := c.ReadersOf(ctx, id)
-		if err != nil {
-			return err
-		}
-		if len(readers) > 0 && !force {
-			return fault.Conflictf("series %q is read by %s: change or delete those monitors first, or pass force=true", info.ID, monitor.List(readers))
-		}
-		if err := c.Audit(ctx, "series.delete", info.ID, ""); err != nil {
-			return err
-		}
-		if err := c.DeleteSeries(ctx, info.Key); err != nil {
-			return err
-		}
-		return wholeSeriesChanged(ctx, c, id)
-	})
-	return err
-}
-
-func wholeSeriesChanged(ctx context.Context, c *engine.Change, ids ...string) error {
-	cause, err := c.NextCause(ctx)
-	if err != nil {
-		return err
-	}
-	return c.SeriesChanged(ctx, cause, ids, slices.Repeat([]series.Date{series.MinDate}, len(ids)), time.Time{})
 }

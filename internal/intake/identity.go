@@ -42,13 +42,12 @@ func (r *review) checkIdentity(d *delivery, stored series.Series) error {
 		return nil
 	}
 	d.newFacts = d.oldFacts.Updated(said)
-	sent := series.Series{Dates: d.Dates, Values: d.Values}
 	// An old vintage replaces nothing, and other units have a warning of their own.
 	vintage := d.lastVintage(r.vintage)
 	isOld := !vintage.IsZero() && vintage.Before(d.Series.NewestVintage)
 	unrelated := ""
 	if !isOld && !d.Series.Relabelled && (!d.comparesUnits() || sameUnits(d.units, d.oldUnits)) {
-		unrelated = doubtRelation(stored, sent, d.Series.Count)
+		unrelated = doubtRelation(stored, d.sent(), d.Series.Count)
 	}
 	conflict, found := facts.Compare(d.oldFacts, said)
 	switch {

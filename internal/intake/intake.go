@@ -1,6 +1,6 @@
-// Package intake makes the changes to series: uploads, pulls, withdrawals,
-// metadata and deletion. Each is one transaction, which also queues the monitors that
-// it touches.
+// Package intake makes the changes to series: uploads, pulls, withdrawals, reverts,
+// metadata, renames and deletion. Each is one transaction, which also queues the
+// monitors that it touches.
 package intake
 
 import (
@@ -55,6 +55,11 @@ type delivery struct {
 	before store.SeriesInfo
 }
 
+// sent returns the values that it delivers, of which NaN withdraws.
+func (d *delivery) sent() series.Series {
+	return series.Series{Frequency: d.Series.Frequency, Dates: d.Dates, Values: d.Values}
+}
+
 func plain(deliveries []delivery) []store.Delivery {
 	list := make([]store.Delivery, len(deliveries))
 	for i, d := range deliveries {
@@ -70,13 +75,11 @@ func (in Intake) Upload(ctx context.Context, file []ingest.Series, options Optio
 		if err != nil || len(file) == 0 {
 			return nil, err
 		}
-		ids := make([]string, len(file))
 		frequencies := make([]series.Frequency, len(file))
 		for i := range file {
-			ids[i] = file[i].ID
 			frequencies[i] = file[i].Frequency
 		}
-		infos, err := c.ClaimSeries(ctx, ids, frequencies)
+		infos, err := c.ClaimSeries(ctx, idsOf(file), frequencies)
 		if err != nil {
 			return nil, err
 		}
@@ -98,17 +101,21 @@ func (in Intake) Upload(ctx context.Context, file []ingest.Series, options Optio
 	})
 }
 
+func idsOf(file []ingest.Series) []string {
+	ids := make([]string, len(file))
+	for i := range file {
+		ids[i] = file[i].ID
+	}
+	return ids
+}
+
 // withoutVainWithdrawals leaves out the series that don't exist and get no value
 // from the file. It locks those that do exist, so that none is deleted meanwhile.
 func withoutVainWithdrawals(ctx context.Context, c *engine.Change, file []ingest.Series, w *warnings) ([]ingest.Series, error) {
 	if !slices.ContainsFunc(file, func(s ingest.Series) bool { return len(s.Days) == 0 }) {
 		return file, nil
 	}
-	ids := make([]string, len(file))
-	for i := range file {
-		ids[i] = file[i].ID
-	}
-	found, err := c.LockExisting(ctx, ids)
+	found, err := c.LockExisting(ctx, idsOf(file))
 	var kept []ingest.Series
 	for i, s := range file {
 		if len(s.Days) == 0 && found[i] == nil {
@@ -189,10 +196,24 @@ func prefer[T comparable](sent, stored T, sentIsNewer bool) T {
 // errDryRun rolls back what a dry run has done.
 var errDryRun = errors.New("dry run")
 
+// change runs f in a transaction, which a dry run then rolls back.
+func (in Intake) change(ctx context.Context, dryRun bool, f func(*engine.Change) error) (engine.Ticket, error) {
+	ticket, err := in.Engine.Change(ctx, func(c *engine.Change) error {
+		if err := f(c); err != nil || !dryRun {
+			return err
+		}
+		return errDryRun
+	})
+	if errors.Is(err, errDryRun) {
+		err = nil
+	}
+	return ticket, err
+}
+
 // deliver stores what prepare returns, in prepare's transaction.
 func (in Intake) deliver(ctx context.Context, options Options, prepare func(*engine.Change, *warnings) ([]delivery, error)) (*Receipt, error) {
 	var receipt *Receipt
-	ticket, err := in.Engine.Change(ctx, func(c *engine.Change) error {
+	ticket, err := in.change(ctx, options.DryRun, func(c *engine.Change) error {
 		r := review{Reader: c.Reader, vintage: options.Vintage, overwrite: options.Overwrite}
 		deliveries, err := prepare(c, &r.others)
 		if err != nil {
@@ -224,14 +245,14 @@ func (in Intake) deliver(ctx context.Context, options Options, prepare func(*eng
 		}
 		if options.DryRun {
 			receipt.Upload = 0
-			return errDryRun
+			return nil
 		}
 		if err := record(ctx, c, deliveries, upload, options.kind); err != nil {
 			return err
 		}
 		return announce(ctx, c, deliveries, upload, again.cause(upload))
 	})
-	if err != nil && !errors.Is(err, errDryRun) {
+	if err != nil {
 		return nil, err
 	}
 	receipt.Ticket = ticket

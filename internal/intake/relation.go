@@ -3,7 +3,6 @@ package intake
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -33,12 +32,8 @@ func doubtRelation(stored, sent series.Series, count int) string {
 	var old, next []float64
 	shared := 0
 	example := series.Never
-	at := 0
-	for i, date := range sent.Dates {
-		for at < stored.Len() && stored.Dates[at] < date {
-			at++
-		}
-		if at == stored.Len() || stored.Dates[at] != date || math.IsNaN(sent.Values[i]) {
+	for at, i := range sharedDates(stored, sent) {
+		if math.IsNaN(sent.Values[i]) {
 			continue
 		}
 		shared++
@@ -46,7 +41,7 @@ func doubtRelation(stored, sent series.Series, count int) string {
 		if stored.Values[at] != sent.Values[i] {
 			old = append(old, stored.Values[at])
 			next = append(next, sent.Values[i])
-			example = date
+			example = sent.Dates[i]
 		}
 	}
 	replaced := len(old)
@@ -73,13 +68,13 @@ func isRevised(old, next []float64) bool {
 	for i := range old {
 		shares[i] = math.Abs(next[i]/old[i] - 1)
 	}
-	slices.Sort(shares)
+	share := median(shares)
 	// Constant values have no correlation, and so can't speak against a revision.
 	correlation := stat.Correlation(old, next, nil)
-	if shares[n/2] <= slightShare && (n < manyReplaced || math.IsNaN(correlation) || correlation > slightCorrelation) {
+	if share <= slightShare && (n < manyReplaced || math.IsNaN(correlation) || correlation > slightCorrelation) {
 		return true
 	}
-	return shares[n/2] <= largeShare && correlation > largeCorrelation
+	return share <= largeShare && correlation > largeCorrelation
 }
 
 // rootMeanSquare is that of the differences.

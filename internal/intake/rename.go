@@ -2,7 +2,6 @@ package intake
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -76,20 +75,6 @@ func (r *Renamed) run(ctx context.Context, c *engine.Change, info *store.SeriesI
 		return err
 	}
 	return c.Audit(ctx, "series.rename", r.Old, fmt.Sprintf("to %q", r.New))
-}
-
-// change runs f in a transaction, which a dry run then rolls back.
-func (in Intake) change(ctx context.Context, dryRun bool, f func(*engine.Change) error) (engine.Ticket, error) {
-	ticket, err := in.Engine.Change(ctx, func(c *engine.Change) error {
-		if err := f(c); err != nil || !dryRun {
-			return err
-		}
-		return errDryRun
-	})
-	if errors.Is(err, errDryRun) {
-		err = nil
-	}
-	return ticket, err
 }
 
 // warnOfFormerIDs names the new series whose id another has given up, as a

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -34,7 +35,7 @@ func (r *review) list() []string {
 // run warns of what is odd in the deliveries, and notes their changes of units.
 func (r *review) run(ctx context.Context, deliveries []delivery) error {
 	for some := range slices.Chunk(deliveries, checkAtOnce) {
-		stored, err := r.Surroundings(ctx, plain(some), lookBack)
+		stored, err := r.surroundings(ctx, some)
 		if err != nil {
 			return err
 		}
@@ -53,11 +54,34 @@ func (r *review) run(ctx context.Context, deliveries []delivery) error {
 	return nil
 }
 
+// surroundings returns the stored values around the dates of each delivery, up to
+// the first that follows them, however many withdrawn dates lie between.
+func (r *review) surroundings(ctx context.Context, deliveries []delivery) ([]series.Series, error) {
+	stored, err := r.Surroundings(ctx, plain(deliveries), lookBack)
+	if err != nil {
+		return nil, err
+	}
+	for i, d := range deliveries {
+		later := series.Span{From: d.sent().Last() + 1, Through: d.Series.Last}
+		if d.Series.Count == 0 || later.Days() == 0 || stored[i].Between(later.From, later.Through).Len() > 0 {
+			continue
+		}
+		found, err := r.Observations(ctx, []*store.SeriesInfo{d.Series}, later, series.EndOfTime)
+		if err != nil {
+			return nil, err
+		}
+		if found[0].Len() > 0 {
+			stored[i].Append(found[0].Dates[0], found[0].Values[0])
+		}
+	}
+	return stored, nil
+}
+
 func (r *review) check(ctx context.Context, d *delivery, stored series.Series) error {
 	if err := r.others.checkPattern(*d, stored); err != nil {
 		return err
 	}
-	sent := series.Series{Frequency: d.Series.Frequency, Dates: d.Dates, Values: d.Values}
+	sent := d.sent()
 	if d.Whole {
 		stored = stored.Without(func(date series.Date) bool { return !sent.Has(date) })
 	}
@@ -101,14 +125,8 @@ func (r *review) check(ctx context.Context, d *delivery, stored series.Series) e
 // mayRebase reports whether several values move, and all the same way. It spares
 // most uploads the reading of whole histories.
 func mayRebase(stored, sent series.Series) bool {
-	var up, down, at int
-	for i, date := range sent.Dates {
-		for at < stored.Len() && stored.Dates[at] < date {
-			at++
-		}
-		if at == stored.Len() || stored.Dates[at] != date {
-			continue
-		}
+	var up, down int
+	for at, i := range sharedDates(stored, sent) {
 		switch ratio := sent.Values[i] / stored.Values[at]; {
 		case ratio > 1:
 			up++
@@ -120,6 +138,21 @@ func mayRebase(stored, sent series.Series) bool {
 		}
 	}
 	return up+down > 1
+}
+
+// sharedDates yields the index in each series of the dates that both have.
+func sharedDates(stored, sent series.Series) iter.Seq2[int, int] {
+	return func(yield func(at, i int) bool) {
+		at := 0
+		for i, date := range sent.Dates {
+			for at < stored.Len() && stored.Dates[at] < date {
+				at++
+			}
+			if at < stored.Len() && stored.Dates[at] == date && !yield(at, i) {
+				return
+			}
+		}
+	}
 }
 
 // hasFarDate reports whether there is a gap that could leave a sent date a stray.
@@ -142,8 +175,7 @@ func hasFarDate(stored, sent series.Series) bool {
 // preview returns the series as monitors will see it after a delivery.
 func (r *review) preview(ctx context.Context, d delivery) (*series.Record, error) {
 	if d.Whole {
-		sent := series.Series{Frequency: d.Series.Frequency, Dates: d.Dates, Values: d.Values}
-		return series.NewRecord(sent, d.Series.Calendar), nil
+		return series.NewRecord(d.sent(), d.Series.Calendar), nil
 	}
 	history, _, err := r.previewHistory(ctx, d)
 	if err != nil {

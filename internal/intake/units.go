@@ -91,11 +91,8 @@ func (d *delivery) mends(seam series.Relabel, stored series.Series) bool {
 // changes none of their values.
 func (d *delivery) repeats(stored series.Series) bool {
 	shared := false
-	for i, date := range d.Dates {
-		if !stored.Has(date) {
-			continue
-		}
-		if stored.At(date) != d.Values[i] {
+	for at, i := range sharedDates(stored, d.sent()) {
+		if stored.Values[at] != d.Values[i] {
 			return false
 		}
 		shared = shared || d.Values[i] != 0

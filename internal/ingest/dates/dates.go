@@ -63,11 +63,11 @@ func (s Stamp) In(order Order) (series.Date, bool) {
 	case !s.Open:
 		return s.date, true
 	case order == DMY:
-		return civil(fullYear(c), b, a)
+		return civil(FullYear(c), b, a)
 	case order == MDY:
-		return civil(fullYear(c), a, b)
+		return civil(FullYear(c), a, b)
 	case order == YMD && s.ShortYear:
-		return civil(fullYear(a), b, c)
+		return civil(FullYear(a), b, c)
 	}
 	return 0, false
 }
@@ -240,7 +240,8 @@ func civil(y, m, d int) (series.Date, bool) {
 	return date, date.Valid() && (d <= 28 || date < series.NewDate(y, time.Month(m+1), 1))
 }
 
-func fullYear(y int) int {
+// FullYear places a year of two digits in its century, and leaves any other as it is.
+func FullYear(y int) int {
 	if y >= 100 {
 		return y
 	}

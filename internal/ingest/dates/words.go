@@ -224,7 +224,7 @@ func monthSpan(year, first, last int) (Stamp, bool) {
 
 // inYear builds a date whose year, of two or four digits, is word i.
 func (w *words) inYear(i int, build func(year int) (Stamp, bool)) (Stamp, bool) {
-	stamp, ok := build(fullYear(w.values[i]))
+	stamp, ok := build(FullYear(w.values[i]))
 	stamp.ShortYear = w.widths[i] == 2
 	return stamp, ok && w.hasYear(i)
 }

@@ -2,6 +2,7 @@
 package numbers
 
 import (
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -62,6 +63,15 @@ func Parse(text string, mark Mark) (n Number, ok bool) {
 		value = -value
 	}
 	return Number{Value: value, Symbol: symbol, Grouped: grouped}, err == nil
+}
+
+// Format writes a float of 32 or 64 bits in the shortest form that reads back exactly,
+// and a code such as 20240131 without an exponent.
+func Format(value float64, bits int) string {
+	if size := math.Abs(value); size != 0 && (size < 1e-7 || size >= 1e21) {
+		return strconv.FormatFloat(value, 'e', -1, bits)
+	}
+	return strconv.FormatFloat(value, 'f', -1, bits)
 }
 
 // Is reports whether text is a number under either mark.

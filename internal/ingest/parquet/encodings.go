@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 // decode returns the texts of exactly count values, in one of the encodings
@@ -132,7 +134,7 @@ func (c *chunkReader) decodeDeltaTexts(data []byte, count int, shared bool) (tex
 		data = data[length:]
 		size += len(raw)
 		if c.text+size > c.limits.Text {
-			return nil, &LimitError{c.limits.Text, "bytes of text"}
+			return nil, limit.Exceeded(c.limits.Text, "bytes of text")
 		}
 		texts = append(texts, c.column.show(raw))
 	}

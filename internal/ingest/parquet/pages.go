@@ -14,6 +14,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 // maxPages bounds the time spent on pages that hold next to nothing.
@@ -67,9 +69,9 @@ func (r *reader) spend(pageSize int) error {
 	r.unpacked += pageSize
 	switch {
 	case r.pages > maxPages:
-		return &LimitError{maxPages, "pages"}
+		return limit.Exceeded(maxPages, "pages")
 	case r.unpacked > r.limits.Unpacked:
-		return &LimitError{r.limits.Unpacked, "bytes when unpacked"}
+		return limit.Exceeded(r.limits.Unpacked, "bytes when unpacked")
 	}
 	return nil
 }
@@ -93,7 +95,7 @@ func (c *chunkReader) readPage(header *format.PageHeader, page []byte) error {
 func (c *chunkReader) readDictionary(count int, page []byte, size int) error {
 	c.entries += max(count, 0)
 	if c.entries > c.limits.Cells {
-		return &LimitError{c.limits.Cells, "cells"}
+		return limit.Exceeded(c.limits.Cells, "cells")
 	}
 	data, err := decompress(c.codec, page, size)
 	if err != nil {

@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 const magic = "PAR1"
@@ -23,14 +25,6 @@ func Is(content []byte) bool { return bytes.HasPrefix(content, []byte(magic)) }
 
 // Limits bound what a file may expand to.
 type Limits struct{ Columns, Rows, Cells, Unpacked, Text int }
-
-// LimitError says that a file has more than Limit of What.
-type LimitError struct {
-	Limit int
-	What  string
-}
-
-func (e *LimitError) Error() string { return fmt.Sprintf("more than %d %s", e.Limit, e.What) }
 
 // UnsupportedError names a feature of a valid file that is not read.
 type UnsupportedError struct{ Feature string }
@@ -88,19 +82,19 @@ func Read(content []byte, limits Limits) (*Table, error) {
 		return nil, err
 	}
 	if len(table.Columns) > limits.Columns {
-		return nil, &LimitError{limits.Columns, "columns"}
+		return nil, limit.Exceeded(limits.Columns, "columns")
 	}
 	for _, group := range metadata.RowGroups {
 		if group.NumRows < 0 {
 			return nil, errors.New("a row group has a negative size")
 		}
 		if group.NumRows > int64(limits.Rows-table.Rows) {
-			return nil, &LimitError{limits.Rows, "rows"}
+			return nil, limit.Exceeded(limits.Rows, "rows")
 		}
 		table.Rows += int(group.NumRows)
 	}
 	if table.Rows*len(table.Columns) > limits.Cells {
-		return nil, &LimitError{limits.Cells, "cells"}
+		return nil, limit.Exceeded(limits.Cells, "cells")
 	}
 	for _, group := range metadata.RowGroups {
 		for _, c := range table.Columns {
@@ -170,7 +164,7 @@ func (t *Table) addColumn(element *format.SchemaElement, chunk int, hint pandasH
 func (r *reader) addCell(c *Column, text string) error {
 	r.text += len(text)
 	if r.text > r.limits.Text {
-		return &LimitError{r.limits.Text, "bytes of text"}
+		return limit.Exceeded(r.limits.Text, "bytes of text")
 	}
 	c.text.WriteString(text)
 	c.ends = append(c.ends, uint32(c.text.Len()))

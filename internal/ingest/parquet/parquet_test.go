@@ -13,6 +13,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 var roomy = Limits{Columns: 100, Rows: 1e4, Cells: 1e5, Unpacked: 1 << 20, Text: 1 << 20}
@@ -84,7 +86,7 @@ func TestLimits(t *testing.T) {
 		limits := roomy
 		c.tighten(&limits)
 		_, err := Read(c.content, limits)
-		if limit, ok := errors.AsType[*LimitError](err); !ok || limit.What != what {
+		if exceeded, ok := errors.AsType[*limit.Error](err); !ok || exceeded.What != what {
 			t.Errorf("got %v, want too many %s", err, what)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"runtime"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 const (
@@ -47,7 +49,7 @@ func (g *guardedReader) ReadList() (thrift.List, error) {
 	case int(list.Size) > g.size-g.BytesRead():
 		return list, errors.New("a list is longer than the metadata")
 	case g.items > maxListItems:
-		return list, &LimitError{maxListItems, "items of metadata"}
+		return list, limit.Exceeded(maxListItems, "items of metadata")
 	}
 	return list, g.checkDepth()
 }
@@ -73,7 +75,7 @@ func (g *guardedReader) checkDepth() error {
 	g.steps++
 	var frame [1]uintptr
 	if g.steps%maxFrames == 0 && runtime.Callers(maxFrames, frame[:]) > 0 {
-		return &LimitError{maxFrames, "levels of nesting"}
+		return limit.Exceeded(maxFrames, "levels of nesting")
 	}
 	return nil
 }

@@ -12,6 +12,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/numbers"
 )
 
 const (
@@ -130,13 +132,10 @@ func showFloat(raw []byte) string {
 	if len(raw) == 8 {
 		value = math.Float64frombits(binary.LittleEndian.Uint64(raw))
 	}
-	switch size := math.Abs(value); {
-	case math.IsNaN(value):
+	if math.IsNaN(value) {
 		return ""
-	case size != 0 && (size < 1e-7 || size >= 1e21):
-		return strconv.FormatFloat(value, 'e', -1, 8*len(raw))
 	}
-	return strconv.FormatFloat(value, 'f', -1, 8*len(raw))
+	return numbers.Format(value, 8*len(raw))
 }
 
 // showDecimal reads a big-endian integer in two's complement.

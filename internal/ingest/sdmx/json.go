@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 // Member returns the first member of an object that has one of some names, in any case.
@@ -193,7 +195,7 @@ func (b *builder) readComponents(described gjson.Result) (components []coded, er
 func (b *builder) countCode() error {
 	b.codes++
 	if b.codes > b.limits.Observations {
-		return &LimitError{b.limits.Observations, "codes"}
+		return limit.Exceeded(b.limits.Observations, "codes")
 	}
 	return nil
 }

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 const (
@@ -26,14 +28,6 @@ const (
 
 // Limits bound what a message may hold.
 type Limits struct{ Series, Observations, Depth int }
-
-// LimitError says that a message has more than Limit of What.
-type LimitError struct {
-	Limit int
-	What  string
-}
-
-func (e *LimitError) Error() string { return fmt.Sprintf("more than %d %s", e.Limit, e.What) }
 
 // Reasons why a message that is whole gives no observations.
 var (
@@ -120,10 +114,10 @@ func newBuilder(limits Limits) *builder { return &builder{limits: limits, known:
 // add takes the period out of the key. It keeps none of the slices.
 func (b *builder) add(s Series, value string, deleted bool) error {
 	if len(b.Observations) == b.limits.Observations {
-		return &LimitError{b.limits.Observations, "observations"}
+		return limit.Exceeded(b.limits.Observations, "observations")
 	}
 	if len(s.Key)+len(s.Attributes) > maxComponents {
-		return &LimitError{maxComponents, "dimensions and attributes"}
+		return limit.Exceeded(maxComponents, "dimensions and attributes")
 	}
 	at := slices.IndexFunc(s.Key, func(c Component) bool { return c.ID == timePeriod })
 	if at < 0 {
@@ -134,11 +128,11 @@ func (b *builder) add(s Series, value string, deleted bool) error {
 	id := signature(s.Key) + "\x01" + signature(s.Attributes)
 	b.keyBytes += len(id)
 	if b.keyBytes > maxKeyBytes {
-		return &LimitError{maxKeyBytes, "bytes of keys"}
+		return limit.Exceeded(maxKeyBytes, "bytes of keys")
 	}
 	if b.known[id] == nil {
 		if len(b.series) == b.limits.Series {
-			return &LimitError{b.limits.Series, "series"}
+			return limit.Exceeded(b.limits.Series, "series")
 		}
 		b.known[id] = &Series{Key: s.Key, Attributes: slices.Clone(s.Attributes), keyIsOpen: s.keyIsOpen}
 		b.series = append(b.series, b.known[id])

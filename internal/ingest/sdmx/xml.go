@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/sysrisk/sysrisk/internal/ingest/limit"
 )
 
 // IsRoot reports whether an element of that name holds an SDMX-ML message of data or errors.
@@ -40,11 +42,17 @@ type xmlReader struct {
 	atObservation string
 }
 
+// NewXMLDecoder takes text that is UTF-8 by now, whatever it declares.
+func NewXMLDecoder(text []byte) *xml.Decoder {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	return decoder
+}
+
 // ReadXML reads generic or structure-specific data from text in UTF-8.
 func ReadXML(text []byte, limits Limits) (*Message, error) {
 	r := xmlReader{builder: newBuilder(limits), atObservation: timePeriod}
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	decoder := NewXMLDecoder(text)
 	for {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -66,7 +74,7 @@ func ReadXML(text []byte, limits Limits) (*Message, error) {
 
 func (r *xmlReader) start(e xml.StartElement) error {
 	if len(r.open) == r.limits.Depth {
-		return &LimitError{r.limits.Depth, "levels of nesting"}
+		return limit.Exceeded(r.limits.Depth, "levels of nesting")
 	}
 	name := e.Name.Local
 	parent := ""
@@ -78,16 +86,16 @@ func (r *xmlReader) start(e xml.StartElement) error {
 	r.federalReserve = r.federalReserve || strings.Contains(e.Name.Space, "federalreserve.gov")
 	switch {
 	case name == "DataSet":
-		action := attribute(e, "action")
+		action := XMLAttribute(e, "action")
 		r.scopes = append(r.scopes, &scope{element: name, deleted: isDelete(action) || action == "" && r.deleted})
 	case name == "Structure" && parent == "Header":
-		if id := attribute(e, "dimensionAtObservation"); id != "" {
+		if id := XMLAttribute(e, "dimensionAtObservation"); id != "" {
 			r.atObservation = id
 		}
 	case name == "Ref" && parent == "StructureUsage":
-		r.Dataflow = cmp.Or(r.Dataflow, attribute(e, "agencyID")+":"+attribute(e, "id"))
+		r.Dataflow = cmp.Or(r.Dataflow, XMLAttribute(e, "agencyID")+":"+XMLAttribute(e, "id"))
 	case name == "Ref" && parent == "Structure":
-		r.Structure = cmp.Or(r.Structure, attribute(e, "agencyID")+":"+attribute(e, "id"))
+		r.Structure = cmp.Or(r.Structure, XMLAttribute(e, "agencyID")+":"+XMLAttribute(e, "id"))
 	case len(r.scopes) == 0:
 	case name == "Series" || name == "Obs" || name == "Group" || name == "Atts" || name == "SiblingGroup" || name == "Sibling":
 		r.scopes = append(r.scopes, &scope{element: name})
@@ -100,7 +108,7 @@ func (r *xmlReader) start(e xml.StartElement) error {
 		r.startGeneric(e, parent)
 	}
 	if len(r.scopes) > 0 && len(r.current().Key)+len(r.current().Attributes) > maxComponents {
-		return &LimitError{maxComponents, "dimensions and attributes"}
+		return limit.Exceeded(maxComponents, "dimensions and attributes")
 	}
 	return nil
 }
@@ -110,9 +118,9 @@ func (r *xmlReader) current() *scope { return r.scopes[len(r.scopes)-1] }
 // startGeneric reads the elements in which generic data has its components.
 func (r *xmlReader) startGeneric(e xml.StartElement, parent string) {
 	s := r.current()
-	c := Component{attribute(e, "id"), attribute(e, "value")}
+	c := Component{XMLAttribute(e, "id"), XMLAttribute(e, "value")}
 	if c.ID == "" {
-		c.ID = attribute(e, "concept") // SDMX 2.0
+		c.ID = XMLAttribute(e, "concept") // SDMX 2.0
 	}
 	switch name := e.Name.Local; {
 	case name == "ObsValue":
@@ -131,7 +139,8 @@ func (r *xmlReader) startGeneric(e xml.StartElement, parent string) {
 	}
 }
 
-func attribute(e xml.StartElement, name string) string {
+// XMLAttribute returns the value of an element's attribute in any namespace, or nothing.
+func XMLAttribute(e xml.StartElement, name string) string {
 	for _, a := range e.Attr {
 		if a.Name.Local == name {
 			return a.Value
