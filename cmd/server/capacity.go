@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
+	"github.com/sysrisk/sysrisk/internal/memory"
 	"github.com/sysrisk/sysrisk/internal/metrics"
 	"github.com/sysrisk/sysrisk/internal/service"
 )
@@ -13,6 +14,7 @@ type capacityFlags struct {
 	FilterWorkers     int               `default:"2" placeholder:"N" help:"Estimated monitors that take in new data at once."`
 	EstimateWorkers   int               `default:"4" placeholder:"N" help:"Fits and bootstraps that run at once."`
 	ReplayWorkers     int               `default:"1" placeholder:"N" help:"Replays that run at once. Each uses every core."`
+	ModelMemory       memory.Bytes      `placeholder:"SIZE" help:"Refuse a model that needs more memory, such as 4GiB. The default is half of the container's or the machine's."`
 	MetricsIndicators metrics.Selection `placeholder:"PATTERNS" help:"Export only these indicators, such as us-*/ciss,growth/*, and those that have thresholds. The word watched gives only the latter. The default is all."`
 }
 
@@ -35,5 +37,6 @@ func (f *capacityFlags) check() error {
 
 func (f *capacityFlags) apply(config *service.Config) {
 	config.Workers = f.workers()
+	config.ModelMemory = f.ModelMemory
 	config.Indicators = f.MetricsIndicators
 }

@@ -7,9 +7,10 @@ import (
 
 func TestCapacityFlagsAreChecked(t *testing.T) {
 	for args, mention := range map[string]string{
-		"--step-workers 8 --metrics-indicators watched": "",
-		"--estimate-workers 0":                          "--estimate-workers is 0",
-		"--metrics-indicators ciss":                     "MONITOR/INDICATOR",
+		"--step-workers 8 --model-memory 2GiB --metrics-indicators watched": "",
+		"--estimate-workers 0":      "--estimate-workers is 0",
+		"--model-memory 4":          "like 4GiB",
+		"--metrics-indicators ciss": "MONITOR/INDICATOR",
 	} {
 		_, err := newParser(t.Context()).Parse(strings.Fields("serve " + args))
 		if (err == nil) != (mention == "") || (err != nil && !strings.Contains(err.Error(), mention)) {

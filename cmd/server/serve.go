@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 
+	"github.com/sysrisk/sysrisk/internal/crash"
 	"github.com/sysrisk/sysrisk/internal/kinds"
 	"github.com/sysrisk/sysrisk/internal/postgres"
 	"github.com/sysrisk/sysrisk/internal/service"
@@ -48,6 +49,12 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		Providers: c.Providers.config(), Presets: c.Preset, Role: c.Role,
 	}
 	c.Capacity.apply(&config)
+	if crashes, stop, err := crash.Record(); err == nil {
+		defer stop()
+		config.Crashes = crashes
+	} else {
+		logger.Info("crashes will not be recorded: set XDG_CACHE_HOME to a folder that can be written", "error", err)
+	}
 	if err := c.Access.apply(&config); err != nil {
 		return err
 	}

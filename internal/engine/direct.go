@@ -22,10 +22,10 @@ func (e *Engine) UpdateNow(ctx context.Context, ids []string) error {
 		pass.SetLimit(Queues[estimateQueue])
 		for _, id := range due {
 			pass.Go(func() error {
-				if err := e.work(ctx, id, store.ToPublish); err != nil {
+				if err := e.work(ctx, id, store.ToPublish, false); err != nil {
 					return err
 				}
-				return e.work(ctx, id, store.ToEstimate)
+				return e.work(ctx, id, store.ToEstimate, false)
 			})
 		}
 		if err := pass.Wait(); err != nil {

@@ -14,7 +14,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/sysrisk/sysrisk/internal/crash"
 	"github.com/sysrisk/sysrisk/internal/jobs"
+	"github.com/sysrisk/sysrisk/internal/memory"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -30,18 +32,25 @@ type Config struct {
 	// Patience is how long new data waits for an estimation before it is filtered
 	// with the last estimates. The default is a second.
 	Patience time.Duration
+	// ModelMemory is the most that one model may need. The default is half of what is
+	// available, since the heap grows to twice what is in use between collections.
+	ModelMemory memory.Bytes
+	// Crashes tells a server that crashed from one that was killed.
+	Crashes crash.Log
 }
 
 // Engine runs monitors.
 type Engine struct {
 	*Catalog
-	db       *store.DB
-	log      *slog.Logger
-	jobs     *jobs.Client
-	patience time.Duration
-	hub      *hub
-	retries  retries
-	stepping atomic.Int32
+	db          *store.DB
+	log         *slog.Logger
+	jobs        *jobs.Client
+	patience    time.Duration
+	modelMemory memory.Bytes
+	hub         *hub
+	retries     retries
+	attempts    *attempts
+	stepping    atomic.Int32
 	// previews holds a token for each that is being computed.
 	previews chan struct{}
 	duration *prometheus.HistogramVec
@@ -56,17 +65,19 @@ type Engine struct {
 // New returns an engine that can queue work, and does it once its jobs are started.
 func New(config Config) *Engine {
 	e := &Engine{
-		Catalog:    NewCatalog(config.Kinds),
-		db:         config.DB,
-		log:        config.Logger,
-		jobs:       config.Jobs,
-		patience:   cmp.Or(config.Patience, time.Second),
-		hub:        newHub(),
-		previews:   make(chan struct{}, previewsAtOnce),
-		retries:    retries{byID: map[string]retry{}},
-		memos:      newCache[int32, modelMemo](memoBudget),
-		histories:  newCache[int32, cachedHistory](historyBudget),
-		indicators: newCache[indicatorKey, cachedIndicator](indicatorBudget),
+		Catalog:     NewCatalog(config.Kinds),
+		db:          config.DB,
+		log:         config.Logger,
+		jobs:        config.Jobs,
+		patience:    cmp.Or(config.Patience, time.Second),
+		modelMemory: cmp.Or(config.ModelMemory, memory.Available()/2),
+		attempts:    newAttempts(config.Crashes),
+		hub:         newHub(),
+		previews:    make(chan struct{}, previewsAtOnce),
+		retries:     retries{byID: map[string]retry{}},
+		memos:       newCache[int32, modelMemo](memoBudget),
+		histories:   newCache[int32, cachedHistory](historyBudget),
+		indicators:  newCache[indicatorKey, cachedIndicator](indicatorBudget),
 		duration: promauto.With(config.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 			Name:    "sysrisk_monitor_update_duration_seconds",
 			Help:    "Time taken by this server's monitor updates, by kind and outcome.",

@@ -48,6 +48,11 @@ func (e *Engine) evaluate(ctx context.Context, in *inputs, h *host, run monitor.
 	if err != nil {
 		return o, err
 	}
+	if run.Past == nil { // A replay has sized all its origins at once.
+		if _, err := e.size(in); err != nil {
+			return o, err
+		}
+	}
 	projects := slices.ContainsFunc(d.Reads(), func(input monitor.Input) bool { return input.Projections })
 	if projects {
 		// The rows that were published have projections among them.

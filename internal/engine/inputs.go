@@ -22,6 +22,8 @@ type inputs struct {
 	histories map[string]*series.History
 	patterns  map[string][]*series.History
 	upstreams map[upstreamKey]*upstream
+	// reach is that of the histories.
+	reach reach
 	// above are the monitors that wait for these inputs, their own last.
 	above []string
 	// links has a *link for each id of a monitor upstream that a replay has needed.
@@ -129,6 +131,7 @@ func (in *inputs) loadHistories(ctx context.Context, infos []*store.SeriesInfo) 
 		if info == nil {
 			continue
 		}
+		in.reach.add(info.First, info.Last, int(info.Count))
 		from := series.MinDate
 		cached, isCached := in.loader.histories.get(info.Key)
 		if shared && isCached {

@@ -83,6 +83,9 @@ func (e *Engine) PutIf(ctx context.Context, id string, body []byte, allow func(*
 		if err != nil {
 			return err
 		}
+		if err := c.ForgetAttempts(ctx, node.Key); err != nil {
+			return err
+		}
 		if err := c.SetLookback(ctx, node.Key, lookbackOf(d)); err != nil {
 			return err
 		}
@@ -222,6 +225,9 @@ func (e *Engine) Delete(ctx context.Context, id string, force bool) error {
 func (e *Engine) Recompute(ctx context.Context, id string) (Ticket, error) {
 	return e.manage(ctx, "monitor.recompute", id, func(c *Change, m *store.Monitor, cause int64) error {
 		if err := refuseIfPaused(m); err != nil {
+			return err
+		}
+		if err := c.ForgetAttempts(ctx, m.Key); err != nil {
 			return err
 		}
 		return c.touchOne(ctx, cause, m.Node, store.Work{From: series.MinDate, Refit: true})

@@ -44,6 +44,8 @@ var Queues = Workers{}.Queues()
 // updateArgs is a job that has a monitor take in its pending changes.
 type updateArgs struct {
 	Monitor string `json:"monitor"`
+	// Stranded says that the sweep has queued it.
+	Stranded bool `json:"stranded,omitempty"`
 }
 
 func (updateArgs) Kind() string { return "update_monitor" }
@@ -61,10 +63,10 @@ func (e *Engine) handleJobs() {
 			e.stepping.Add(1)
 			defer e.stepping.Add(-1)
 		}
-		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToPublish))
+		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToPublish, args.Stranded))
 	})
 	jobs.Handle(e.jobs, func(ctx context.Context, _ string, args estimateArgs) error {
-		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToEstimate))
+		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToEstimate, false))
 	})
 	e.jobs.Sweep("queue stranded updates", e.sweep)
 	e.jobs.Sweep("record the news that time has made", e.sweepNews)
@@ -75,11 +77,15 @@ func (e *Engine) handleJobs() {
 func (e *Engine) Stepping() bool { return e.stepping.Load() > 0 }
 
 func (e *Engine) enqueue(ctx context.Context, tx *store.Tx, nodes []store.Node) error {
+	return e.jobs.Add(ctx, tx.Pgx, updateJobs(nodes, false)...)
+}
+
+func updateJobs(nodes []store.Node, stranded bool) []jobs.Job {
 	list := make([]jobs.Job, len(nodes))
 	for i, node := range nodes {
-		list[i] = jobs.Job{Queue: node.Queue, Args: updateArgs{node.ID}}
+		list[i] = jobs.Job{Queue: node.Queue, Args: updateArgs{Monitor: node.ID, Stranded: stranded}}
 	}
-	return e.jobs.Add(ctx, tx.Pgx, list...)
+	return list
 }
 
 func (e *Engine) enqueueEstimations(ctx context.Context, tx *store.Tx, nodes []store.Node) error {
@@ -92,18 +98,23 @@ func (e *Engine) enqueueEstimations(ctx context.Context, tx *store.Tx, nodes []s
 
 // work updates a monitor, unless another worker is at it. Whoever has the lease
 // looks for more changes after giving it up, so none is left without a job.
-func (e *Engine) work(ctx context.Context, id string, right store.Right) error {
+func (e *Engine) work(ctx context.Context, id string, right store.Right, stranded bool) error {
 	lease, err := e.db.TryLease(ctx, id, right)
 	if lease == nil {
 		return err
 	}
-	if right == store.ToEstimate {
-		err = e.estimate(ctx, lease, id)
-	} else {
-		err = e.filter(ctx, lease, id)
-	}
+	begun, err := e.attempt(ctx, lease, task{right: right, stranded: stranded, do: func(refusal error) (computed bool, err error) {
+		u := e.newUpdate(lease, id, deferring)
+		u.refusal = refusal
+		if right == store.ToEstimate {
+			err = u.estimate(ctx)
+		} else {
+			err = u.filter(ctx)
+		}
+		return u.inputs != nil, err
+	}})
 	lease.Release(ctx)
-	if err != nil {
+	if err != nil || !begun {
 		return err
 	}
 	changes, err := e.db.Changes(ctx, lease.Key)
@@ -145,7 +156,7 @@ func (e *Engine) sweep(ctx context.Context) error {
 		return nil
 	}
 	return e.db.Write(ctx, func(tx *store.Tx) error {
-		if err := e.enqueue(ctx, tx, updates); err != nil {
+		if err := e.jobs.Add(ctx, tx.Pgx, updateJobs(updates, true)...); err != nil {
 			return err
 		}
 		return e.enqueueEstimations(ctx, tx, estimations)

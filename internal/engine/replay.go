@@ -31,6 +31,8 @@ var errTurnOver = errors.New("the replay's turn is over")
 type replay struct {
 	*Engine
 	lease *store.Lease
+	// refusal, if set, is why nothing may be computed.
+	refusal error
 
 	// load sets these. inputs is nil if there is nothing to do.
 	monitor  *store.Monitor
@@ -77,6 +79,9 @@ func (r *replay) load(ctx context.Context, snapshot store.Reader, id string) (er
 	r.monitor, err = snapshot.FindMonitor(ctx, id)
 	if r.monitor == nil {
 		return err
+	}
+	if r.refusal != nil {
+		return r.refusal
 	}
 	if r.stored, err = snapshot.Definition(ctx, r.monitor.Key, r.monitor.Version); err != nil {
 		return err
@@ -211,8 +216,16 @@ func (r *replay) computeOrigins(ctx context.Context, days []series.Date) error {
 	r.report(ctx, r.monitor, share, note)
 	report := r.progress(ctx, r.monitor)
 	progress := func(done, total int) { report(describe(total - done)) }
+	need, err := r.size(r.inputs)
+	if err != nil {
+		return err
+	}
+	// The origins under way share the memory of one model.
+	room := make(chan struct{}, int(min(r.modelMemory/max(need, 1), mostOrigins)))
 	end := time.Now().Add(replayTurn)
 	return parallel.Each(ctx, len(missing), progress, func(n int) error {
+		room <- struct{}{}
+		defer func() { <-room }()
 		if time.Now().After(end) {
 			return errTurnOver
 		}

@@ -63,9 +63,13 @@ func (e *Engine) workOnReplay(ctx context.Context, id string) error {
 	if lease == nil {
 		return err
 	}
-	err = (&replay{Engine: e, lease: lease, levels: map[uint64]float64{}}).run(ctx, id)
+	begun, err := e.attempt(ctx, lease, task{right: store.ToReplay, do: func(refusal error) (computed bool, err error) {
+		r := &replay{Engine: e, lease: lease, refusal: refusal, levels: map[uint64]float64{}}
+		err = r.run(ctx, id)
+		return r.inputs != nil, err
+	}})
 	lease.Release(ctx)
-	if err != nil {
+	if err != nil || !begun {
 		return err
 	}
 	requests, err := e.db.ReplayRequests(ctx, lease.Key)

@@ -43,13 +43,14 @@ func (h *hooked) Update(ctx context.Context, run *monitor.Run) (*monitor.Result,
 // hears no other, like one that has lost its listener.
 type rig struct {
 	*engine.Engine
-	t    *testing.T
-	db   *store.DB
-	hook func(context.Context, *monitor.Run) error
+	t       *testing.T
+	db      *store.DB
+	hook    func(context.Context, *monitor.Run) error
+	started time.Time
 }
 
 func newRig(t *testing.T, url string) *rig {
-	r := &rig{t: t}
+	r := &rig{t: t, started: time.Now()}
 	var err error
 	r.db, err = store.Open(t.Context(), url)
 	r.must(err)

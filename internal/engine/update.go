@@ -25,6 +25,8 @@ type update struct {
 	host    host
 	// settled are the changes whose estimations the host starts with.
 	settled []int64
+	// refusal, if set, is why nothing may be computed.
+	refusal error
 
 	// load sets these. inputs is nil if there is nothing to compute.
 	monitor *store.Monitor
@@ -54,8 +56,7 @@ func (e *Engine) newUpdate(lease *store.Lease, id string, mode mode) *update {
 // filter takes in the changes of a monitor whose right to publish is leased, or
 // hands them over for an estimation. A model's failure is an outcome that gets
 // committed. An error means that nothing was, and the changes remain.
-func (e *Engine) filter(ctx context.Context, lease *store.Lease, id string) error {
-	u := e.newUpdate(lease, id, deferring)
+func (u *update) filter(ctx context.Context) error {
 	if err := u.run(ctx); err != nil || u.monitor == nil {
 		return err
 	}
@@ -64,8 +65,8 @@ func (e *Engine) filter(ctx context.Context, lease *store.Lease, id string) erro
 
 // estimate is filter for a lease of the right to estimate. It takes the right to
 // publish only once it has computed, so that filtering goes on meanwhile.
-func (e *Engine) estimate(ctx context.Context, lease *store.Lease, id string) error {
-	u := e.newUpdate(lease, id, estimating)
+func (u *update) estimate(ctx context.Context) error {
+	u.host.mode = estimating
 	if err := u.run(ctx); err != nil || u.monitor == nil {
 		return err
 	}
@@ -76,7 +77,7 @@ func (e *Engine) estimate(ctx context.Context, lease *store.Lease, id string) er
 			return err
 		}
 		pause := backOff(attempt)
-		e.log.Warn("could not store an estimation, and will try again", "monitor", id, "in", pause, "error", err)
+		u.log.Warn("could not store an estimation, and will try again", "monitor", u.id, "in", pause, "error", err)
 		select {
 		case <-ctx.Done():
 		case <-time.After(pause):
@@ -186,6 +187,10 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 			u.monitor = nil
 		}
 		return nil
+	}
+	if u.refusal != nil {
+		u.host.jobFailed = true
+		return u.refusal
 	}
 	stored, err := snapshot.Definition(ctx, u.monitor.Key, u.monitor.Version)
 	if err != nil {

@@ -21,12 +21,14 @@ import (
 	"github.com/sysrisk/sysrisk/internal/access/signon"
 	"github.com/sysrisk/sysrisk/internal/briefing"
 	"github.com/sysrisk/sysrisk/internal/clock"
+	"github.com/sysrisk/sysrisk/internal/crash"
 	"github.com/sysrisk/sysrisk/internal/demo"
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/feeds"
 	"github.com/sysrisk/sysrisk/internal/feeds/provider"
 	"github.com/sysrisk/sysrisk/internal/jobs"
 	"github.com/sysrisk/sysrisk/internal/mailings"
+	"github.com/sysrisk/sysrisk/internal/memory"
 	"github.com/sysrisk/sysrisk/internal/metrics"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/notices"
@@ -59,11 +61,13 @@ type Config struct {
 	TLS *tls.Config
 	// Clock is for tests to set. It may be nil.
 	Clock *clock.Clock
-	// Patience is the engine's.
+	// Patience and Crashes are the engine's.
 	Patience time.Duration
-	// Workers and Indicators have defaults for their zero values.
-	Workers    engine.Workers
-	Indicators metrics.Selection
+	Crashes  crash.Log
+	// Workers, ModelMemory and Indicators have defaults for their zero values.
+	Workers     engine.Workers
+	ModelMemory memory.Bytes
+	Indicators  metrics.Selection
 	// Ready is called once requests are being served.
 	Ready func()
 }
@@ -105,7 +109,10 @@ func Run(ctx context.Context, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	monitors := engine.New(engine.Config{DB: db, Jobs: queue, Kinds: config.Kinds, Logger: config.Logger, Metrics: registry, Patience: config.Patience})
+	monitors := engine.New(engine.Config{
+		DB: db, Jobs: queue, Kinds: config.Kinds, Logger: config.Logger, Metrics: registry,
+		Patience: config.Patience, ModelMemory: config.ModelMemory, Crashes: config.Crashes,
+	})
 	sources, err := feeds.New(db, queue, monitors, config.Providers, config.Logger)
 	if err != nil {
 		return err

@@ -34,6 +34,8 @@ type Lease struct {
 	statementLimit string
 	// Key is the monitor's.
 	Key int32
+	// Attempted says that there is a record of an earlier attempt at the task of the first right.
+	Attempted bool
 }
 
 // TryLease returns nil if the monitor is leased already, or does not exist.
@@ -43,10 +45,13 @@ func (db *DB) TryLease(ctx context.Context, id string, right Right) (*Lease, err
 		return nil, err
 	}
 	// The subquery keeps the lock from being tried on rows that the id rules out.
-	lease, err := first(collect(ctx, conn, func(row pgx.Row, l *Lease) error { return row.Scan(&l.Key, &l.backend, &l.statementLimit, nil) }, `
-		SELECT key, pg_backend_pid(), before, set_config('statement_timeout', '0', false)
+	lease, err := first(collect(ctx, conn, func(row pgx.Row, l *Lease) error {
+		return row.Scan(&l.Key, &l.backend, &l.statementLimit, nil, &l.Attempted)
+	}, `
+		SELECT key, pg_backend_pid(), before, set_config('statement_timeout', '0', false),
+			EXISTS (SELECT FROM monitor_attempts WHERE monitor = m.key AND task = $3)
 		FROM (SELECT key, current_setting('statement_timeout') FROM monitors WHERE id = $2 LIMIT 1) m(key, before)
-		WHERE pg_try_advisory_lock(`+ownClass("$1")+`, key)`, right, id))
+		WHERE pg_try_advisory_lock(`+ownClass("$1")+`, key)`, right, id, right.task()))
 	if err != nil {
 		_ = conn.Conn().Close(ctx) // It may hold the lock.
 	}

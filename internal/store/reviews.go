@@ -83,7 +83,8 @@ func (tx *Tx) LockResumed(ctx context.Context) ([]Monitor, error) {
 }
 
 // MarkResumed has whatever became news since a backup was taken summed up in one event.
+// The attempts that were under way then did not end in a death.
 func MarkResumed(ctx context.Context, tx pgx.Tx) error {
-	_, err := tx.Exec(ctx, `UPDATE monitors SET resumed = true`)
+	_, err := tx.Exec(ctx, `WITH ended AS (UPDATE monitor_attempts SET server = '') UPDATE monitors SET resumed = true`)
 	return err
 }

@@ -9,18 +9,22 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"io"
 	"io/fs"
 	"log/slog"
+	"math"
 	"net"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/crash"
 	"github.com/sysrisk/sysrisk/internal/kinds"
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
@@ -34,6 +38,7 @@ const (
 	panics = -1 - iota
 	panicsOnAnotherGoroutine
 	neverConverges
+	overflowsTheStack
 )
 
 // scripted is a tracker that estimates, badly. It holds a lock on File while it
@@ -76,8 +81,18 @@ func (s *scripted) Update(ctx context.Context, run *monitor.Run) (*monitor.Resul
 		err = parallel.Each(ctx, 4, nil, func(int) error { panic("out of range") })
 	case neverConverges:
 		err = s.iterate(ctx, run)
+	case overflowsTheStack:
+		debug.SetMaxStack(1 << 20)
+		recurse(math.MaxInt)
 	}
 	return result, err
+}
+
+func recurse(depth int) int {
+	if depth == 0 {
+		return 0
+	}
+	return 1 + recurse(depth-1)
 }
 
 // iterate goes on until the test makes a file that says otherwise.
@@ -100,7 +115,9 @@ func scriptedProgram(tb testing.TB, args ...string) *exec.Cmd {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return exec.Command(self, append([]string{scriptedFlag}, args...)...)
+	command := exec.Command(self, append([]string{scriptedFlag}, args...)...)
+	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+filepath.Join(buildDir, "cache"))
+	return command
 }
 
 const scriptedFlag = "--serve-scripted"
@@ -123,8 +140,13 @@ func serveScripted(url string) error {
 	if err != nil {
 		return err
 	}
+	crashes, stop, err := crash.Record()
+	if err != nil {
+		return err
+	}
+	defer stop()
 	return service.Run(ctx, service.Config{
-		Listener: listener, DatabaseURL: url, Logger: slog.New(slog.DiscardHandler),
+		Listener: listener, DatabaseURL: url, Crashes: crashes, Logger: slog.New(slog.DiscardHandler),
 		Kinds: append(kinds.All(), monitor.Kind{Name: "scripted", Estimates: true, New: func() monitor.Definition { return &scripted{} }}),
 		Ready: func() { fmt.Println("sysrisk is serving at http://" + listener.Addr().String()) },
 	})
@@ -152,6 +174,65 @@ func TestFaultModelPanicsOrNeverConverges(t *testing.T) {
 
 	p.Upload("date,x\n2020-01-03,3\n")
 	sameText(t, "the results and the data", p.CSV("/v1/monitors/m/indicators?fields=x"), "date,x\n2020-01-02,2\n2020-01-03,3\n")
+}
+
+func TestFaultOnlyAModelThatCrashesServersIsGivenUp(t *testing.T) {
+	longTest(t)
+	url := pgtest.URL(t)
+	cache := t.TempDir()
+	serve := func() *process {
+		command := scriptedProgram(t, "--database-url", url)
+		command.Env = append(command.Env, "XDG_CACHE_HOME="+cache)
+		command.Stderr = io.Discard
+		return launch(t, command)
+	}
+	p := serve()
+	p.Upload("date,x\n2020-01-02,1\n")
+	const watched = `{"through": "2020-01-03", "thresholds": [{"name": "high", "indicator": "x", "above": 5}], `
+	p.Put("m", watched+scriptedMonitor(filepath.Join(t.TempDir(), "m"), "x")[1:], "ready")
+	thresholdIs := func(state string) {
+		t.Helper()
+		if got := p.Rows("/v1/monitors/m/thresholds")[0]; got["state"] != state {
+			t.Fatalf("the threshold is not %s: %v", state, got)
+		}
+	}
+	thresholdIs("clear")
+	send := func(value int) {
+		_, _ = p.Try("POST", "/v1/observations", fmt.Sprintf("date,x\n2020-01-03,%d\n", value))
+	}
+
+	send(neverConverges)
+	awaitIterating := func() {
+		eventually(t, "it was tried", func() bool { return p.Get("/v1/monitors/m")["reason"] == iteratingIn(p.command.Process.Pid) })
+	}
+	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGKILL, syscall.SIGQUIT, syscall.SIGQUIT} {
+		awaitIterating()
+		_ = p.end(signal)
+		p = serve()
+	}
+	awaitIterating()
+	p.Text("POST", "/v1/monitors/m/cancel", "")
+
+	send(overflowsTheStack)
+	crashes := 0
+	eventually(t, "it was given up", func() bool {
+		reply, err := p.Try("GET", "/v1/monitors/m", "")
+		if err != nil {
+			_ = p.end(syscall.SIGKILL)
+			crashes++
+			p = serve()
+		}
+		return strings.Contains(reply.Body, "not tried again")
+	})
+	// The first may have come too soon to be recorded.
+	if crashes < 2 {
+		t.Errorf("it was given up after %d crashes", crashes)
+	}
+	t.Logf("%d crashes", crashes)
+	p.Upload("date,x\n2020-01-03,2\n")
+	thresholdIs("unknown")
+	p.Text("POST", "/v1/monitors/m/recompute?wait=true", "")
+	thresholdIs("clear")
 }
 
 // Nothing can recover a panic on another goroutine, so models and kinds leave

@@ -62,7 +62,9 @@ type process struct {
 
 func launch(tb testing.TB, command *exec.Cmd) *process {
 	tb.Helper()
-	command.Stderr = tb.Output()
+	if command.Stderr == nil {
+		command.Stderr = tb.Output()
+	}
 	stdout, err := command.StdoutPipe()
 	if err == nil {
 		err = command.Start()
