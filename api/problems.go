@@ -32,6 +32,7 @@ var statusOfFault = map[fault.Code]int{
 	fault.Invalid:  http.StatusUnprocessableEntity,
 	fault.NotFound: http.StatusNotFound,
 	fault.Conflict: http.StatusConflict,
+	fault.Gone:     http.StatusGone,
 	fault.Stale:    http.StatusPreconditionFailed,
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/memory"
@@ -15,6 +16,7 @@ type capacityFlags struct {
 	EstimateWorkers   int               `default:"4" placeholder:"N" help:"Fits and bootstraps that run at once."`
 	ReplayWorkers     int               `default:"1" placeholder:"N" help:"Replays that run at once. Each uses every core."`
 	ModelMemory       memory.Bytes      `placeholder:"SIZE" help:"Refuse a model that needs more memory, such as 4GiB. The default is half of the container's or the machine's."`
+	Retention         length            `placeholder:"LENGTH" help:"Delete results that were superseded longer ago than this, such as 5y or 90d. The default keeps them all."`
 	MetricsIndicators metrics.Selection `placeholder:"PATTERNS" help:"Export only these indicators, such as us-*/ciss,growth/*, and those that have thresholds. The word watched gives only the latter. The default is all."`
 }
 
@@ -38,5 +40,6 @@ func (f *capacityFlags) check() error {
 func (f *capacityFlags) apply(config *service.Config) {
 	config.Workers = f.workers()
 	config.ModelMemory = f.ModelMemory
+	config.Retention = time.Duration(f.Retention)
 	config.Indicators = f.MetricsIndicators
 }

@@ -10,6 +10,12 @@ func TestCapacityFlagsAreChecked(t *testing.T) {
 		"--step-workers 8 --model-memory 2GiB --metrics-indicators watched": "",
 		"--estimate-workers 0":      "--estimate-workers is 0",
 		"--model-memory 4":          "like 4GiB",
+		"--retention 5y":            "",
+		"--retention 36h":           "",
+		"--retention 6m":            "like 5y",
+		"--retention 0d":            "like 5y",
+		"--retention 90":            "like 5y",
+		"--retention 999y":          "like 5y",
 		"--metrics-indicators ciss": "MONITOR/INDICATOR",
 	} {
 		_, err := newParser(t.Context()).Parse(strings.Fields("serve " + args))

@@ -33,7 +33,8 @@ type Shift struct {
 func (w *writer) findChanges(ctx context.Context) error {
 	past := report.New(ctx, w.DB, w.Engine, w.request.Cutoff.And(series.Cutoff{AsOf: w.request.Since, ReceivedBy: series.EndOfTime}))
 	then, err := past.Card(ctx, w.ID)
-	if err != nil && !fault.Is(err, fault.NotFound) {
+	isGone := fault.Is(err, fault.Gone)
+	if err != nil && !isGone && !fault.Is(err, fault.NotFound) {
 		return err
 	}
 	if then != nil && then.Subject != nil {
@@ -41,6 +42,8 @@ func (w *writer) findChanges(ctx context.Context) error {
 	}
 	lack := ""
 	switch {
+	case isGone:
+		lack = "The retention has removed what the monitor had published by " + dayOf(w.request.Since)
 	case then == nil || then.Subject == nil:
 		lack = "The monitor had published nothing by " + dayOf(w.request.Since)
 	case then.Subject.Model != w.Subject.Model:

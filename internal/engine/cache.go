@@ -13,6 +13,8 @@ const (
 	// historyBudget holds about 400 daily series of 50 years, and indicatorBudget as many indicators.
 	historyBudget   = 256 << 20
 	indicatorBudget = 64 << 20
+	// abridgedBudget holds about 25,000 abridged histories.
+	abridgedBudget = 128 << 20
 	// mostRefusals bounds the keys that a cache remembers without their values.
 	mostRefusals = 1 << 16
 )

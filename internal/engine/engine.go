@@ -37,6 +37,8 @@ type Config struct {
 	ModelMemory memory.Bytes
 	// Crashes tells a server that crashed from one that was killed.
 	Crashes crash.Log
+	// Retention is how long superseded results are kept. Zero keeps them all.
+	Retention time.Duration
 }
 
 // Engine runs monitors.
@@ -59,6 +61,7 @@ type Engine struct {
 	// These only save work. Each is checked against the database when it is used.
 	memos      *cache[int32, modelMemo]
 	histories  *cache[int32, cachedHistory]
+	abridged   *cache[int32, cachedHistory]
 	indicators *cache[indicatorKey, cachedIndicator]
 }
 
@@ -77,6 +80,7 @@ func New(config Config) *Engine {
 		retries:     retries{byID: map[string]retry{}},
 		memos:       newCache[int32, modelMemo](memoBudget),
 		histories:   newCache[int32, cachedHistory](historyBudget),
+		abridged:    newCache[int32, cachedHistory](abridgedBudget),
 		indicators:  newCache[indicatorKey, cachedIndicator](indicatorBudget),
 		duration: promauto.With(config.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 			Name:    "sysrisk_monitor_update_duration_seconds",
@@ -89,6 +93,7 @@ func New(config Config) *Engine {
 		}, []string{"kind"}),
 	}
 	e.handleJobs()
+	e.handleUpkeep(config.Retention)
 	return e
 }
 

@@ -97,9 +97,9 @@ func TestNewDataIsFilteredWhileItsMonitorIsEstimated(t *testing.T) {
 	s.Put("reader", `{"kind": "tracker", "frequency": "monthly", "inputs": [{"monitor": "m", "indicator": "x"}]}`, "ready")
 	g.closed.Store(true)
 	s.Text("POST", "/v1/observations", "date,x\n2003-05,51\n")
-	eventually(t, "the reader has the first release", func() bool { return newest(s, "reader") == 41 })
+	sharedtest.Eventually(t, "the reader has the first release", func() bool { return newest(s, "reader") == 41 })
 	s.Text("POST", "/v1/observations", "date,x\n2003-06,53\n")
-	eventually(t, "the reader has the second release", func() bool { return newest(s, "reader") == 43 })
+	sharedtest.Eventually(t, "the reader has the second release", func() bool { return newest(s, "reader") == 43 })
 	standing := s.Get(m)
 	standing.Mentions(t, "status", "running")
 	standing.Mentions(t, "warnings", "being renewed")
@@ -118,10 +118,10 @@ func TestAnEstimationOfDataThatHasGoneIsNotPublished(t *testing.T) {
 	s.Put("m", centred(`, "refit": "always"`), "ready")
 	g.closed.Store(true)
 	s.Text("POST", "/v1/observations", "date,x\n2003-04,60\n")
-	eventually(t, "the fit has begun", func() bool { return g.waiting.Load() == 1 })
+	sharedtest.Eventually(t, "the fit has begun", func() bool { return g.waiting.Load() == 1 })
 	s.Upload("date,x\n2003-04,20\n")
 	g.closed.Store(false)
-	eventually(t, "the fit has ended", func() bool { return g.fits.Load() >= 2 })
+	sharedtest.Eventually(t, "the fit has ended", func() bool { return g.fits.Load() >= 2 })
 	s.Restart()
 	if got := newest(s, "m"); got != 10 {
 		t.Errorf("the newest value is %g", got)
@@ -136,12 +136,12 @@ func TestLongEstimationsHoldUpNeitherFilteringNorASnapshot(t *testing.T) {
 	for i := range 6 {
 		s.Text("PUT", fmt.Sprint("/v1/monitors/slow", i), strings.Replace(centred(""), `"x"`, `"y"`, 1))
 	}
-	eventually(t, "every worker estimates", func() bool { return g.waiting.Load() == 4 })
+	sharedtest.Eventually(t, "every worker estimates", func() bool { return g.waiting.Load() == 4 })
 	if s.Upload("date,x\n2003-05,17\n"); newest(s, "m") != 7 {
 		t.Errorf("the newest value is %g", newest(s, "m"))
 	}
 	conn := connect(t, s)
-	eventually(t, "no transaction is open", func() bool {
+	sharedtest.Eventually(t, "no transaction is open", func() bool {
 		var open int
 		err := conn.QueryRow(t.Context(), `SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'`).Scan(&open)
 		return err == nil && open == 0
@@ -177,10 +177,10 @@ func TestAPassingErrorOfTheDatabaseIsRetried(t *testing.T) {
 	s.Restart()
 	exec(`BEGIN; LOCK monitor_rows`)
 	s.Insist("POST", "/v1/observations", "date,x\n2020-02,2\n") // Any commit may wait for the cluster's one lock on notifications.
-	eventually(t, "the monitor names the error", func() bool { return strings.Contains(s.Get(m).Text("reason"), "lock timeout") })
+	sharedtest.Eventually(t, "the monitor names the error", func() bool { return strings.Contains(s.Get(m).Text("reason"), "lock timeout") })
 	s.Get(m).Mentions(t, "status", "running")
 	exec(`COMMIT`)
-	eventually(t, "the monitor is ready", func() bool { return s.Get(m)["status"] == "ready" })
+	sharedtest.Eventually(t, "the monitor is ready", func() bool { return s.Get(m)["status"] == "ready" })
 	if newest(s, "m") != 2 {
 		t.Error("the value was not taken in")
 	}
@@ -226,7 +226,7 @@ func TestAnAppendReadsAboutADay(t *testing.T) {
 	read := func() (rows int) {
 		for _, sql := range []string{
 			`SELECT count(pg_terminate_backend(pid, 10000)) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()`,
-			`SELECT sum(seq_tup_read + idx_tup_fetch)::int FROM pg_stat_user_tables WHERE relname IN ('observations', 'monitor_rows')`,
+			`SELECT sum(seq_tup_read + idx_tup_fetch)::int FROM pg_stat_user_tables WHERE relname IN ('newest_observations', 'superseded_observations', 'monitor_rows')`,
 		} {
 			if err := conn.QueryRow(t.Context(), sql).Scan(&rows); err != nil {
 				t.Fatal(err)
@@ -235,13 +235,20 @@ func TestAnAppendReadsAboutADay(t *testing.T) {
 		return rows
 	}
 	before := read()
-	eventually(t, "a day is appended", func() bool {
-		return s.Do("POST", "/v1/observations?wait=true", fmt.Sprintf("date,x\n%s,101\n", series.FromWeekdayIndex(3000))).Status == 200
+	// A reply may be lost with one of the ended connections, so each try sends another day.
+	day := 3000
+	sharedtest.Eventually(t, "a day is appended", func() bool {
+		day++
+		return s.Do("POST", "/v1/observations?wait=true", fmt.Sprintf("date,x\n%s,101\n", series.FromWeekdayIndex(day-1))).Status == 200
 	})
 	rows := read() - before
-	t.Logf("the append read %d values and rows", rows)
-	// Most are the values that the upload checks the scale of the new one against.
-	if rows < 1 || rows > 200 {
-		t.Errorf("the append read %d values and rows", rows)
+	var appends int
+	if err := conn.QueryRow(t.Context(), `SELECT count(*) - 1 FROM uploads`).Scan(&appends); err != nil {
+		t.Fatal(err)
+	}
+	t.Logf("%d appends read %d blocks and rows", appends, rows)
+	// The history has 150 blocks, and the monitor about 2,700 rows.
+	if rows < 1 || rows > 60*appends {
+		t.Errorf("%d appends read %d blocks and rows", appends, rows)
 	}
 }

@@ -51,7 +51,7 @@ func (p *publisher) prepare(ctx context.Context) (_ *store.Publication, changedF
 	if next.ProvisionalFrom > next.LastDate {
 		next.ProvisionalFrom = series.Never
 	}
-	if next.Rows, err = p.changedRows(ctx, p.skipUnchanged()); err != nil {
+	if next.Rows, next.Replaced, err = p.changedRows(ctx, p.skipUnchanged()); err != nil {
 		return nil, 0, err
 	}
 	if next.Documents, err = p.changedDocuments(ctx); err != nil {
@@ -189,18 +189,22 @@ func (p *publisher) findLastDate(ctx context.Context) (series.Date, error) {
 	return 0, monitor.Waitingf("%s", reason)
 }
 
-// changedRows returns the rows to write from a date on, and empty ones for dates that have gone.
-func (p *publisher) changedRows(ctx context.Context, from series.Date) (changed []monitor.Row, err error) {
+// changedRows returns the rows to write from a date on, with empty ones for dates that
+// have gone, and how many of them replace one.
+func (p *publisher) changedRows(ctx context.Context, from series.Date) (changed []monitor.Row, replaced int, err error) {
 	if p.last == nil {
-		return p.Rows, nil
+		return p.Rows, 0, nil
 	}
 	span := series.Span{From: from, Through: series.MaxDate}
 	old, err := p.lease.Rows(ctx, p.last, span)
+	replaced = len(old)
 	for _, row := range rowsWithin(p.Rows, span) {
 		for ; len(old) > 0 && old[0].Date < row.Date; old = old[1:] {
 			changed = append(changed, monitor.Row{Date: old[0].Date})
 		}
-		if len(old) == 0 || !sameRow(old[0], row) {
+		if len(old) > 0 && sameRow(old[0], row) {
+			replaced--
+		} else {
 			changed = append(changed, row)
 		}
 		if len(old) > 0 && old[0].Date == row.Date {
@@ -210,7 +214,7 @@ func (p *publisher) changedRows(ctx context.Context, from series.Date) (changed 
 	for _, gone := range old {
 		changed = append(changed, monitor.Row{Date: gone.Date})
 	}
-	return changed, err
+	return changed, replaced, err
 }
 
 func sameRow(a, b monitor.Row) bool {

@@ -17,6 +17,8 @@ const (
 	Conflict
 	// Stale is a request whose own condition does not hold.
 	Stale
+	// Gone is a request for what a retention has removed.
+	Gone
 )
 
 // Error is a fault whose message is fit to show to the caller.
@@ -52,6 +54,11 @@ func Conflictf(format string, args ...any) error {
 // Stalef reports a request that was made for another state than the present.
 func Stalef(format string, args ...any) error {
 	return &Error{Code: Stale, Message: fmt.Sprintf(format, args...)}
+}
+
+// Gonef reports that something asked for is no longer kept.
+func Gonef(format string, args ...any) error {
+	return &Error{Code: Gone, Message: fmt.Sprintf(format, args...)}
 }
 
 // Is reports whether err is a fault of the given kind.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -127,6 +128,9 @@ func lastOther(ctx context.Context, s *monitor.Subject, indicator string, newest
 	for range mostPublications {
 		var err error
 		revision, err = s.Archive.RevisionAt(ctx, s.Monitor, revision.PublishedAt.Add(-time.Microsecond))
+		if fault.Is(err, fault.Gone) {
+			return nil, nil, nil
+		}
 		if revision == nil || revision.Model != s.Model {
 			return nil, nil, err
 		}

@@ -61,9 +61,9 @@ type Config struct {
 	TLS *tls.Config
 	// Clock is for tests to set. It may be nil.
 	Clock *clock.Clock
-	// Patience and Crashes are the engine's.
-	Patience time.Duration
-	Crashes  crash.Log
+	// Patience, Retention and Crashes are the engine's.
+	Patience, Retention time.Duration
+	Crashes             crash.Log
 	// Workers, ModelMemory and Indicators have defaults for their zero values.
 	Workers     engine.Workers
 	ModelMemory memory.Bytes
@@ -111,7 +111,7 @@ func Run(ctx context.Context, config Config) (err error) {
 	}
 	monitors := engine.New(engine.Config{
 		DB: db, Jobs: queue, Kinds: config.Kinds, Logger: config.Logger, Metrics: registry,
-		Patience: config.Patience, ModelMemory: config.ModelMemory, Crashes: config.Crashes,
+		Patience: config.Patience, Retention: config.Retention, ModelMemory: config.ModelMemory, Crashes: config.Crashes,
 	})
 	sources, err := feeds.New(db, queue, monitors, config.Providers, config.Logger)
 	if err != nil {

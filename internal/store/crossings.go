@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -31,20 +32,34 @@ type RecordedCrossing struct {
 
 // Crossings returns those recorded up to a revision, retracted ones too, by date.
 func (r Reader) Crossings(ctx context.Context, of *monitor.Revision, span series.Span) ([]RecordedCrossing, error) {
-	return collect(ctx, r.q, func(row pgx.Row, c *RecordedCrossing) error {
+	var isPacked bool
+	crossings, err := collect(ctx, r.q, func(row pgx.Row, c *RecordedCrossing) error {
 		var numbers []byte
-		err := row.Scan(&c.Threshold, (*day)(&c.Date), &c.Breached, &c.Value, &c.Level, &c.RecordedAt, &c.RetractedAt, &numbers)
+		err := row.Scan(&c.Threshold, (*day)(&c.Date), &c.Breached, &c.Value, &c.Level, &c.RecordedAt, &c.RetractedAt, &numbers, &isPacked)
 		c.Current = rawFloats(numbers)
 		return err
 	}, `
 		SELECT c.threshold, c.date, c.breached, c.value, c.level, recorded.published_at, retracted.published_at, (
-			SELECT numbers FROM monitor_rows WHERE monitor = $1 AND date = c.date AND revision <= $2 ORDER BY revision DESC LIMIT 1)
+			SELECT numbers FROM monitor_rows WHERE monitor = $1 AND date = c.date AND revision <= $2 ORDER BY revision DESC LIMIT 1),
+			EXISTS (SELECT FROM `+laterPacks+`)
 		FROM monitor_crossings c
 		JOIN monitor_revisions recorded ON (recorded.monitor, recorded.revision) = (c.monitor, c.recorded)
 		LEFT JOIN monitor_revisions retracted
 			ON (retracted.monitor, retracted.revision) = (c.monitor, c.retracted) AND c.retracted <= $2
 		WHERE c.monitor = $1 AND c.recorded <= $2 AND c.date BETWEEN $3 AND $4
 		ORDER BY c.date, c.threshold COLLATE "C", c.recorded`, of.Monitor, of.Number, day(span.From), through(span.Through))
+	if err != nil || !isPacked {
+		return crossings, err
+	}
+	rows, err := r.Rows(ctx, of, series.Span{From: crossings[0].Date, Through: crossings[len(crossings)-1].Date})
+	for i := range crossings {
+		c := &crossings[i]
+		c.Current = nil
+		if at, found := slices.BinarySearchFunc(rows, c.Date, func(row monitor.Row, date series.Date) int { return int(row.Date - date) }); found {
+			c.Current = rows[at].Numbers
+		}
+	}
+	return crossings, err
 }
 
 // CrossingsFrom returns the crossings of one threshold that hold now, starting

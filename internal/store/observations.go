@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -15,13 +17,14 @@ func (r Reader) Observations(ctx context.Context, of []*SeriesInfo, span series.
 	result := make([]series.Series, len(of))
 	var batch pgx.Batch
 	for i, info := range of {
-		s := &result[i]
-		s.Frequency = info.Frequency
-		batch.Queue(`
-			SELECT date, value FROM observations
-			WHERE series = $1 AND date BETWEEN $2 AND $3 AND vintage <= $4
-			ORDER BY date, vintage, upload`, info.Key, day(span.From), through(span.Through), asOf,
-		).Query(newestInto(s))
+		batch.Queue(allWithin+` AND $4 < (SELECT newest_vintage FROM series WHERE key = $1)`,
+			info.Key, day(span.From), through(span.Through), asOf,
+		).Query(func(rows pgx.Rows) error {
+			versions, err := readBlocks(rows, span)
+			result[i] = valuesAt(versions, asOf.UnixMicro())
+			result[i].Frequency = info.Frequency
+			return err
+		})
 	}
 	return result, r.q.SendBatch(ctx, &batch).Close()
 }
@@ -38,15 +41,27 @@ type Version struct {
 
 // Versions returns every value that the dates of span have had up to a cutoff.
 func (r Reader) Versions(ctx context.Context, s *SeriesInfo, span series.Span, cutoff series.Cutoff) ([]Version, error) {
-	versions, err := collect(ctx, r.q, func(row pgx.Row, v *Version) error {
-		return row.Scan((*day)(&v.Date), &v.Vintage, &v.Value, &v.ReceivedAt, &v.SentBy)
-	}, `
-		SELECT o.date, o.vintage, o.value, u.received_at, u.actor
-		FROM observations o JOIN uploads u ON u.id = o.upload
-		WHERE o.series = $1 AND o.date BETWEEN $2 AND $3 AND o.vintage <= $4 AND u.received_at <= $5
-		ORDER BY o.date, o.vintage, o.upload`, s.observationsKey(), day(span.From), through(span.Through), cutoff.AsOf, cutoff.ReceivedBy)
-	if err != nil || !cutoff.ReceivedBy.Before(series.EndOfTime) {
-		return versions, err
+	stored, err := r.versionsWithin(ctx, s.observationsKey(), span)
+	if err != nil {
+		return nil, err
+	}
+	receipts, err := r.receipts(ctx, uploadsOf(stored))
+	if err != nil {
+		return nil, err
+	}
+	var versions []Version
+	for _, o := range stored {
+		receipt := receipts[o.upload]
+		v := Version{Date: o.date, Vintage: o.vintageTime(), ReceivedAt: receipt.at, SentBy: receipt.actor}
+		if !math.IsNaN(o.value) {
+			v.Value = new(o.value)
+		}
+		if !v.Vintage.After(cutoff.AsOf) && !v.ReceivedAt.After(cutoff.ReceivedBy) {
+			versions = append(versions, v)
+		}
+	}
+	if !cutoff.ReceivedBy.Before(series.EndOfTime) {
+		return versions, nil
 	}
 	// An older vintage that comes later turns a repeat into a row, under the repeat's
 	// own receipt. Without that vintage the row says nothing, and was not there.
@@ -61,4 +76,39 @@ func (r Reader) Versions(ctx context.Context, s *SeriesInfo, span series.Span, c
 
 func (v Version) repeats(other Version) bool {
 	return v.Date == other.Date && v.Value != nil && other.Value != nil && *v.Value == *other.Value
+}
+
+// versionsWithin returns all those of a series within span, in order.
+func (r Reader) versionsWithin(ctx context.Context, key int32, span series.Span) ([]observation, error) {
+	rows, _ := r.q.Query(ctx, allWithin, key, day(span.From), through(span.Through))
+	return readBlocks(rows, span)
+}
+
+// receipt is when an upload was stored, and who sent it.
+type receipt struct {
+	at    time.Time
+	actor string
+}
+
+// receipts returns those of some uploads, which may repeat.
+func (r Reader) receipts(ctx context.Context, uploads []int64) (map[int64]receipt, error) {
+	if len(uploads) == 0 {
+		return nil, nil
+	}
+	slices.Sort(uploads)
+	receipts := map[int64]receipt{}
+	rows, _ := r.q.Query(ctx, `SELECT id, received_at, actor FROM uploads WHERE id = ANY($1)`, slices.Compact(uploads))
+	return receipts, eachRaw(rows, func(f [][]byte) {
+		receipts[rawInt(f[0])] = receipt{at: time.UnixMicro(rawMicros(f[1])), actor: string(f[2])}
+	})
+}
+
+// uploadsOf returns those that made some versions, with few repeats.
+func uploadsOf(versions []observation) (uploads []int64) {
+	for i, v := range versions {
+		if i == 0 || v.upload != versions[i-1].upload {
+			uploads = append(uploads, v.upload)
+		}
+	}
+	return uploads
 }

@@ -16,7 +16,9 @@ func (s stamp) before(other stamp) bool {
 	return s.vintage < other.vintage || (s.vintage == other.vintage && s.upload < other.upload)
 }
 
-// observation is a stored row. NaN is a withdrawal.
+func (s stamp) vintageTime() time.Time { return time.UnixMicro(s.vintage) }
+
+// observation is a stored version, which this file calls a row. NaN is a withdrawal.
 type observation struct {
 	date series.Date
 	stamp
@@ -25,11 +27,15 @@ type observation struct {
 	projected bool
 }
 
-// past is what is stored about the dates of a delivery: the rows in order, and
-// the confirmations of later vintages than the delivery's first.
+// past is what is stored about the dates of a delivery.
 type past struct {
-	rows  []observation
+	// rows are in order. Superseded ones may be left out if none is of a later vintage
+	// than the delivery's first.
+	rows []observation
+	// later are the confirmations of such vintages.
 	later []confirmation
+	// blocks are those to which the dates belong.
+	blocks []block
 }
 
 type reconciled struct {

@@ -16,7 +16,7 @@ func (r Reader) Dates(ctx context.Context, of []*SeriesInfo) ([][]series.Date, e
 	dates := make([][]series.Date, len(of))
 	var batch pgx.Batch
 	for i, s := range of {
-		batch.Queue(`SELECT DISTINCT date FROM observations WHERE series = $1 ORDER BY date`, s.Key).Query(func(rows pgx.Rows) error {
+		batch.Queue(`SELECT date FROM newest_observations, unnest(dates) date WHERE series = $1 ORDER BY date`, s.Key).Query(func(rows pgx.Rows) error {
 			return eachRaw(rows, func(f [][]byte) { dates[i] = append(dates[i], rawDate(f[0])) })
 		})
 	}
@@ -41,17 +41,18 @@ func (tx *Tx) Redate(ctx context.Context, s *SeriesInfo, calendar series.Calenda
 	if err := tx.q.QueryRow(ctx, `SELECT nextval(pg_get_serial_sequence('series', 'key'))`).Scan(&copyKey); err != nil {
 		return err
 	}
+	versions, err := tx.versionsWithin(ctx, s.Key, series.AllDates)
+	if err != nil {
+		return err
+	}
 	const moves = `unnest($2::date[], $3::date[]) AS move(old, new)`
 	oldDays := daysOf(dates.Old)
 	newDays := daysOf(dates.New)
 	var batch pgx.Batch
 	tx.queueFormerCalendar(&batch, s.Key)
 	batch.Queue(`UPDATE series_calendars SET observations = $2 WHERE series = $1 AND observations = $1`, s.Key, copyKey)
-	batch.Queue(`UPDATE observations SET series = $2 WHERE series = $1`, s.Key, copyKey)
-	batch.Queue(`
-		INSERT INTO observations (series, date, vintage, upload, value)
-		SELECT $1, move.new, vintage, upload, value FROM observations JOIN `+moves+` ON date = move.old WHERE series = $4`,
-		s.Key, oldDays, newDays, copyKey)
+	batch.Queue(`UPDATE newest_observations SET series = $2 WHERE series = $1`, s.Key, copyKey)
+	batch.Queue(`UPDATE superseded_observations SET series = $2 WHERE series = $1`, s.Key, copyKey)
 	batch.Queue(`UPDATE series_relabels SET date = move.new FROM `+moves+` WHERE series = $1 AND date = move.old`, s.Key, oldDays, newDays)
 	if err := tx.queueConfirmations(ctx, &batch, s.Key, dates); err != nil {
 		return err
@@ -61,7 +62,22 @@ func (tx *Tx) Redate(ctx context.Context, s *SeriesInfo, calendar series.Calenda
 	s.Last = dates.of(s.Last)
 	batch.Queue(`UPDATE series SET frequency = $4, calendar = $5, first_date = $6, last_date = $7, `+noteChange+` WHERE key = $1`,
 		s.Key, cause, day(series.MinDate), calendar.Frequency, stored.StoreCalendar(calendar), day(s.First), day(s.Last))
-	return tx.q.SendBatch(ctx, &batch).Close()
+	if err := tx.q.SendBatch(ctx, &batch).Close(); err != nil {
+		return err
+	}
+	out := tx.newBlockWriter()
+	if err := out.add(ctx, s.Key, nil, dates.move(versions)); err != nil {
+		return err
+	}
+	return out.flush(ctx, &pgx.Batch{})
+}
+
+// move gives versions their new dates.
+func (r Redating) move(versions []observation) []observation {
+	for i := range versions {
+		versions[i].date = r.of(versions[i].date)
+	}
+	return slices.DeleteFunc(versions, func(v observation) bool { return v.date == series.Never })
 }
 
 // queueConfirmations has a batch give the confirmations of a series new dates.

@@ -30,11 +30,27 @@ func scanRevision(row pgx.Row, r *monitor.Revision) error {
 	return err
 }
 
-// RevisionAt returns what a monitor had last published at asOf, or nil.
-func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (*monitor.Revision, error) {
-	return first(collect(ctx, r.q, scanRevision, `
-		SELECT `+revisionColumns+` FROM monitor_revisions r
-		WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1`, key, asOf))
+// RevisionAt returns what a monitor had last published at asOf, or nil. It is a
+// fault if a retention has removed that.
+func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (revision *monitor.Revision, err error) {
+	var batch pgx.Batch
+	batch.Queue(`
+		SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = (
+			SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`, key, asOf,
+	).Query(func(rows pgx.Rows) error {
+		if !rows.Next() {
+			return rows.Err()
+		}
+		revision = &monitor.Revision{}
+		return scanRevision(rows, revision)
+	})
+	if asOf.Before(series.EndOfTime) {
+		queueKept(&batch, key, asOf)
+	}
+	if err := r.q.SendBatch(ctx, &batch).Close(); err != nil {
+		return nil, err
+	}
+	return revision, nil
 }
 
 // NewestRevisions returns the newest revision of each monitor that has one.
@@ -61,7 +77,9 @@ func (r Reader) ChangedSince(ctx context.Context, of *monitor.Revision, earlier 
 type Publication struct {
 	monitor.Revision
 	// Rows are those that differ from the last revision's. Nil Numbers remove a date.
-	Rows      []monitor.Row
+	Rows []monitor.Row
+	// Replaced counts those of them whose dates had a row.
+	Replaced  int
 	Documents map[string][]byte
 	// Retract are crossings that no longer hold, and Record are new ones.
 	Retract, Record []Crossing
@@ -80,6 +98,7 @@ func (tx *Tx) Publish(ctx context.Context, p *Publication) error {
 			p.Monitor, p.Model, name, p.Number, body)
 	}
 	queueCrossings(&batch, p)
+	queueReplaced(&batch, p)
 	changedFrom := series.Never
 	if len(p.Rows) > 0 {
 		changedFrom = p.Rows[0].Date

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -17,16 +18,40 @@ func (r Reader) Rows(ctx context.Context, of *monitor.Revision, span series.Span
 // RowsOf is Rows with only count indicators, from position start on.
 func (r Reader) RowsOf(ctx context.Context, of *monitor.Revision, span series.Span, start, count int) ([]monitor.Row, error) {
 	rows, _ := r.q.Query(ctx, `
-		SELECT DISTINCT ON (date) date, withheld, substring(numbers FROM $5::int FOR $6::int) FROM monitor_rows
-		WHERE monitor = $1 AND date BETWEEN $2 AND $3 AND revision <= $4
-		ORDER BY date, revision DESC`, of.Monitor, day(span.From), through(span.Through), of.Number, 8*start+1, 8*count)
+		(SELECT DISTINCT ON (date) date, withheld, substring(numbers FROM $5::int FOR $6::int) FROM monitor_rows
+			WHERE monitor = $1 AND revision <= $2 AND date BETWEEN $3 AND $4 ORDER BY date, revision DESC)
+		UNION ALL
+		SELECT DISTINCT from_date, NULL::bool, NULL::bytea FROM `+laterPacks+` AND from_date BETWEEN $7 AND $4`,
+		of.Monitor, of.Number, day(span.From), through(span.Through), 8*start+1, 8*count, day(packOf(span.From).From))
 	var result []monitor.Row
+	var packed []series.Date
 	err := eachRaw(rows, func(fields [][]byte) {
-		if fields[2] != nil {
+		switch {
+		case fields[1] == nil:
+			packed = append(packed, rawDate(fields[0]))
+		case fields[2] != nil:
 			result = append(result, monitor.Row{Date: rawDate(fields[0]), Withheld: fields[1][0] == 1, Numbers: rawFloats(fields[2])})
 		}
 	})
-	return result, err
+	if err != nil || packed == nil {
+		return result, err
+	}
+	result = slices.DeleteFunc(result, func(row monitor.Row) bool { return slices.Contains(packed, packOf(row.Date).From) })
+	for _, from := range packed {
+		rows, err := r.packedRows(ctx, of, packOf(from))
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range rows {
+			if span.Holds(row.Date) {
+				// A copy lets go of the other indicators.
+				row.Numbers = slices.Clone(row.Numbers[min(start, len(row.Numbers)):min(start+count, len(row.Numbers))])
+				result = append(result, row)
+			}
+		}
+	}
+	slices.SortFunc(result, func(a, b monitor.Row) int { return int(a.Date - b.Date) })
+	return result, nil
 }
 
 // NewestNumbers returns the last served row of each monitor that has one.

@@ -227,8 +227,9 @@ func (tx *Tx) DescribeSeries(ctx context.Context, s *SeriesInfo) error {
 // DeleteSeries removes a locked series with all its vintages.
 func (tx *Tx) DeleteSeries(ctx context.Context, key int32) error {
 	_, err := tx.q.Exec(ctx, `
-		WITH gone AS (
-			DELETE FROM observations WHERE series = ANY(ARRAY(SELECT observations FROM series_calendars WHERE series = $1) || $1::int))
+		WITH own(keys) AS (SELECT ARRAY(SELECT observations FROM series_calendars WHERE series = $1) || $1::int),
+		newest AS (DELETE FROM newest_observations WHERE series = ANY((SELECT keys FROM own)::int[])),
+		superseded AS (DELETE FROM superseded_observations WHERE series = ANY((SELECT keys FROM own)::int[]))
 		DELETE FROM series WHERE key = $1`, key)
 	return err
 }

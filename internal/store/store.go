@@ -30,6 +30,7 @@ const (
 	estimateLock
 	writingLock
 	replayLock
+	packLock
 )
 
 type querier interface {

@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"math"
+	"sort"
 
 	"github.com/jackc/pgx/v5"
 
@@ -12,32 +14,27 @@ import (
 // dates, on up to n dates before them, and on the first date after them.
 func (r Reader) Surroundings(ctx context.Context, deliveries []Delivery, n int) ([]series.Series, error) {
 	result := make([]series.Series, len(deliveries))
+	// The block of the first date may have none before it.
+	blocksBefore := 1 + (n+leastNewest-1)/leastNewest
 	var batch pgx.Batch
 	for i, d := range deliveries {
 		if d.Series.Count == 0 {
 			continue
 		}
+		span := d.span()
 		batch.Queue(`
-			SELECT date, value FROM observations WHERE series = $1 AND date
-			BETWEEN (SELECT coalesce(min(date), $2) FROM (
-				SELECT DISTINCT date FROM observations WHERE series = $1 AND date < $2 ORDER BY date DESC LIMIT $4) earlier)
-			AND (SELECT coalesce(min(date), $3) FROM observations WHERE series = $1 AND date > $3)
-			ORDER BY date, vintage, upload`, d.Series.Key, day(d.Dates[0]), day(d.Dates[len(d.Dates)-1]), n,
-		).Query(newestInto(&result[i]))
-	}
-	return result, r.q.SendBatch(ctx, &batch).Close()
-}
-
-// newestInto keeps the last of the rows of each date.
-func newestInto(s *series.Series) func(pgx.Rows) error {
-	return func(rows pgx.Rows) error {
-		return eachRaw(rows, func(fields [][]byte) {
-			date := rawDate(fields[0])
-			if last := s.Len() - 1; last >= 0 && s.Dates[last] == date {
-				s.Dates = s.Dates[:last]
-				s.Values = s.Values[:last]
-			}
-			s.Append(date, rawFloat(fields[1]))
+			SELECT `+blockColumns+` FROM newest_observations WHERE series = $1 AND from_date
+			BETWEEN (SELECT min(from_date) FROM (
+				SELECT from_date FROM newest_observations WHERE series = $1 AND from_date <= $2 ORDER BY from_date DESC LIMIT $4) earlier)
+			AND (SELECT coalesce(min(from_date), $3) FROM newest_observations WHERE series = $1 AND from_date > $3)`,
+			d.Series.Key, day(span.From), day(span.Through), blocksBefore,
+		).Query(func(rows pgx.Rows) error {
+			versions, err := readBlocks(rows, everyDate)
+			start := sort.Search(len(versions), func(at int) bool { return versions[at].date >= span.From })
+			end := sort.Search(len(versions), func(at int) bool { return versions[at].date > span.Through })
+			result[i] = valuesAt(versions[max(start-n, 0):min(end+1, len(versions))], math.MaxInt64)
+			return err
 		})
 	}
+	return result, r.q.SendBatch(ctx, &batch).Close()
 }

@@ -30,6 +30,19 @@ type Delivery struct {
 	Verbatim bool
 }
 
+// span is from its first date through its last.
+func (d Delivery) span() series.Span {
+	return series.Span{From: d.Dates[0], Through: d.Dates[len(d.Dates)-1]}
+}
+
+// reach spans the dates that it can change.
+func (d Delivery) reach() series.Span {
+	if d.Whole {
+		return series.AllDates
+	}
+	return d.span()
+}
+
 // vintagesIn returns those of the delivery, in microseconds.
 func (d Delivery) vintagesIn(upload *Upload) []int64 {
 	if d.Versions == nil {
@@ -88,7 +101,7 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 	if err != nil {
 		return nil, err
 	}
-	out := copier{tx: tx, into: "observations (series, date, vintage, upload, value)"}
+	out := tx.newBlockWriter()
 	confirmed := copier{tx: tx, into: "confirmations (series, vintage, upload, first_date, days)"}
 	var after pgx.Batch
 	var ids []string
@@ -109,7 +122,7 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 			if dryRun {
 				continue
 			}
-			if err := out.observations(ctx, delivery.Series.Key, change.rows); err != nil {
+			if err := out.add(ctx, delivery.Series.Key, pasts[i].blocks, change.rows); err != nil {
 				return nil, err
 			}
 			if err := confirmed.confirmations(ctx, delivery, vintages, upload.ID, change.confirmed); err != nil {
@@ -122,14 +135,11 @@ func (tx *Tx) Deliver(ctx context.Context, deliveries []Delivery, vintage time.T
 	if dryRun {
 		return upload, nil
 	}
-	if err := out.flush(ctx); err != nil {
-		return nil, err
-	}
 	if err := confirmed.flush(ctx); err != nil {
 		return nil, err
 	}
 	queueAudit(ctx, &after, ids, upload)
-	return upload, tx.q.SendBatch(ctx, &after).Close()
+	return upload, out.flush(ctx, &after)
 }
 
 // queueAudit records an upload. Its series' revisions say which values it sent.
@@ -190,62 +200,6 @@ func lastOwnVintage(deliveries []Delivery) (last time.Time, ok bool) {
 	return last, len(deliveries) > 0
 }
 
-func (tx *Tx) readPasts(ctx context.Context, deliveries []Delivery, upload *Upload) ([]past, error) {
-	pasts := make([]past, len(deliveries))
-	var batch pgx.Batch
-	for i, d := range deliveries {
-		if d.Series.LastChange == 0 {
-			continue
-		}
-		p := &pasts[i]
-		span := series.Span{From: d.Dates[0], Through: d.Dates[len(d.Dates)-1]}
-		if d.Whole {
-			span = series.AllDates
-		}
-		// Only a value whose period may begin after its vintage can be a projection.
-		lead := int(d.Series.Extent(d.Dates[0]).From-d.Dates[0]) + 3
-		batch.Queue(`
-			SELECT date, vintage, upload, value, CASE WHEN date + $4::int > vintage THEN (SELECT received_at FROM uploads WHERE id = upload) END
-			FROM observations WHERE series = $1 AND date BETWEEN $2 AND $3
-			ORDER BY date, vintage, upload`, d.Series.Key, day(span.From), through(span.Through), lead,
-		).Query(func(rows pgx.Rows) error {
-			return eachRaw(rows, func(f [][]byte) {
-				row := observation{date: rawDate(f[0]), stamp: stamp{rawMicros(f[1]), rawInt(f[2])}, value: rawFloat(f[3])}
-				row.projected = f[4] != nil && d.Series.Projected(row.date, time.UnixMicro(rawMicros(f[4])))
-				p.rows = append(p.rows, row)
-			})
-		})
-		vintage := time.UnixMicro(d.vintagesIn(upload)[0])
-		if !d.Series.NewestVintage.After(vintage) {
-			continue
-		}
-		batch.Queue(`
-			SELECT vintage, upload, first_date, days FROM confirmations
-			WHERE series = $1 AND vintage > $2 ORDER BY vintage, upload`, d.Series.Key, vintage,
-		).Query(func(rows pgx.Rows) error {
-			return eachRaw(rows, func(f [][]byte) {
-				dates := dateSet{rawDate(f[2]), append([]byte(nil), f[3]...)}
-				p.later = append(p.later, confirmation{stamp{rawMicros(f[0]), rawInt(f[1])}, dates})
-			})
-		})
-	}
-	return pasts, tx.q.SendBatch(ctx, &batch).Close()
-}
-
-func (c *copier) observations(ctx context.Context, key int32, rows []observation) error {
-	for _, o := range rows {
-		if err := c.row(ctx, 5); err != nil {
-			return err
-		}
-		c.int32(key)
-		c.date(o.date)
-		c.micros(o.vintage)
-		c.int64(o.upload)
-		c.float(o.value)
-	}
-	return nil
-}
-
 var summarise = `
 	UPDATE series SET ` + setMetadata + `, newest_vintage = greatest(newest_vintage, $8), last_change = $9, ` + noteChangeOf("$9", "$10") + `,
 		count = count + $11, first_date = least(first_date, $12), last_date = greatest(last_date, $13)
@@ -266,10 +220,8 @@ func queueSummary(batch *pgx.Batch, s *SeriesInfo, vintage time.Time, upload int
 	if change.lost {
 		batch.Queue(`
 			UPDATE series SET (first_date, last_date, count) = (
-				SELECT min(date), max(date), count(*) FROM (
-					SELECT DISTINCT ON (date) date, value FROM observations WHERE series = $1
-					ORDER BY date DESC, vintage DESC, upload DESC
-				) newest WHERE value IS NOT NULL)
+				SELECT min(date), max(date), count(*) FROM newest_observations, unnest(dates, numbers) AS newest(date, number)
+				WHERE series = $1 AND number <> 'NaN')
 			WHERE key = $1`, s.Key)
 	}
 }

@@ -47,9 +47,11 @@ const (
 // The raw functions read the binary form in which pgx fetches these types.
 // Bulk reads use them because Scan costs more than the query.
 
-func rawDate(b []byte) series.Date { return series.Date(int32(binary.BigEndian.Uint32(b))) + epochDays }
+func rawDate(b []byte) series.Date { return series.Date(rawInt32(b)) + epochDays }
 
 func rawMicros(b []byte) int64 { return rawInt(b) + epochMicros }
+
+func rawInt32(b []byte) int32 { return int32(binary.BigEndian.Uint32(b)) }
 
 func rawInt(b []byte) int64 { return int64(binary.BigEndian.Uint64(b)) }
 
@@ -128,15 +130,6 @@ func (c *copier) bool(b bool) {
 	c.data = append(c.data, 0)
 	if b {
 		c.data[len(c.data)-1] = 1
-	}
-}
-
-// float writes NaN as NULL.
-func (c *copier) float(v float64) {
-	if math.IsNaN(v) {
-		c.length(-1)
-	} else {
-		c.int64(int64(math.Float64bits(v)))
 	}
 }
 
