@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/jobs"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -16,6 +17,40 @@ type Change struct {
 	ticket Ticket
 	// concerned are the ids of the monitors that it concerns.
 	concerned []string
+	// starts are the updates that this server begins once it has committed.
+	starts []start
+}
+
+// start is an update for which a worker has been reserved.
+type start struct {
+	id     string
+	worker *jobs.Worker
+}
+
+// prompt has monitors updated. Those that only step go straight to this server's
+// idle workers, since the way through the queue takes as long as such an update.
+func (c *Change) prompt(ctx context.Context, nodes []store.Node) error {
+	var queued []store.Node
+	for _, node := range nodes {
+		var worker *jobs.Worker
+		if node.Queue == stepQueue {
+			worker = c.engine.jobs.Reserve(stepQueue)
+		}
+		if worker == nil {
+			queued = append(queued, node)
+		} else {
+			c.starts = append(c.starts, start{node.ID, worker})
+		}
+	}
+	return c.engine.enqueue(ctx, c.Tx, queued)
+}
+
+// releaseWorkers gives back those that have not been started.
+func (c *Change) releaseWorkers() {
+	for _, s := range c.starts {
+		s.worker.Release()
+	}
+	c.starts = nil
 }
 
 // Ticket stands for a committed change, to wait for its effects.
@@ -32,7 +67,9 @@ func (e *Engine) Change(ctx context.Context, f func(*Change) error) (Ticket, err
 
 func (e *Engine) change(ctx context.Context, write func(context.Context, func(*store.Tx) error) error, f func(*Change) error) (Ticket, error) {
 	var c Change
+	defer c.releaseWorkers()
 	err := write(ctx, func(tx *store.Tx) error {
+		c.releaseWorkers()
 		c = Change{Tx: tx, engine: e}
 		if err := f(&c); err != nil || len(c.concerned) == 0 {
 			return err
@@ -44,6 +81,10 @@ func (e *Engine) change(ctx context.Context, write func(context.Context, func(*s
 	}
 	// The caller's next request must not depend on the notifications having come back.
 	e.hub.hear(c.concerned...)
+	for _, s := range c.starts {
+		s.worker.Go(func(ctx context.Context) { e.startDirectly(ctx, s.id) })
+	}
+	c.starts = nil
 	return c.ticket, nil
 }
 
@@ -126,7 +167,7 @@ func (c *Change) touch(ctx context.Context, cause int64, touches []store.Touch, 
 	if err := c.AddChanges(ctx, cause, touches); err != nil {
 		return err
 	}
-	return c.engine.enqueue(ctx, c.Tx, nodes)
+	return c.prompt(ctx, nodes)
 }
 
 // touchOne gives one monitor work that comes from no data.
@@ -150,7 +191,7 @@ func (c *Change) touchReaders(ctx context.Context, cause int64, id string, news 
 			unblocked = append(unblocked, reader.Node)
 		}
 	}
-	if err := c.engine.enqueue(ctx, c.Tx, unblocked); err != nil {
+	if err := c.prompt(ctx, unblocked); err != nil {
 		return err
 	}
 	return c.touch(ctx, cause, touches, news)

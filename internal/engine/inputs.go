@@ -39,6 +39,8 @@ type loader struct {
 	declared time.Time
 	// mode is the update's.
 	mode mode
+	// tails holds for the series of the update's own monitor.
+	tails tails
 	// standsIn says that some input takes today's values for those of the past.
 	standsIn bool
 }
@@ -101,66 +103,6 @@ func (in *inputs) loadSeries(ctx context.Context) error {
 			if history := in.histories[series.FoldID(info.ID)]; history != nil {
 				in.patterns[pattern] = append(in.patterns[pattern], history)
 			}
-		}
-	}
-	return nil
-}
-
-// cachedHistory is the history of a series at one edition.
-type cachedHistory struct {
-	*series.History
-	edition int64
-}
-
-// loadHistories reads of each series only what has changed since this server last did.
-func (in *inputs) loadHistories(ctx context.Context, infos []*store.SeriesInfo) error {
-	// With received_by a series may have had another calendar, which no cache holds.
-	shared := !in.cutoff.ReceivedBy.Before(series.EndOfTime)
-	seen := map[int32]bool{}
-	var stretches []store.Stretch
-	var bases []cachedHistory
-	for _, info := range infos {
-		if info == nil || seen[info.Key] {
-			continue
-		}
-		seen[info.Key] = true
-		info, err := in.loader.snapshot.AsReceivedBy(ctx, info, in.cutoff.ReceivedBy)
-		if err != nil {
-			return err
-		}
-		if info == nil {
-			continue
-		}
-		in.reach.add(info.First, info.Last, int(info.Count))
-		from := series.MinDate
-		cached, isCached := in.loader.histories.get(info.Key)
-		if shared && isCached {
-			from = info.ChangedSince(cached.edition)
-		}
-		if from == series.Never {
-			in.histories[series.FoldID(info.ID)] = cached.History
-			continue
-		}
-		stretches = append(stretches, store.Stretch{Series: info, Span: series.Span{From: from, Through: series.MaxDate}, Described: from == series.MinDate})
-		bases = append(bases, cached)
-	}
-	if stretches == nil {
-		return nil
-	}
-	pasts, err := in.loader.snapshot.Pasts(ctx, stretches)
-	if err != nil {
-		return err
-	}
-	for i, s := range stretches {
-		var history *series.History
-		if s.Described {
-			history = series.NewHistory(pasts[i].Description, pasts[i].Versions)
-		} else {
-			history = bases[i].Revised(s.Span.From, pasts[i].Versions)
-		}
-		in.histories[series.FoldID(s.Series.ID)] = history
-		if newest, ok := in.loader.histories.get(s.Series.Key); shared && (!ok || newest.edition < s.Series.Edition()) {
-			in.loader.histories.put(s.Series.Key, cachedHistory{history, s.Series.Edition()})
 		}
 	}
 	return nil

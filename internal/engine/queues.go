@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/jobs"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -59,11 +60,7 @@ func (estimateArgs) Kind() string { return "estimate_monitor" }
 
 func (e *Engine) handleJobs() {
 	jobs.Handle(e.jobs, func(ctx context.Context, queue string, args updateArgs) error {
-		if queue == stepQueue {
-			e.stepping.Add(1)
-			defer e.stepping.Add(-1)
-		}
-		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToPublish, args.Stranded))
+		return e.takeIn(ctx, queue, args)
 	})
 	jobs.Handle(e.jobs, func(ctx context.Context, _ string, args estimateArgs) error {
 		return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToEstimate, false))
@@ -71,6 +68,22 @@ func (e *Engine) handleJobs() {
 	e.jobs.Sweep("queue stranded updates", e.sweep)
 	e.jobs.Sweep("record the news that time has made", e.sweepNews)
 	e.handleReplays()
+}
+
+// takeIn is the work of a job that updates a monitor.
+func (e *Engine) takeIn(ctx context.Context, queue string, args updateArgs) error {
+	if queue == stepQueue {
+		e.stepping.Add(1)
+		defer e.stepping.Add(-1)
+	}
+	return e.retryLater(ctx, args.Monitor, e.work(ctx, args.Monitor, store.ToPublish, args.Stranded))
+}
+
+// startDirectly is takeIn without a job, and so without River to contain a panic.
+func (e *Engine) startDirectly(ctx context.Context, id string) {
+	if err := parallel.Contain(func() error { return e.takeIn(ctx, stepQueue, updateArgs{Monitor: id}) }); err != nil && ctx.Err() == nil {
+		e.log.Error("could not update a monitor", "monitor", id, "error", err)
+	}
 }
 
 // Stepping reports whether this server is updating a monitor that only steps.

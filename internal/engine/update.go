@@ -27,6 +27,8 @@ type update struct {
 	settled []int64
 	// refusal, if set, is why nothing may be computed.
 	refusal error
+	// needsWhole says that abridged histories have fallen short.
+	needsWhole bool
 
 	// load sets these. inputs is nil if there is nothing to compute.
 	monitor *store.Monitor
@@ -125,9 +127,12 @@ func (u *update) isSettled(c store.Change) bool { return slices.Contains(u.settl
 
 // run loads and computes. It leaves monitor nil if there is nothing to commit.
 func (u *update) run(ctx context.Context) error {
-	err := u.lease.View(ctx, func(snapshot store.Reader) error { return u.load(ctx, snapshot) })
-	if err == nil && u.inputs != nil {
-		err = u.compute(ctx)
+	err := u.loadAndCompute(ctx)
+	if errors.Is(err, monitor.ErrAbridged) {
+		u.needsWhole = true
+		u.monitor = nil
+		u.inputs = nil
+		err = u.loadAndCompute(ctx)
 	}
 	switch {
 	case err == nil:
@@ -144,6 +149,14 @@ func (u *update) run(ctx context.Context) error {
 		u.failure = err
 	}
 	return nil
+}
+
+func (u *update) loadAndCompute(ctx context.Context) error {
+	err := u.lease.View(ctx, func(snapshot store.Reader) error { return u.load(ctx, snapshot) })
+	if err != nil || u.inputs == nil {
+		return err
+	}
+	return u.compute(ctx)
 }
 
 // plan sets the work and the mode, and reports whether there is anything to compute.
@@ -210,6 +223,7 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 		}
 	}
 	l := &loader{Engine: u.Engine, snapshot: snapshot, now: snapshot.Now(), declared: stored.CreatedAt, mode: u.host.mode}
+	l.tails = tailsOf(d, u.needsWhole || u.last == nil || u.work.From == series.MinDate)
 	if u.inputs, err = l.load(ctx, d, series.Latest, []string{u.id}); err != nil {
 		return err
 	}
@@ -279,11 +293,11 @@ func (u *update) compute(ctx context.Context) (err error) {
 		}
 	}
 	found, err := u.evaluate(ctx, u.inputs, &u.host, run)
+	if found.run.Memo != nil && (err == nil || errors.Is(err, monitor.ErrAbridged)) {
+		u.memos.put(m.Key, modelMemo{found.run.Memo, u.model})
+	}
 	if err != nil {
 		return err
-	}
-	if found.run.Memo != nil {
-		u.memos.put(m.Key, modelMemo{found.run.Memo, u.model})
 	}
 	u.state = found.run.Output.State
 	p := publisher{update: u, outcome: found, definition: d, previous: u.comparable()}

@@ -77,11 +77,8 @@ func (c call) zscore(operands []Operand) Operand {
 	return result
 }
 
-// farPeriods is what a gap must be longer than, besides series.FarDays, for the
-// trend to start anew after it. So a mistyped year costs nothing, and bends no trend.
-const farPeriods = 20
-
 // hpGap gives each value less the last point of the Hodrick-Prescott trend of those up to it.
+// The trend starts anew after a far gap, so a mistyped year costs nothing, and bends no trend.
 func (c call) hpGap(operands []Operand) Operand {
 	x := withoutHoled(c.byPeriods(operands[0]))
 	result := x.blank()
@@ -91,7 +88,7 @@ func (c call) hpGap(operands []Operand) Operand {
 		if end < x.Len() {
 			before := x.Dates[end-1]
 			after := x.Dates[end]
-			if after-before <= series.FarDays || x.period(after)-x.period(before) <= farPeriods {
+			if after-before <= series.FarDays || x.period(after)-x.period(before) <= series.FarSteps {
 				continue
 			}
 			restarts = append(restarts, after)

@@ -19,6 +19,8 @@ import (
 const (
 	// Limit is the longest that a job's work may take.
 	Limit = time.Hour
+	// jobTimeout leaves work that has reached the Limit the time to say so.
+	jobTimeout = Limit + time.Minute
 	// SweepEvery is the pause between the passes of a sweep.
 	SweepEvery = time.Second
 	// stopGrace is how long a stopping server lets jobs run on.
@@ -39,6 +41,7 @@ type Job struct {
 type Client struct {
 	river   *river.Client[pgx.Tx]
 	workers *river.Workers
+	slots   *slots
 	log     *slog.Logger
 	// sweeps are named by their task.
 	sweeps map[string]func(context.Context) error
@@ -49,14 +52,14 @@ type Client struct {
 
 // New returns a client with the given number of workers for each queue.
 func New(pool *pgxpool.Pool, log *slog.Logger, queues map[string]int) (*Client, error) {
-	c := &Client{workers: river.NewWorkers(), log: log, sweeps: map[string]func(context.Context) error{}}
+	c := &Client{workers: river.NewWorkers(), slots: newSlots(queues), log: log, sweeps: map[string]func(context.Context) error{}}
 	config := &river.Config{
 		Workers: c.workers,
 		Queues:  map[string]river.QueueConfig{},
 		// River's defaults suit throughput. Here a caller waits for each job.
 		FetchCooldown:               river.FetchCooldownMin,
 		FetchPollInterval:           200 * time.Millisecond,
-		JobTimeout:                  Limit + time.Minute,
+		JobTimeout:                  jobTimeout,
 		RescueStuckJobsAfter:        Limit + 2*time.Minute,
 		SoftStopTimeout:             stopGrace,
 		Hooks:                       []rivertype.Hook{river.HookInsertBeginFunc(dueAtOnce)},
@@ -88,7 +91,7 @@ func (c *Client) AddQueue(name string, workers int) error {
 // Handle sets what is done for the jobs of one kind, whatever their queue.
 func Handle[A Args](c *Client, work func(ctx context.Context, queue string, args A) error) {
 	river.AddWorker(c.workers, river.WorkFunc(func(ctx context.Context, job *river.Job[A]) error {
-		return work(ctx, job.Queue, job.Args)
+		return c.slots.occupy(ctx, job.Queue, func() error { return work(ctx, job.Queue, job.Args) })
 	}))
 }
 
@@ -115,6 +118,7 @@ func (c *Client) Start(ctx context.Context) error {
 		c.stop()
 		return err
 	}
+	c.slots.open(ctx)
 	for task, pass := range c.sweeps {
 		c.sweeping.Go(func() { Repeat(ctx, c.log, SweepEvery, task, pass) })
 	}
@@ -124,7 +128,9 @@ func (c *Client) Start(ctx context.Context) error {
 // Stop gives the jobs under way a moment to finish and abandons the rest, whose
 // work stays for the next server.
 func (c *Client) Stop(ctx context.Context) error {
+	wait := c.slots.close()
 	err := c.river.Stop(ctx)
+	wait()
 	c.stop()
 	c.sweeping.Wait()
 	return err

@@ -6,6 +6,7 @@ package monitor
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -52,6 +53,18 @@ type Bootstrapper interface {
 	// CriticalValue gets the rows from the first to the end of the calm period.
 	CriticalValue(ctx context.Context, b Bootstrap, rows []Row) (float64, error)
 }
+
+// TailReader is a definition whose update for new days can do with abridged histories,
+// which have only the newest values of each series. A server can keep those of any
+// number of monitors in memory.
+type TailReader interface {
+	// ReadsTails reports whether this definition can. Its Update then returns
+	// ErrAbridged if it needs a value from before [series.Record.CompleteFrom].
+	ReadsTails() bool
+}
+
+// ErrAbridged has an update made again, with whole histories.
+var ErrAbridged = errors.New("the update needs whole histories")
 
 // Bounder is a definition with indicators that can't take every value.
 type Bounder interface {

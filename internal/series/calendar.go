@@ -171,9 +171,6 @@ const furthestEast = 14 * time.Hour
 // NewestDay returns the latest day that has begun anywhere at a moment.
 func NewestDay(moment time.Time) Date { return DateOf(moment.UTC().Add(furthestEast)) }
 
-// Dawn returns the moment at which a day first begins anywhere.
-func (d Date) Dawn() time.Time { return d.Time().Add(-furthestEast) }
-
 // End returns the last microsecond of the day in UTC.
 func (d Date) End() time.Time { return (d + 1).Time().Add(-time.Microsecond) }
 

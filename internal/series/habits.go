@@ -137,7 +137,7 @@ func (r *Record) MovesOutside(week Week) (n int) {
 }
 
 // sparse reports whether most values of a daily series are days apart.
-func (r *Record) sparse() bool { return r.Frequency == Daily && 2*r.closeSteps < r.Len()-1 }
+func (r *Record) sparse() bool { return r.Frequency == Daily && 2*r.closeSteps < r.count()-1 }
 
 // steps returns the days between the last values, from the shortest.
 func (r *Record) steps() (steps []int) {
@@ -183,9 +183,9 @@ func (r *Record) Events() bool {
 }
 
 const (
-	// FarDays is what a gap must be longer than to be far, and also than farSteps usual steps.
+	// FarDays is what a gap must be longer than to be far, and also than FarSteps usual steps.
 	FarDays  = 5 * 365
-	farSteps = 20
+	FarSteps = 20
 	// mostStrays dates in a row can have been mistyped together, or any number
 	// that lie hopelessYears from the rest.
 	mostStrays    = 25
@@ -194,7 +194,7 @@ const (
 
 // Strays returns the dates that lie far from all the others, as mistyped years do.
 func (r *Record) Strays() (strays []Date) {
-	far := Date(max(FarDays, farSteps*r.usualStep()))
+	far := Date(max(FarDays, FarSteps*r.usualStep()))
 	if r.Events() {
 		far = max(far, hopelessYears/2*365)
 	}

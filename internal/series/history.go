@@ -91,6 +91,8 @@ type History struct {
 	latest   func() *Record
 	// extended says that a successor has taken the spare room of the slices.
 	extended atomic.Bool
+	// abridged says that it has only the last versions. See [History.Abridged].
+	abridged bool
 }
 
 // NewHistory returns the history of versions ordered by date, vintage and receipt.
@@ -103,19 +105,38 @@ func NewHistory(description Description, versions []Version) *History {
 // Revised returns the history in which versions replace those from a date on.
 // New dates at the end cost time only in proportion to their number.
 func (h *History) Revised(from Date, versions []Version) *History {
-	kept, _ := slices.BinarySearchFunc(h.versions, from, func(v Version, date Date) int { return int(v.Date - date) })
-	if kept < len(h.versions) || h.extended.Swap(true) {
+	if kept := h.position(from); kept < len(h.versions) || isRevised(versions) {
 		return NewHistory(h.Description, slices.Concat(h.versions[:kept], versions))
 	}
-	next := NewHistory(h.Description, append(h.versions, versions...))
-	if isRevised(versions) {
-		return next
+	return h.appended(versions)
+}
+
+// position returns that of the first version from a date on.
+func (h *History) position(from Date) int {
+	at, _ := slices.BinarySearchFunc(h.versions, from, func(v Version, date Date) int { return int(v.Date - date) })
+	return at
+}
+
+// appended takes one version each of some dates after the last.
+func (h *History) appended(versions []Version) *History {
+	stored := h.versions
+	before := h.latest()
+	record := *before
+	if h.extended.Swap(true) {
+		stored = slices.Clip(stored)
+		record.Series = record.Between(MinDate, MaxDate)
+		record.gaps = slices.Clip(record.gaps)
+		record.jumps = slices.Clip(record.jumps)
 	}
-	record := *h.latest()
+	next := &History{Description: h.Description, versions: append(stored, versions...), latest: func() *Record { return &record }, abridged: h.abridged}
 	record.Projections = record.Projections.Between(MinDate, MaxDate)
 	record.take(h.Calendar, versions, Latest)
-	record.waits = next.waits(&record, Latest)
-	next.latest = func() *Record { return &record }
+	record.waits = next.waits(&record, Latest, before.Len()-1)
+	for _, w := range before.waits {
+		if len(record.waits) < mostWaits && w.after >= record.count()-waitReach {
+			record.waits = append(record.waits, w)
+		}
+	}
 	return next
 }
 
@@ -132,12 +153,19 @@ func isRevised(versions []Version) bool {
 // Bytes is roughly the memory that the history holds.
 func (h *History) Bytes() int {
 	const recordBytes = 12
+	if h.abridged {
+		record := h.latest()
+		return int(unsafe.Sizeof(*h)+unsafe.Sizeof(*record)) + recordBytes*cap(record.Values) + int(unsafe.Sizeof(Version{}))*cap(h.versions) + 8*cap(record.gaps)
+	}
 	return cap(h.versions) * (int(unsafe.Sizeof(Version{})) + recordBytes)
 }
 
 // At returns the series as it was known at a cutoff.
 func (h *History) At(cutoff Cutoff) *Record {
 	if cutoff.Frozen() {
+		if h.abridged {
+			panic(misusedAbridgement)
+		}
 		return h.record(cutoff)
 	}
 	record := *h.latest()
@@ -151,7 +179,7 @@ func (h *History) record(cutoff Cutoff) *Record {
 	r.Values = make([]float64, 0, cap(h.versions))
 	r.TransformCode = h.code(cutoff)
 	r.take(h.Calendar, h.versions, cutoff)
-	r.waits = h.waits(r, cutoff)
+	r.waits = h.waits(r, cutoff, 0)
 	values := r.Series
 	r.seams = sync.OnceValue(func() []Seam { return h.seams(values, cutoff) })
 	return r
@@ -235,13 +263,21 @@ const (
 	waitReach = 400
 )
 
-// waits returns, for each of the last releases, the number of days from the end
-// of what was the newest period until the release came. It goes by the vintages.
-func (h *History) waits(r *Record, cutoff Cutoff) (waits []int) {
+// wait is the number of days from the end of what was the newest period until the
+// next release came.
+type wait struct {
+	days int
+	// after counts the values before that of the period.
+	after int
+}
+
+// waits returns those for the last releases, newest first, that followed the
+// record's values from a position on. It goes by the vintages.
+func (h *History) waits(r *Record, cutoff Cutoff, first int) (waits []wait) {
 	limit := cutoff.limit()
 	at := len(h.versions) - 1
 	laterRelease := MinDate
-	for i := r.Len() - 1; i >= max(r.Len()-waitReach, 0) && len(waits) < mostWaits; i-- {
+	for i := r.Len() - 1; i >= max(r.Len()-waitReach, first, 0) && len(waits) < mostWaits; i-- {
 		release := Never
 		for ; at >= 0 && h.versions[at].Date >= r.Dates[i]; at-- {
 			v := h.versions[at]
@@ -251,7 +287,7 @@ func (h *History) waits(r *Record, cutoff Cutoff) (waits []int) {
 			}
 		}
 		if release < laterRelease {
-			waits = append(waits, int(laterRelease-h.Calendar.Extent(r.Dates[i]).Through))
+			waits = append(waits, wait{days: int(laterRelease - h.Calendar.Extent(r.Dates[i]).Through), after: r.omitted + i})
 		}
 		laterRelease = release
 	}

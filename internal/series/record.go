@@ -22,9 +22,14 @@ type Record struct {
 	// covered is a day through which the record lacks nothing that is still to come.
 	covered Date
 	habits
-	waits []int
+	waits []wait
 	seams func() []Seam
+	// omitted counts the values between the first and the second that an abridged history lacks.
+	omitted int
 }
+
+// count is Len with the omitted values.
+func (r *Record) count() int { return r.Len() + r.omitted }
 
 // NewRecord returns the record of values whose vintages are not known.
 func NewRecord(s Series, calendar Calendar) *Record {
@@ -53,6 +58,9 @@ func (r *Record) add(date Date, value float64) {
 
 // With returns the record with other values, and all else as it is.
 func (r *Record) With(s Series) *Record {
+	if r.omitted > 0 {
+		panic(misusedAbridgement)
+	}
 	fresh := NewRecord(s, r.Calendar)
 	changed := *r
 	changed.Series = fresh.Series
@@ -117,6 +125,6 @@ func (r *Record) UsualWait() (days int, ok bool) {
 	if len(r.waits) < fewestWaits {
 		return 0, false
 	}
-	sorted := slices.Sorted(slices.Values(r.waits))
-	return sorted[len(sorted)-2], true
+	sorted := slices.SortedFunc(slices.Values(r.waits), func(a, b wait) int { return a.days - b.days })
+	return sorted[len(sorted)-2].days, true
 }

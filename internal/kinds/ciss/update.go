@@ -20,6 +20,9 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	if err != nil {
 		return nil, err
 	}
+	if err := inputs.checkTails(at); err != nil {
+		return nil, err
+	}
 	from := series.MinDate
 	var histories []model.History
 	if at == nil {
