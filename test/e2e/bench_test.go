@@ -140,18 +140,32 @@ func BenchmarkPolling(b *testing.B) {
 	b.ReportMetric(quantile(latest, 0.5)/quantile(health, 0.5), "latest/healthz")
 }
 
-// BenchmarkBulkUpload sets the upload of the US file against psql's own timing
-// of a \copy of the very rows that the upload stored.
+// plainTable holds observations one to a row, with the index that reads would need.
+const plainTable = `CREATE TABLE IF NOT EXISTS plain (series integer NOT NULL, date date NOT NULL, vintage timestamptz NOT NULL,
+	upload bigint NOT NULL, value double precision, PRIMARY KEY (series, date, vintage, upload)) WITH (autovacuum_enabled = false)`
+
+// dumpObservations moves all observations to a file, and returns their number.
+func (r *rig) dumpObservations(path string) float64 {
+	rows := r.find(`COPY (\d+)`, r.sql(`\copy (SELECT * FROM observations ORDER BY 1, 2, 3, 4) TO '`+path+`' CSV`))
+	r.sql(plainTable + "; TRUNCATE plain, newest_observations, superseded_observations")
+	return rows
+}
+
+// copyPlainly returns psql's own timing of a \copy of that file into a plain table.
+func (r *rig) copyPlainly(path string) float64 {
+	return r.find(`Time: ([\d.]+) ms`, r.run("psql", "-X", "-c", `\timing`, "-c", `\copy plain FROM '`+path+`' CSV`, r.databaseURL))
+}
+
+// BenchmarkBulkUpload sets the upload of the US file against a \copy of the very
+// observations that it stored.
 func BenchmarkBulkUpload(b *testing.B) {
 	r, dump := newRig(b), filepath.Join(b.TempDir(), "rows.csv")
 	var upload, copied []float64
 	var values float64
 	for n := 0; b.Loop(); n++ {
-		r.sql("TRUNCATE observations")
-		upload = append(upload, milliseconds(func() { values = r.Upload(r.markets, fmt.Sprintf("prefix=%d.", n)).Number("inserted") }))
-		r.sql(`\copy observations TO '` + dump + `' CSV`)
-		r.sql("TRUNCATE observations")
-		copied = append(copied, r.find(`Time: ([\d.]+) ms`, r.run("psql", "-X", "-c", `\timing`, "-c", `\copy observations FROM '`+dump+`' CSV`, r.databaseURL)))
+		upload = append(upload, milliseconds(func() { r.Upload(r.markets, fmt.Sprintf("prefix=%d.", n)) }))
+		values = r.dumpObservations(dump)
+		copied = append(copied, r.copyPlainly(dump))
 	}
 	b.ReportMetric(1000*values/quantile(upload, 0.5), "upload-values/s")
 	b.ReportMetric(1000*values/quantile(copied, 0.5), "copy-values/s")
@@ -190,3 +204,8 @@ func (r *rig) reportPeakMemory(b *testing.B) {
 		b.ReportMetric(r.find(`VmHWM:\s+(\d+)`, string(status))*1.024/1000, "peak-MB")
 	}
 }
+
+// number returns the one that a query gives.
+func (r *rig) number(query string) float64 { return r.find(`([\d.]+)`, r.sql(query)) }
+
+const databaseMB = "SELECT pg_database_size(current_database()) / 1e6"

@@ -81,21 +81,18 @@ func BenchmarkVintages(b *testing.B) {
 	file := sharedtest.Text(b, allVintages)
 	dump := filepath.Join(b.TempDir(), "rows.csv")
 	postmaster := fmt.Sprint(int(r.find(`^(\d+)`, r.sql("SELECT pg_read_file('postmaster.pid')"))))
-	r.sql("ALTER TABLE observations SET (autovacuum_enabled = false)")
 	var upload, copied, serverCPU, uploadCPU, copyCPU []float64
 	var rows float64
 	for n := 0; b.Loop(); n++ {
-		r.sql("TRUNCATE observations")
 		server0, database0 := r.cpuSeconds(postmaster)
 		upload = append(upload, milliseconds(func() { r.Upload(file, fmt.Sprintf("prefix=%d.", n)) }))
 		server1, database1 := r.cpuSeconds(postmaster)
 		serverCPU = append(serverCPU, server1-server0)
 		uploadCPU = append(uploadCPU, server1-server0+database1-database0)
 
-		rows = r.find(`COPY (\d+)`, r.sql(`\copy observations TO '`+dump+`' CSV`))
-		r.sql("TRUNCATE observations")
+		rows = r.dumpObservations(dump)
 		_, database0 = r.cpuSeconds(postmaster)
-		copied = append(copied, r.find(`Time: ([\d.]+) ms`, r.run("psql", "-X", "-c", `\timing`, "-c", `\copy observations FROM '`+dump+`' CSV`, r.databaseURL)))
+		copied = append(copied, r.copyPlainly(dump))
 		_, database1 = r.cpuSeconds(postmaster)
 		copyCPU = append(copyCPU, database1-database0)
 	}
