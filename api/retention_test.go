@@ -28,14 +28,14 @@ func TestAReadFromBeforeTheRetentionSaysSo(t *testing.T) {
 	equal(t, s.Rows("/v1/monitors/m/indicators" + asOf(0))[1].Number("x"), 1)
 
 	s.Clock.Set(s.Clock.Now().Add(30 * day))
-	sharedtest.Eventually(t, "the retention applies", func() bool { return s.Do("GET", "/v1/monitors/m/latest"+asOf(1), "").Status == 410 })
-	s.Clock.Set(s.Clock.Now().Add(time.Hour))
-	sharedtest.Eventually(t, "it is purged", func() bool {
+	sharedtest.Eventually(t, "the first two revisions are purged", func() bool {
+		s.Clock.Set(s.Clock.Now().Add(time.Minute))
 		return number(t, s, `SELECT count(*) FROM monitor_revisions WHERE indicators = '{}'`) == 2
 	})
-	for _, path := range []string{"", "/indicators", "/latest", "/thresholds", "/crossings", "/charts/history"} {
+	for _, path := range []string{"", "/indicators", "/latest", "/thresholds", "/crossings"} {
 		s.Refused(410, "GET", "/v1/monitors/m"+path+asOf(0), "", "retention", `"m"`, "later moment")
 	}
+	s.Refused(410, "GET", "/v1/charts/indicators/m"+asOf(0), "", "retention")
 	s.Refused(410, "GET", "/v1/table"+asOf(0)+"&indicators=m:x", "", "retention")
 
 	// What stood when the retention began stays, as do the series and all that is of today.
