@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// memoBudget holds the memos of about 300 CISS monitors of 50 years.
+	// memoBudget holds the memos of about 550 CISS monitors of 50 years.
 	memoBudget = 512 << 20
 	// historyBudget holds about 400 daily series of 50 years, and indicatorBudget as many indicators.
 	historyBudget   = 256 << 20

@@ -31,7 +31,7 @@ type position struct {
 // block is some values of each component.
 type block [][]float64
 
-// sealedHistories is the memo: the blocks up to a checkpoint, sorted.
+// sealedHistories is the memo: the blocks up to a checkpoint, sorted and packed.
 type sealedHistories struct {
 	stamp     string
 	histories []model.History
@@ -39,7 +39,7 @@ type sealedHistories struct {
 
 func (s *sealedHistories) Bytes() (n int) {
 	for i := range s.histories {
-		n += 8 * s.histories[i].Len()
+		n += s.histories[i].Bytes()
 	}
 	return n
 }
@@ -53,7 +53,7 @@ func (s *sealedHistories) fork() []model.History {
 }
 
 // positionAt returns the latest saved position that no change from a day on
-// has touched, or nil.
+// has touched, or nil. It drops the checkpoints after it, which are to be computed again.
 func positionAt(ctx context.Context, run *monitor.Run, inputs *market, day int) (*position, error) {
 	if day <= inputs.firstDay {
 		return nil, nil
@@ -65,7 +65,13 @@ func positionAt(ctx context.Context, run *monitor.Run, inputs *market, day int) 
 	case head.State.Day <= day:
 		return head, nil
 	}
-	return checkpointPart.Last(ctx, run, inputs.Date(day))
+	checkpoint, err := checkpointPart.Last(ctx, run, inputs.Date(day))
+	if checkpoint != nil {
+		after := inputs.Date(checkpoint.State.Day) + 1
+		checkpointPart.DropFrom(run, after)
+		blockPart.DropFrom(run, after)
+	}
+	return checkpoint, err
 }
 
 // histories returns the values that precede the position.
@@ -76,16 +82,16 @@ func (p *position) histories(ctx context.Context, run *monitor.Run, c calendar) 
 		if err != nil {
 			return nil, err
 		}
-		sealed = &sealedHistories{p.Stamp, make([]model.History, len(p.Recent))}
-		for i := range sealed.histories {
-			var values []float64
+		histories := make([]model.History, len(p.Recent))
+		var values []float64
+		for i := range histories {
+			values = values[:0]
 			for _, b := range blocks {
 				values = append(values, (*b)[i]...)
 			}
-			sealed.histories[i] = model.NewHistory(values)
-			sealed.histories[i].Settle()
+			histories[i].Add(values)
 		}
-		run.Memo = sealed
+		sealed = p.remember(run, histories)
 	}
 	histories := sealed.fork()
 	for i, values := range p.Recent {
@@ -112,19 +118,13 @@ func (p *position) seal(run *monitor.Run, c calendar) {
 	checkpointPart.Save(run, date, p)
 }
 
-// remember leaves the histories of a position that has just been sealed in the
+// remember leaves the histories up to the position's last checkpoint in the
 // memo, which spares the next update the reading of every block.
-func (p *position) remember(run *monitor.Run, histories []model.History) {
+func (p *position) remember(run *monitor.Run, histories []model.History) *sealedHistories {
 	sealed := &sealedHistories{stamp: p.Stamp}
 	for i := range histories {
-		histories[i].Settle()
-		sealed.histories = append(sealed.histories, histories[i].Fork())
+		sealed.histories = append(sealed.histories, histories[i].Pack())
 	}
 	run.Memo = sealed
-}
-
-// dropFrom removes the checkpoints that are about to be computed again.
-func dropFrom(run *monitor.Run, date series.Date) {
-	checkpointPart.DropFrom(run, date)
-	blockPart.DropFrom(run, date)
+	return sealed
 }

@@ -38,22 +38,22 @@ func (d *Definition) Bounds(indicator string) (lowest, highest float64) {
 
 // rows lays out days. A day without an index is withheld, not dropped, as its
 // ranks still move the correlations.
-func (d *Definition) rows(m *model.Model, c calendar, firstDay int, days []model.Day) []monitor.Row {
+func (d *Definition) rows(m *model.Model, c calendar, firstDay int, days *model.Days) []monitor.Row {
 	segments, segmentOf := d.segments()
 	n := len(d.Components)
-	rows := make([]monitor.Row, len(days))
-	for t := range days {
-		day := &days[t]
+	rows := make([]monitor.Row, len(days.Each))
+	for t := range days.Each {
+		day := &days.Each[t]
 		numbers := make([]float64, firstRank+2*n+len(segments))
 		copy(numbers, []float64{day.Index, float64(day.Present), day.MeanRank, day.MeanCorrelation, day.Discount()})
-		copy(numbers[firstRank:], day.Ranks)
 		contributions := numbers[firstRank+n : firstRank+2*n]
 		sums := numbers[firstRank+2*n:]
 		for s := range sums {
 			sums[s] = math.NaN()
 		}
 		for i, s := range segmentOf {
-			contributions[i] = m.Contribution(day, i)
+			numbers[firstRank+i] = days.Ranks[i][t]
+			contributions[i] = m.Contribution(days, t, i)
 			if math.IsNaN(sums[s]) {
 				sums[s] = contributions[i]
 			} else if !math.IsNaN(contributions[i]) {

@@ -35,7 +35,6 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 			return nil, err
 		}
 		from = inputs.Date(at.State.Day)
-		dropFrom(run, from+1)
 	}
 
 	rows, err := d.advance(ctx, run, inputs, m, at, histories)
@@ -60,9 +59,9 @@ func (d *Definition) advance(ctx context.Context, run *monitor.Run, inputs *mark
 	for at.State.Day < inputs.end && ctx.Err() == nil {
 		first := at.State.Day
 		seal := at.nextSeal(m)
-		days, gained := m.Advance(at.State, histories, inputs.quotes(len(d.Components), first, min(seal, inputs.end)))
+		days := m.Advance(at.State, histories, inputs.quotes(len(d.Components), first, min(seal, inputs.end)))
 		rows = append(rows, d.rows(m, inputs.calendar, first, days)...)
-		for i, values := range gained {
+		for i, values := range days.Gained {
 			at.Recent[i] = append(at.Recent[i], values...)
 		}
 		if at.State.Day != seal {

@@ -9,7 +9,6 @@
 package ciss
 
 import (
-	"math"
 	"slices"
 )
 
@@ -60,10 +59,18 @@ type State struct {
 	Covariance Covariance
 }
 
+// Clone returns a state that shares no memory with s.
+func (s *State) Clone() *State {
+	meters := slices.Clone(s.Meters)
+	for i := range meters {
+		meters[i].Highs = slices.Clone(meters[i].Highs)
+		meters[i].Held = slices.Clone(meters[i].Held)
+	}
+	return &State{Day: s.Day, Meters: meters, Covariance: Covariance{slices.Clone(s.Covariance.Lower)}}
+}
+
 // Day is the index on one day.
 type Day struct {
-	// Ranks are the stress factors z, by component.
-	Ranks   []float64
 	Present int
 	// Index is NaN, as are the fields below, if under half of the components
 	// are present.
@@ -74,13 +81,23 @@ type Day struct {
 	totalWeight float64
 }
 
+// Days are the results of consecutive days.
+type Days struct {
+	Each []Day
+	// Ranks are the stress factors z, by component and then by day.
+	Ranks [][]float64
+	// Gained are the values that each component's history has gained.
+	Gained [][]float64
+}
+
 // Discount is the correlation discount of equation 9: what the index falls
 // short of its value under perfect correlation. It is never negative.
 func (d *Day) Discount() float64 { return d.MeanRank*d.MeanRank - d.Index }
 
-// Contribution is component i's part of the first term of equation 9.
-func (m *Model) Contribution(d *Day, i int) float64 {
-	return d.MeanRank * m.Components[i].Weight / d.totalWeight * d.Ranks[i]
+// Contribution is component i's part of the first term of equation 9 on day t.
+func (m *Model) Contribution(days *Days, t, i int) float64 {
+	d := &days.Each[t]
+	return d.MeanRank * m.Components[i].Weight / d.totalWeight * days.Ranks[i][t]
 }
 
 // Start returns the state before the first day, and empty histories.
@@ -94,69 +111,22 @@ func (m *Model) Start(day int) (*State, []History) {
 func (m *Model) Resumable(s *State) bool { return s.Day >= m.RecursionStart }
 
 // Advance computes the days that quotes cover, from s.Day on, and moves s and
-// the histories past them. The state is fresh from Start, or Resumable. It
-// also returns the values that each history gained.
-func (m *Model) Advance(s *State, histories []History, quotes []Quotes) (days []Day, gained [][]float64) {
+// the histories past them. The state is fresh from Start, or Resumable.
+func (m *Model) Advance(s *State, histories []History, quotes []Quotes) *Days {
 	n := len(m.Components)
-	length := len(quotes[0].Values)
-	early := m.early(s, length)
-
-	ranks := make([]float64, length*n)
-	column := make([]float64, length)
-	gained = make([][]float64, n)
-	var space sorter
+	days := &Days{Ranks: make([][]float64, n), Gained: make([][]float64, n)}
+	terms := make([]term, n)
+	var space ranker
 	for i := range m.Components {
-		warmUp := m.measure(s, i, quotes[i], column)
-		gained[i] = slices.Concat(column[:early], warmUp, column[early:])
-		gained[i] = slices.DeleteFunc(gained[i], math.IsNaN)
-		m.rank(s, i, &histories[i], warmUp, column, &space)
-		for t, z := range column {
-			ranks[t*n+i] = z
-		}
+		z, warmUp := m.measure(s, i, quotes[i])
+		days.Gained[i] = m.rank(s, i, &histories[i], warmUp, z, &space)
+		days.Ranks[i] = z
+		terms[i] = term{ranks: z, weight: m.Components[i].Weight}
 	}
-
-	days = make([]Day, length)
-	scratch := make([]float64, 2*n)
-	for t := range days {
-		z := ranks[t*n : (t+1)*n : (t+1)*n]
-		s.Covariance.Update(z, m.CorrelationDecay)
-		days[t] = m.aggregate(z, &s.Covariance, scratch)
+	days.Each = make([]Day, len(quotes[0].Values))
+	for t := range days.Each {
+		days.Each[t].aggregate(t, terms, &s.Covariance, m.CorrelationDecay)
 	}
-	s.Day += length
-	return days, gained
-}
-
-// aggregate is equation 7, (w∘z)' R (w∘z), over the components present. It
-// folds the standard deviations of R into the vectors, to spare N² divisions.
-func (m *Model) aggregate(z []float64, h *Covariance, scratch []float64) Day {
-	n := len(z)
-	day := Day{Ranks: z, Index: math.NaN(), MeanRank: math.NaN(), MeanCorrelation: math.NaN()}
-	unit, stress := scratch[:n], scratch[n:]
-	var sum, squares float64
-	for i, rank := range z {
-		unit[i] = 0
-		stress[i] = 0
-		if math.IsNaN(rank) {
-			continue
-		}
-		weighted := m.Components[i].Weight * rank
-		day.Present++
-		day.totalWeight += m.Components[i].Weight
-		sum += weighted
-		squares += weighted * weighted
-		unit[i] = h.inverseDeviation(i)
-		stress[i] = weighted * unit[i]
-	}
-	if 2*day.Present < n {
-		return day
-	}
-	crossStress, correlations := h.crossProducts(stress, unit)
-	day.MeanRank = sum / day.totalWeight
-	index := (squares + 2*crossStress) / (day.totalWeight * day.totalWeight)
-	// The bounds hold in exact arithmetic; rounding can overstep them by an ulp.
-	day.Index = min(max(index, 0), day.MeanRank*day.MeanRank)
-	if day.Present > 1 {
-		day.MeanCorrelation = min(correlations/float64(day.Present*(day.Present-1)/2), 1)
-	}
-	return day
+	s.Day += len(days.Each)
+	return days
 }

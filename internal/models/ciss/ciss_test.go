@@ -62,17 +62,23 @@ func TestStepsEqualOneBatch(t *testing.T) {
 		state, histories := m.Start(0)
 		gained := make([][]float64, len(quotes))
 		var got []Day
-		for to := m.RecursionStart; state.Day < len(want); to = min(to+1+random.IntN(40), len(want)) {
-			days, values := m.Advance(state, histories, slice(quotes, state.Day, to))
-			got = append(got, days...)
+		var ranks [][]float64
+		for to := m.RecursionStart; state.Day < len(want.Each); to = min(to+1+random.IntN(40), len(want.Each)) {
+			days := m.Advance(state, histories, slice(quotes, state.Day, to))
+			got = append(got, days.Each...)
+			ranks = append(ranks, days.byDay()...)
 			for i := range histories {
-				gained[i] = append(gained[i], values[i]...)
+				gained[i] = append(gained[i], days.Gained[i]...)
 				if random.IntN(20) == 0 {
-					histories[i] = NewHistory(gained[i])
+					histories[i] = History{}
+					histories[i].Add(gained[i])
+				}
+				if random.IntN(10) == 0 {
+					histories[i] = histories[i].Pack()
 				}
 			}
 		}
-		if fmt.Sprint(got) != fmt.Sprint(want) {
+		if fmt.Sprint(got, ranks) != fmt.Sprint(want.Each, want.byDay()) {
 			t.Fatalf("seed %d: stepping differs from one batch", seed)
 		}
 	}
@@ -82,8 +88,11 @@ func TestDaysAgainstEquations(t *testing.T) {
 	for seed := range uint64(40) {
 		m, quotes := randomCase(seed)
 		h := NewCovariance(len(quotes))
-		for at, day := range compute(m, 0, quotes) {
-			h.Update(day.Ranks, m.CorrelationDecay)
+		state, histories := m.Start(0)
+		days := m.Advance(state, histories, quotes)
+		for at, ranks := range days.byDay() {
+			day := days.Each[at]
+			h.Update(ranks, m.CorrelationDecay)
 			if math.IsNaN(day.Index) != (2*day.Present < len(quotes)) {
 				t.Fatalf("seed %d day %d: index %v with %d of %d components", seed, at, day.Index, day.Present, len(quotes))
 			}
@@ -91,12 +100,12 @@ func TestDaysAgainstEquations(t *testing.T) {
 				continue
 			}
 			var cells, contributions, correlations float64
-			for _, cell := range m.cells(day.Ranks, &h) {
+			for _, cell := range m.cells(ranks, &h) {
 				cells += cell
 			}
-			for i, z := range day.Ranks {
+			for i, z := range ranks {
 				if !math.IsNaN(z) {
-					contributions += m.Contribution(&day, i)
+					contributions += m.Contribution(days, at, i)
 					for j := range i {
 						correlations += h.Correlation(i, j)
 					}
@@ -107,6 +116,9 @@ func TestDaysAgainstEquations(t *testing.T) {
 				math.Abs(contributions-day.Discount()-day.Index) > 1e-14 || math.Abs(correlations-pairs*day.MeanCorrelation) > 1e-13 {
 				t.Fatalf("seed %d day %d: %+v has cells %v, contributions %v, correlations %v", seed, at, day, cells, contributions, correlations)
 			}
+		}
+		if fmt.Sprint(state.Covariance) != fmt.Sprint(h) {
+			t.Fatalf("seed %d: the index has used another H than Update gives", seed)
 		}
 	}
 }
@@ -119,7 +131,7 @@ func TestFlatInputsGiveNumbers(t *testing.T) {
 		m.Components = append(m.Components, component(measure, 1))
 		quotes = append(quotes, Quotes{Values: flat, Minus: flat})
 	}
-	for at, day := range compute(m, 0, quotes) {
+	for at, day := range compute(m, 0, quotes).Each {
 		if math.IsNaN(day.Index + day.MeanCorrelation + day.Discount()) {
 			t.Fatalf("day %d: %+v", at, day)
 		}
@@ -133,7 +145,7 @@ func TestCarryAndWarmUpBoundaries(t *testing.T) {
 	}
 	for recursionStart, firstPresent := range map[int]int{5 + WarmUp: 5, 4 + WarmUp: 5 + WarmUp} {
 		m := &Model{Components: []Component{component(Level, 1)}, RecursionStart: recursionStart, CorrelationDecay: DefaultDecay}
-		for at, day := range compute(m, 0, []Quotes{{Values: values}}) {
+		for at, day := range compute(m, 0, []Quotes{{Values: values}}).Each {
 			if want := at >= firstPresent && at <= 600+carriedDays; (day.Present == 1) != want {
 				t.Fatalf("recursion from %d: presence on day %d is %v", recursionStart, at, !want)
 			}
@@ -153,6 +165,9 @@ func TestLargestTieAgainstCounting(t *testing.T) {
 				counts[int(values[i])]++
 			}
 			history.Add(values)
+			if random.IntN(3) == 0 {
+				history = history.Pack()
+			}
 		}
 		most := slices.Max(counts)
 		atOrBelow := 0
@@ -191,13 +206,16 @@ func checkRanks(t *testing.T, tiesLow bool) {
 		values = append(values, math.Round(30*random.NormFloat64())/7, random.NormFloat64())
 	}
 	var history History
-	var space sorter
+	var space ranker
 	z := slices.Clone(values)
 	for from := 0; from < len(z); {
 		to := min(from+[]int{1, 7, 600}[random.IntN(3)], len(z))
 		fork := history.Fork()
-		fork.rankInTurn(slices.Repeat([]float64{-1000}, 2*recentLimit), tiesLow, &space)
-		history.rankInTurn(z[from:to], tiesLow, &space)
+		fork.Add(slices.Repeat([]float64{-1000}, 2*recentLimit))
+		copy(z[from:], space.rank(&history, values[from:to], 0, tiesLow))
+		if random.IntN(4) == 0 {
+			history = history.Pack()
+		}
 		from = to
 	}
 	for n, x := range values {
@@ -205,11 +223,15 @@ func checkRanks(t *testing.T, tiesLow bool) {
 			t.Fatalf("value %d: recursive rank %v, want %v", n, z[n], want)
 		}
 	}
-	z = slices.Clone(values)
-	new(History).rankTogether(z, tiesLow, &space)
-	for n, x := range values {
-		if want := share(values, x); z[n] != want {
-			t.Fatalf("value %d: rank %v, want %v", n, z[n], want)
+	// Infinities put all in one bucket, and an outlier most.
+	finite := values[5:]
+	for _, values := range [][]float64{values, finite, append(finite[:900:900], 1e7), finite[:40], {3}} {
+		for _, together := range []int{0, len(values) / 3, len(values)} {
+			for n, got := range space.rank(new(History), values, together, tiesLow) {
+				if want := share(values[:max(n+1, together)], values[n]); got != want {
+					t.Fatalf("value %d of %d, with %d together: rank %v, want %v", n, len(values), together, got, want)
+				}
+			}
 		}
 	}
 }

@@ -49,15 +49,16 @@ func TestGoldenIndex(t *testing.T) {
 	want := st.Golden{Script: "testdata/ciss.py", Arguments: []string{series.FromWeekdayIndex(firstDay).String(), definition}}.Results(t, columns...)
 	m, quotes := declare([]byte(definition), func(name string) []float64 { return byName[name] })
 	days := compute(m, firstDay, quotes)
-	checkIndex(t, days, want["index"])
+	checkIndex(t, days.Each, want["index"])
+	ranks := days.byDay()
 
 	got := map[string][]float64{}
 	for _, at := range want["days"] {
-		day := &days[int(at)]
+		day := &days.Each[int(at)]
 		got["summary"] = append(got["summary"], float64(day.Present), day.MeanRank, day.MeanCorrelation, day.Discount())
-		got["ranks"] = append(got["ranks"], day.Ranks...)
-		for i := range day.Ranks {
-			got["contributions"] = append(got["contributions"], m.Contribution(day, i))
+		got["ranks"] = append(got["ranks"], ranks[int(at)]...)
+		for i := range days.Ranks {
+			got["contributions"] = append(got["contributions"], m.Contribution(days, int(at), i))
 		}
 	}
 	for _, raw := range rawOf(m, firstDay, quotes) {
@@ -67,10 +68,6 @@ func TestGoldenIndex(t *testing.T) {
 		st.NearWithGaps(t, label, got[label], want[label], 1e-12)
 	}
 
-	var ranks [][]float64
-	for _, day := range days {
-		ranks = append(ranks, day.Ranks)
-	}
 	for i, alpha := range []float64{0.01, 0.1} {
 		b := Bootstrap{Alpha: alpha, From: firstDay + 1700, Through: firstDay + 1799, Draws: 4000}
 		// The two draw other numbers: their difference has a standard error of up to 0.0005.

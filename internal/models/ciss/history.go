@@ -7,37 +7,38 @@ const recentLimit = 256
 
 // History holds a component's past values, to rank new ones against (equation
 // 2). It is a long sorted run and a short one, so that a new day moves little
-// memory however long the past.
+// memory however long the past. The long run may be packed instead of settled.
 type History struct {
+	packed          packed
 	settled, recent []key
 	// shared says that other histories read settled, so it must not change.
 	shared bool
 }
 
-// NewHistory returns a history of the given values, in any order.
-func NewHistory(values []float64) History {
-	var h History
-	h.Add(values)
-	return h
-}
-
-// Add takes in values without ranking them.
+// Add takes in values, in any order, without ranking them.
 func (h *History) Add(values []float64) {
-	h.add(new(sorter).sort(values))
+	keys, _ := new(sorter).sort(values)
+	h.add(keys)
 }
 
 // Len is the number of values.
-func (h *History) Len() int { return len(h.settled) + len(h.recent) }
+func (h *History) Len() int { return h.packed.length + len(h.settled) + len(h.recent) }
+
+// Bytes is the memory that it holds.
+func (h *History) Bytes() int { return h.packed.bytes() + 8*(cap(h.settled)+cap(h.recent)) }
 
 // Fork returns a history of the same values. Each then grows on its own, but
 // the bulk is copied only when one of them has to change it.
 func (h *History) Fork() History {
 	h.shared = true
-	return History{settled: h.settled, recent: slices.Clone(h.recent), shared: true}
+	return History{packed: h.packed, settled: h.settled, recent: slices.Clone(h.recent), shared: true}
 }
 
-// Settle joins the two runs, so that forks have room to grow before they copy the bulk.
-func (h *History) Settle() { h.settle(h.takeRecent()) }
+// Pack returns a history of the same values that takes less memory, and is slower to search.
+func (h *History) Pack() History {
+	keys := h.packed.appendTo(make([]key, 0, h.Len()))
+	return History{packed: pack(merge(merge(keys, h.settled), h.recent))}
+}
 
 // Tie is a value that a history holds many times.
 type Tie struct {
@@ -54,9 +55,12 @@ func (h *History) LargestTie() (tie Tie, ok bool) {
 			candidates = append(candidates, run[len(run)/3], run[2*len(run)/3])
 		}
 	}
+	if n := h.packed.length; n > 0 {
+		candidates = append(candidates, h.packed.at(n/3), h.packed.at(2*n/3))
+	}
 	slices.Sort(candidates)
 	most := h.Len() / 3
-	for _, k := range candidates {
+	for _, k := range slices.Compact(candidates) {
 		atOrBelow := h.countAtOrBelow(k)
 		if equal := atOrBelow - h.countAtOrBelow(k-1); equal > most {
 			most = equal
@@ -66,97 +70,45 @@ func (h *History) LargestTie() (tie Tie, ok bool) {
 	return tie, tie.Share > 0
 }
 
-func (h *History) countAtOrBelow(k key) int {
-	return skipAtOrBelow(h.settled, 0, k) + skipAtOrBelow(h.recent, 0, k)
+func (h *History) countAtOrBelow(k key) int { return (&counter{history: h}).atOrBelow(k) }
+
+// counter counts the values of a history up to limits that never fall.
+type counter struct {
+	history             *History
+	inSettled, inRecent int
 }
 
-// rankTogether replaces each value of x with the share of x at or below it,
-// and takes the values in. With tiesLow, no value equal to it counts but itself.
-// The history must be empty, unless x is.
-func (h *History) rankTogether(x []float64, tiesLow bool, space *sorter) {
-	entries := space.sort(x)
-	for first, end := 0, 0; first < len(entries); first = end {
-		for end < len(entries) && entries[end].key == entries[first].key {
-			end++
-		}
-		count := end
-		if tiesLow {
-			count = first + 1
-		}
-		for _, e := range entries[first:end] {
-			x[e.position] = float64(count) / float64(len(entries))
-		}
-	}
-	h.add(entries)
+func (c *counter) atOrBelow(limit key) int {
+	c.inSettled = skipAtOrBelow(c.history.settled, c.inSettled, limit)
+	c.inRecent = skipAtOrBelow(c.history.recent, c.inRecent, limit)
+	return c.history.packed.countAtOrBelow(limit) + c.inSettled + c.inRecent
 }
 
-// rankInTurn takes in the values of x one after another, and replaces each
-// with the share of the history at or below it, itself included, and tiesLow as
-// above. It sorts x once instead of searching the history for every value.
-func (h *History) rankInTurn(x []float64, tiesLow bool, space *sorter) {
-	entries := space.sort(x)
-	order := space.orderOf(entries, len(x))
-	var inSettled, inRecent, firstEqual int
-	for k, e := range entries {
-		limit := e.key
-		// uncounted are the earlier values of x that the tally will count, and should not.
-		uncounted := 0
-		if tiesLow {
-			if e.key != entries[firstEqual].key {
-				firstEqual = k
-			}
-			limit--
-			uncounted = k - firstEqual
-		}
-		inSettled = skipAtOrBelow(h.settled, inSettled, limit)
-		inRecent = skipAtOrBelow(h.recent, inRecent, limit)
-		x[e.position] = float64(inSettled + inRecent - uncounted)
-	}
-	// Equal values sort by date, so those taken in so far that are at or below
-	// a value are just those that sort before it.
-	taken := newTally(len(entries))
-	total := h.Len()
-	for t, k := range order {
-		if k >= 0 {
-			total++
-			x[t] = (x[t] + float64(taken.markAndCount(int(k)))) / float64(total)
-		}
-	}
-	h.add(entries)
-}
-
-func (h *History) add(entries []entry) {
-	if len(entries) == 0 {
+// add takes in sorted keys, and may keep the slice.
+func (h *History) add(keys []key) {
+	if len(keys) > recentLimit {
+		h.settle(keys)
 		return
 	}
-	if len(entries) > recentLimit {
-		h.settle(entries)
-		return
-	}
-	h.recent = merge(h.recent, entries)
+	h.recent = merge(h.recent, keys)
 	if len(h.recent) > recentLimit {
-		h.Settle()
+		h.settle(h.recent)
+		h.recent = nil
 	}
 }
 
-// takeRecent empties the short run, and returns what it held.
-func (h *History) takeRecent() []entry {
-	entries := make([]entry, len(h.recent))
-	for i, k := range h.recent {
-		entries[i].key = k
+// settle is add for the long run. So many new values repay its unpacking.
+func (h *History) settle(keys []key) {
+	switch {
+	case h.packed.length > 0:
+		h.settled = merge(h.packed.appendTo(make([]key, 0, h.packed.length+len(keys))), keys)
+		h.packed = packed{}
+	case len(h.settled) == 0:
+		h.settled = keys
+	case h.shared:
+		h.settled = merge(slices.Clip(h.settled), keys)
+	default:
+		h.settled = merge(h.settled, keys)
 	}
-	h.recent = h.recent[:0]
-	return entries
-}
-
-// settle adds sorted entries to the long run.
-func (h *History) settle(entries []entry) {
-	if len(entries) == 0 {
-		return
-	}
-	if h.shared {
-		h.settled = slices.Clip(h.settled)
-		h.shared = false
-	}
-	h.settled = merge(h.settled, entries)
+	h.shared = false
 }

@@ -1,6 +1,9 @@
 package ciss
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Measure says how quotes become a raw stress indicator.
 type Measure int
@@ -50,7 +53,29 @@ type Carried struct {
 
 func (c *Carried) observe(day int, value float64) {
 	if !math.IsNaN(value) {
-		*c = Carried{Quote{day, value}, true}
+		c.Day = day
+		c.Value = value
+		c.Seen = true
+	}
+}
+
+// observeNewest observes the quotes of consecutive days.
+func (c *Carried) observeNewest(firstDay int, quotes []float64) {
+	for t, quote := range slices.Backward(quotes) {
+		if !math.IsNaN(quote) {
+			c.observe(firstDay+t, quote)
+			return
+		}
+	}
+}
+
+// fill observes the quotes of consecutive days, and carries them into the gaps.
+func (c *Carried) fill(firstDay int, quotes []float64, carry Carry) {
+	for t, quote := range quotes {
+		c.observe(firstDay+t, quote)
+		if math.IsNaN(quote) {
+			quotes[t] = c.on(firstDay+t, carry)
+		}
 	}
 }
 
@@ -85,67 +110,126 @@ type Meter struct {
 	Held []float64
 }
 
-// signal steps the part of the measure that needs no warm-up. It returns the
+// signals is the part of the measure that needs no warm-up. It returns each
 // day's value, or for a volatility the day's squared change.
-func (s *Meter) signal(c *Component, day int, quotes Quotes, t int) float64 {
-	if quotes.Excluded != nil && quotes.Excluded[t] {
-		s.Usable = Carried{}
-		s.MinusReported = Carried{}
-		return math.NaN()
-	}
-	quote := quotes.Values[t]
-	s.Reported.observe(day, quote)
-	if quote <= 0 && c.Measure.needsPositive() {
-		s.NonPositive++
-		if s.NonPositive == 1 {
-			s.FirstNonPositive = day
+func (s *Meter) signals(c *Component, firstDay int, quotes Quotes) []float64 {
+	x := slices.Clone(quotes.Values)
+	start := 0
+	run := func(end int) {
+		var minus []float64
+		if c.Measure == Spread {
+			minus = quotes.Minus[start:end]
 		}
-		quote = math.NaN()
+		s.runOfSignals(c, firstDay+start, x[start:end], minus)
 	}
-	previous := s.Usable
-	s.Usable.observe(day, quote)
+	for t, excluded := range quotes.Excluded {
+		if excluded {
+			run(t)
+			s.Usable = Carried{}
+			s.MinusReported = Carried{}
+			x[t] = math.NaN()
+			start = t + 1
+		}
+	}
+	run(len(x))
+	return x
+}
 
+// runOfSignals turns the quotes in x, of which none is excluded, into signals.
+func (s *Meter) runOfSignals(c *Component, firstDay int, x, minus []float64) {
+	s.Reported.observeNewest(firstDay, x)
+	if c.Measure.needsPositive() {
+		s.dropNonPositive(firstDay, x)
+	}
 	switch c.Measure {
 	case Level:
-		return s.Usable.on(day, c.Carry)
+		s.Usable.fill(firstDay, x, c.Carry)
 	case Spread:
-		s.MinusReported.observe(day, quotes.Minus[t])
-		spread := s.Usable.on(day, c.Carry) - s.MinusReported.on(day, c.MinusCarry)
-		return math.RoundToEven(spread*spreadPrecision) / spreadPrecision
+		s.Usable.fill(firstDay, x, c.Carry)
+		s.subtract(firstDay, x, minus, c.MinusCarry)
 	case CMAX:
-		return s.lossFromHigh(day, s.Usable.on(day, c.Carry))
+		s.Usable.fill(firstDay, x, c.Carry)
+		s.lossesFromHigh(firstDay, x)
+	case LogVolatility, DiffVolatility:
+		s.squaredChanges(firstDay, x, c.Measure)
 	}
-	if !previous.Seen || math.IsNaN(quote) {
-		return math.NaN()
-	}
-	change := quote - previous.Value
-	if c.Measure == LogVolatility {
-		change = math.Log(quote / previous.Value)
-	}
-	return change * change
 }
 
-func (s *Meter) lossFromHigh(day int, price float64) float64 {
-	if math.IsNaN(price) {
-		return price
+func (s *Meter) dropNonPositive(firstDay int, prices []float64) {
+	for t, price := range prices {
+		if price <= 0 {
+			s.NonPositive++
+			if s.NonPositive == 1 {
+				s.FirstNonPositive = firstDay + t
+			}
+			prices[t] = math.NaN()
+		}
 	}
-	for len(s.Highs) > 0 && s.Highs[len(s.Highs)-1].Value <= price {
-		s.Highs = s.Highs[:len(s.Highs)-1]
-	}
-	s.Highs = append(s.Highs, Quote{day, price})
-	for s.Highs[0].Day < day-cmaxWindow {
-		s.Highs = s.Highs[1:]
-	}
-	return 1 - price/s.Highs[0].Value
 }
 
-// value turns a signal into the day's raw stress indicator.
-func (s *Meter) value(c *Component, day int, signal, decay float64) float64 {
-	if !c.Measure.volatility() {
-		return signal
+// subtract turns the quotes in x into spreads.
+func (s *Meter) subtract(firstDay int, x, minus []float64, carry Carry) {
+	for t, quote := range minus[:len(x)] {
+		s.MinusReported.observe(firstDay+t, quote)
+		if math.IsNaN(quote) {
+			quote = s.MinusReported.on(firstDay+t, carry)
+		}
+		x[t] = math.RoundToEven((x[t]-quote)*spreadPrecision) / spreadPrecision
 	}
-	// The conversions forbid fused multiply-adds, which would let ties, and so
-	// ranks, differ between processors.
-	s.Variance.observe(day, float64(decay*s.Variance.Value)+float64((1-decay)*signal))
-	return math.Sqrt(s.Variance.on(day, c.Carry))
+}
+
+// lossesFromHigh turns the prices in x into CMAX.
+func (s *Meter) lossesFromHigh(firstDay int, x []float64) {
+	highs := s.Highs
+	for t, price := range x {
+		if math.IsNaN(price) {
+			continue
+		}
+		for len(highs) > 0 && highs[len(highs)-1].Value <= price {
+			highs = highs[:len(highs)-1]
+		}
+		highs = append(highs, Quote{firstDay + t, price})
+		for highs[0].Day < firstDay+t-cmaxWindow {
+			highs = highs[1:]
+		}
+		x[t] = 1 - price/highs[0].Value
+	}
+	s.Highs = highs
+}
+
+// squaredChanges turns each quote in x into the square of its change from the last.
+func (s *Meter) squaredChanges(firstDay int, x []float64, measure Measure) {
+	previous := math.NaN()
+	if s.Usable.Seen {
+		previous = s.Usable.Value
+	}
+	s.Usable.observeNewest(firstDay, x)
+	for t, quote := range x {
+		if math.IsNaN(quote) {
+			continue
+		}
+		change := quote - previous
+		if measure == LogVolatility {
+			change = math.Log(quote / previous)
+		}
+		x[t] = change * change
+		previous = quote
+	}
+}
+
+// smooth turns the squared changes in x into volatilities.
+func (s *Meter) smooth(firstDay int, x []float64, decay float64, carry Carry) {
+	variance := s.Variance.Value
+	for t, squared := range x {
+		// The conversions forbid fused multiply-adds, which would let ties, and so
+		// ranks, differ between processors.
+		next := float64(decay*variance) + float64((1-decay)*squared)
+		if math.IsNaN(next) {
+			x[t] = math.Sqrt(s.Variance.on(firstDay+t, carry))
+			continue
+		}
+		variance = next
+		s.Variance.observe(firstDay+t, variance)
+		x[t] = math.Sqrt(variance)
+	}
 }

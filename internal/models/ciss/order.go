@@ -18,98 +18,133 @@ func keyOf(x float64) key {
 	return b ^ (uint64(int64(b)>>63) | 1<<63)
 }
 
-// entry is a value's key with its place in a column.
-type entry struct {
-	key      key
-	position int
+func valueOf(k key) float64 { return math.Float64frombits(k ^ (uint64(int64(^k)>>63) | 1<<63)) }
+
+// entry is a value's position in a column, below the number of its bucket.
+type entry uint64
+
+func (e entry) position() int { return int(uint32(e)) }
+
+func (e entry) bucket() uint32 { return uint32(e >> 32) }
+
+// sorter sorts columns, and keeps its room from one to the next.
+type sorter struct{ entries, spare []entry }
+
+// resize returns n elements of any content, in the room of s if it has enough.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
 }
 
-// sorter sorts columns. Each result is valid until the next call.
-type sorter struct {
-	entries, spare []entry
-	order          []int32
-}
-
-// radixFrom is the length from which a radix sort repays its tables.
-const radixFrom = 300
-
-// sort returns the values of x that are not NaN in order, ties by position.
-func (s *sorter) sort(x []float64) []entry {
-	s.entries = slices.Grow(s.entries[:0], len(x))
-	for t, value := range x {
-		if !math.IsNaN(value) {
-			s.entries = append(s.entries, entry{keyOf(value), t})
+// sort returns the keys of some values in order, and their entries, which are valid
+// until the next call. Equal values keep their order. None may be NaN.
+func (s *sorter) sort(values []float64) ([]key, []entry) {
+	entries := s.sortIntoBuckets(values)
+	keys := make([]key, len(entries))
+	last := key(0)
+	for k := 0; k < len(entries); k++ {
+		keys[k] = keyOf(values[entries[k].position()])
+		if keys[k] < last {
+			k = sortBucket(values, keys, entries, k)
 		}
+		last = keys[k]
 	}
-	if len(s.entries) < radixFrom {
-		sortByKey(s.entries)
-	} else {
-		s.radixSort()
-	}
-	return s.entries
+	return keys, entries
 }
 
-func sortByKey(entries []entry) {
-	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.key, b.key) })
+// sortBucket puts the bucket of entry k in order, with its keys, and returns its last
+// place. Few buckets need it, unless an outlier has crowded the other values together.
+func sortBucket(values []float64, keys []key, entries []entry, k int) (last int) {
+	first := k
+	for first > 0 && entries[first-1].bucket() == entries[k].bucket() {
+		first--
+	}
+	last = k
+	for last+1 < len(entries) && entries[last+1].bucket() == entries[k].bucket() {
+		last++
+	}
+	slices.SortStableFunc(entries[first:last+1], func(a, b entry) int { return cmp.Compare(values[a.position()], values[b.position()]) })
+	for j := first; j <= last; j++ {
+		keys[j] = keyOf(values[entries[j].position()])
+	}
+	return last
 }
 
-// radixSort sorts by the leading 33 bits, which tell apart nearly all unequal
-// market data, and then puts the few runs that they leave undecided in order.
-func (s *sorter) radixSort() {
-	const width, passes = 11, 3
-	const ignored, mask = 64 - width*passes, 1<<width - 1
-	var counts [passes][1 << width]int32
-	for _, e := range s.entries {
-		counts[0][e.key>>ignored&mask]++
-		counts[1][e.key>>(ignored+width)&mask]++
-		counts[2][e.key>>(ignored+2*width)]++
-	}
-	from := s.entries
-	to := slices.Grow(s.spare[:0], len(s.entries))[:len(s.entries)]
-	for pass := range passes {
-		next := &counts[pass]
-		var total int32
-		for digit, count := range next {
-			next[digit] = total
-			total += count
-		}
-		shift := uint(ignored+pass*width) & 63
-		for _, e := range from {
-			digit := e.key >> shift & mask
-			to[next[digit]] = e
-			next[digit]++
-		}
-		from, to = to, from
-	}
-	s.entries = from
-	s.spare = to
+const (
+	// radixFrom is the length from which a radix sort repays its tables.
+	radixFrom = 16
+	// widestDigit keeps those tables in the processor's first cache.
+	widestDigit = 11
+	digitMask   = 1<<widestDigit - 1
+)
 
-	for k := 1; k < len(from); k++ {
-		if from[k].key >= from[k-1].key {
+// sortIntoBuckets cuts the range of the values into equal buckets, some hundreds for
+// each value, and orders them by bucket in a radix sort of two digits.
+func (s *sorter) sortIntoBuckets(values []float64) []entry {
+	s.entries = resize(s.entries, len(values))
+	entries := s.entries[:len(values)]
+	width := min(bits.Len(uint(len(values)))/2+4, widestDigit)
+	least, most := extremes(values)
+	scale := float64(int(1)<<(width+widestDigit)-1) / (most - least)
+	if len(values) < radixFrom || !(scale > 0 && scale <= math.MaxFloat64) {
+		for t := range entries {
+			entries[t] = entry(t)
+		}
+		return entries
+	}
+	// A narrow low digit leaves out its last bits.
+	kept := ^int64(0) << (widestDigit - width)
+	var low, high [1 << widestDigit]int32
+	for t, value := range values {
+		bucket := int64((value-least)*scale) & kept
+		entries[t] = entry(bucket)<<32 | entry(t)
+		low[bucket&digitMask]++
+		high[bucket>>widestDigit&digitMask]++
+	}
+	var lowTotal, highTotal int32
+	for digit := range 1 << width {
+		spaced := digit << (widestDigit - width)
+		lowCount, highCount := low[spaced], high[digit]
+		low[spaced] = lowTotal
+		high[digit] = highTotal
+		lowTotal += lowCount
+		highTotal += highCount
+	}
+	s.spare = resize(s.spare, len(values))
+	spare := s.spare
+	for _, e := range entries {
+		next := &low[e.bucket()&digitMask]
+		place := *next
+		*next++
+		spare[place] = e
+	}
+	for _, e := range spare {
+		next := &high[e.bucket()>>widestDigit&digitMask]
+		place := *next
+		*next++
+		entries[place] = e
+	}
+	return entries
+}
+
+// extremes is several times as quick as slices.Min and slices.Max, which mind NaN.
+func extremes(values []float64) (least, most float64) {
+	least = math.Inf(1)
+	most = math.Inf(-1)
+	for _, value := range values {
+		if least <= value && value <= most {
 			continue
 		}
-		lead := from[k].key >> ignored
-		start := k
-		for start > 0 && from[start-1].key>>ignored == lead {
-			start--
+		if value < least {
+			least = value
 		}
-		for k+1 < len(from) && from[k+1].key>>ignored == lead {
-			k++
+		if value > most {
+			most = value
 		}
-		sortByKey(from[start : k+1])
 	}
-}
-
-// orderOf returns where each of n positions stands in entries, or -1.
-func (s *sorter) orderOf(entries []entry, n int) []int32 {
-	s.order = slices.Grow(s.order[:0], n)[:n]
-	for t := range s.order {
-		s.order[t] = -1
-	}
-	for k, e := range entries {
-		s.order[e.position] = int32(k)
-	}
-	return s.order
+	return least, most
 }
 
 // skipAtOrBelow counts the keys of sorted that are at most k, given that the
@@ -126,38 +161,15 @@ func skipAtOrBelow(sorted []key, from int, k key) int {
 	return from
 }
 
-// merge adds sorted entries to sorted keys, from the back so that it works in place.
-func merge(keys []key, entries []entry) []key {
+// merge adds sorted keys to others, from the back so that it works in place.
+func merge(keys, added []key) []key {
 	old := len(keys)
-	keys = slices.Grow(keys, len(entries))[:old+len(entries)]
-	for k := len(entries) - 1; k >= 0; k-- {
-		for ; old > 0 && keys[old-1] > entries[k].key; old-- {
+	keys = slices.Grow(keys, len(added))[:old+len(added)]
+	for k := len(added) - 1; k >= 0; k-- {
+		for ; old > 0 && keys[old-1] > added[k]; old-- {
 			keys[old+k] = keys[old-1]
 		}
-		keys[old+k] = entries[k].key
+		keys[old+k] = added[k]
 	}
 	return keys
-}
-
-// tally is a set of small numbers that counts its members up to any number:
-// a bit for each, and a binary tree of counts over the words.
-type tally struct {
-	words []uint64
-	tree  []int32
-}
-
-func newTally(n int) tally {
-	words := 1 << bits.Len(uint(n/64))
-	return tally{make([]uint64, words), make([]int32, 2*words)}
-}
-
-// markAndCount adds k and returns how many members are at most k.
-func (t tally) markAndCount(k int) int {
-	t.words[k>>6] |= 1 << (k & 63)
-	count := int32(bits.OnesCount64(t.words[k>>6] << (63 - k&63)))
-	for node := len(t.words) + k>>6; node > 1; node >>= 1 {
-		t.tree[node]++
-		count += t.tree[node^1] & -int32(node&1) // A right child adds its left sibling.
-	}
-	return int(count)
 }

@@ -71,10 +71,20 @@ func declare(text []byte, column func(name string) []float64) (m *Model, quotes 
 	return m, quotes
 }
 
-func compute(m *Model, firstDay int, quotes []Quotes) []Day {
+func compute(m *Model, firstDay int, quotes []Quotes) *Days {
 	state, histories := m.Start(firstDay)
-	days, _ := m.Advance(state, histories, quotes)
-	return days
+	return m.Advance(state, histories, quotes)
+}
+
+// byDay returns the ranks of each day.
+func (d *Days) byDay() [][]float64 {
+	ranks := make([][]float64, len(d.Each))
+	for _, column := range d.Ranks {
+		for t, z := range column {
+			ranks[t] = append(ranks[t], z)
+		}
+	}
+	return ranks
 }
 
 // numpy returns the peer's best time and its index.
@@ -106,16 +116,13 @@ func usPaths(tb testing.TB) (data, definition string) {
 func TestUSReference(t *testing.T) {
 	m, firstDay, quotes := load(usPaths(t))
 	days := compute(m, firstDay, quotes)
-	want := slices.Repeat([]float64{math.NaN()}, len(days))
+	want := slices.Repeat([]float64{math.NaN()}, len(days.Each))
 	for _, record := range readCSV(sharedtest.Path(t, "expected/us_ciss.csv"))[1:] {
 		want[weekday(record[0])-firstDay] = must(strconv.ParseFloat(record[1], 64))
 	}
-	checkIndex(t, days, want)
+	checkIndex(t, days.Each, want)
 
-	var ranks [][]float64
-	for _, day := range days {
-		ranks = append(ranks, day.Ranks)
-	}
+	ranks := days.byDay()
 	for alpha, want := range map[float64]float64{0.01: 0.0859, 0.05: 0.0764, 0.10: 0.0713} {
 		b := Bootstrap{Alpha: alpha, From: weekday("1992-01-01"), Through: weekday("2006-12-29"), Draws: 500}
 		if got := must(m.CriticalValue(t.Context(), b, firstDay, ranks)); math.Abs(got-want) > 0.001 {
@@ -124,12 +131,27 @@ func TestUSReference(t *testing.T) {
 	}
 }
 
+func TestUSHistoriesPackToHalf(t *testing.T) {
+	m, firstDay, quotes := load(usPaths(t))
+	state, histories := m.Start(firstDay)
+	m.Advance(state, histories, quotes)
+	var plain, packed int
+	for i := range histories {
+		plain += 8 * histories[i].Len()
+		packed += new(histories[i].Pack()).Bytes()
+	}
+	t.Logf("%d bytes pack to %d", plain, packed)
+	if 100*packed > 55*plain {
+		t.Error("that is over 55%")
+	}
+}
+
 // BenchmarkKernel compares the best run of each side on the US data.
 func BenchmarkKernel(b *testing.B) {
 	dataPath, definitionPath := usPaths(b)
 	peer, want := numpy(b, dataPath, definitionPath, 5)
 	m, firstDay, quotes := load(dataPath, definitionPath)
-	checkIndex(b, compute(m, firstDay, quotes), want)
+	checkIndex(b, compute(m, firstDay, quotes).Each, want)
 	best := math.Inf(1)
 	for b.Loop() {
 		started := time.Now()

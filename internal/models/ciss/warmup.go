@@ -2,44 +2,32 @@ package ciss
 
 import "math"
 
-// measureEarly puts into x a component's values on the days before the
-// recursion starts. Only here may the values of a warm-up be published, as a
-// volatility's start looks ahead to its end.
-func (m *Model) measureEarly(c *Component, meter *Meter, firstDay int, quotes Quotes, x []float64) {
-	for t := range x {
-		day := firstDay + t
-		signal := meter.signal(c, day, quotes, t)
-		if meter.Warm {
-			x[t] = meter.value(c, day, signal, m.VolatilityDecay)
-			continue
-		}
+// measure returns component i's raw values, from the state's day on. A component
+// that is warming up is absent. The values of a warm-up are published only if it ends
+// before the recursion starts, as a volatility's start looks ahead to its end. Otherwise
+// they are returned apart, for later days to be ranked against.
+func (m *Model) measure(s *State, i int, quotes Quotes) (x, warmUp []float64) {
+	c := &m.Components[i]
+	meter := &s.Meters[i]
+	x = meter.signals(c, s.Day, quotes)
+	early := m.early(s, len(x))
+	t := 0
+	for ; t < len(x) && !meter.Warm; t++ {
+		ended := meter.hold(s.Day+t, x[t])
 		x[t] = math.NaN()
-		ended := meter.hold(day, signal)
 		// Data that stops inside a warm-up which will end in time is used as far as it goes.
-		cutShort := t == len(x)-1 && meter.Started && meter.FirstDay+WarmUp <= m.RecursionStart
-		if ended || cutShort {
-			copy(x[meter.FirstDay-firstDay:], meter.release(c, m.VolatilityDecay))
-		}
-	}
-}
-
-// measureFrom fills the rest of x, from position start on. A component that is
-// warming up is absent. If its warm-up ends, those values are returned, for
-// later days to be ranked against.
-func (m *Model) measureFrom(start int, c *Component, meter *Meter, firstDay int, quotes Quotes, x []float64) (warmUp []float64) {
-	for t := start; t < len(x); t++ {
-		day := firstDay + t
-		signal := meter.signal(c, day, quotes, t)
-		if meter.Warm {
-			x[t] = meter.value(c, day, signal, m.VolatilityDecay)
-			continue
-		}
-		x[t] = math.NaN()
-		if meter.hold(day, signal) {
+		cutShort := t == early-1 && meter.Started && meter.FirstDay+WarmUp <= m.RecursionStart
+		switch {
+		case cutShort, ended && t < early:
+			copy(x[meter.FirstDay-s.Day:], meter.release(c, m.VolatilityDecay))
+		case ended:
 			warmUp = meter.release(c, m.VolatilityDecay)
 		}
 	}
-	return warmUp
+	if c.Measure.volatility() {
+		meter.smooth(s.Day+t, x[t:], m.VolatilityDecay, c.Carry)
+	}
+	return x, warmUp
 }
 
 // hold keeps a signal of the warm-up, and reports whether it was the last.
@@ -72,8 +60,6 @@ func (s *Meter) release(c *Component, decay float64) []float64 {
 		}
 	}
 	s.Variance.Value = sum / count
-	for t, squared := range values {
-		values[t] = s.value(c, s.FirstDay+t, squared, decay)
-	}
+	s.smooth(s.FirstDay, values, decay, c.Carry)
 	return values
 }
