@@ -46,7 +46,7 @@ func (a annex) Replay(ctx context.Context) (*monitor.Replay, error) {
 }
 
 // Series implements monitor.Annex.
-func (a annex) Series(ctx context.Context, id string) (*series.History, series.Cutoff, error) {
+func (a annex) Series(ctx context.Context, id string, span series.Span) (*series.History, series.Cutoff, error) {
 	cutoff := series.Cutoff{AsOf: a.asOf, ReceivedBy: a.asOf}
 	missing := fault.NotFoundf("there is no series %q: GET /v1/series lists them", id)
 	if series.CheckID(id) != nil {
@@ -66,6 +66,6 @@ func (a annex) Series(ctx context.Context, id string) (*series.History, series.C
 	if info == nil {
 		return nil, cutoff, missing
 	}
-	history, err := a.reader.History(ctx, info, series.AllDates)
+	history, err := a.reader.History(ctx, info, span)
 	return history, cutoff, err
 }

@@ -157,6 +157,6 @@ func (r *Replay) On(days Days) []Origin {
 type Annex interface {
 	// Replay returns the last finished replay of the model, or else a fault.
 	Replay(ctx context.Context) (*Replay, error)
-	// Series returns a series with the cutoff that selects what was held of it, or else a fault.
-	Series(ctx context.Context, id string) (*series.History, series.Cutoff, error)
+	// Series returns a span of a series with the cutoff that selects what was held of it, or else a fault.
+	Series(ctx context.Context, id string, span series.Span) (*series.History, series.Cutoff, error)
 }

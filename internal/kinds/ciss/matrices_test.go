@@ -1,7 +1,11 @@
 package ciss_test
 
 import (
+	"fmt"
+	"maps"
 	"math"
+	"math/rand/v2"
+	"net/url"
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
@@ -48,4 +52,34 @@ func TestMatricesFollowFromTheRanks(t *testing.T) {
 		}
 	}
 	checkMatrices(t, s, "m", date(650).String(), rows[650].Number("ciss"))
+}
+
+// A read of one day starts about a year before it, and a read of all days at the first.
+func TestADaysMatricesAreThoseOfTheWholeHistoryAtAnyMoment(t *testing.T) {
+	t.Parallel()
+	w := &world{apitest.Start(t), rand.New(rand.NewPCG(9, 0)), make([]int, len(ids))}
+	for id := range ids {
+		w.send(id, []int{0, 3, 0, 200}[id], 1400)
+	}
+	definition := definitions("m", 530)["m"]
+	const pair = "/v1/monitors/m/correlation-history?first=a_cmax&second=b_spread"
+	wholes := map[string][]apitest.Object{}
+	for range 5 {
+		moment := w.Put("m", definition, "ready").Text("published_at")
+		wholes[url.QueryEscape(moment)] = w.Rows(pair)
+		revised := 600 + w.random.IntN(700)
+		w.send(0, revised, revised+3)
+		closed := 600 + w.random.IntN(700)
+		w.Text("DELETE", fmt.Sprintf("/v1/series/b/observations?from=%s&to=%s", date(closed), date(closed+20)), "")
+	}
+	for moment, whole := range wholes {
+		for at := len(whole) - 1; at >= 0; at -= 190 {
+			want := whole[at]
+			matrix := w.Rows("/v1/monitors/m/correlations?date=" + want.Text("date") + "&as_of=" + moment)
+			span := w.Rows(pair + "&from=" + want.Text("date") + "&to=" + want.Text("date") + "&as_of=" + moment)
+			if got := matrix[1]["b_spread"]; got != want["correlation"] || len(span) != 1 || !maps.Equal(span[0], want) {
+				t.Errorf("as of %s: the matrix has %v and the span %v, want %v", moment, got, span, want)
+			}
+		}
+	}
 }

@@ -17,7 +17,7 @@ func (d *Definition) DescribeMoves(ctx context.Context, s *monitor.Subject, e *m
 	names := d.names()
 	var ranks [2][]float64
 	for k, date := range []series.Date{e.From, e.To} {
-		days, err := s.Archive.RowsOf(ctx, s.Revision, series.Span{From: date, Through: date}, firstRank, len(names))
+		days, err := ranksWithin(ctx, s.Published, series.Span{From: date, Through: date})
 		if err != nil {
 			return err
 		}
@@ -33,7 +33,7 @@ func (d *Definition) DescribeMoves(ctx context.Context, s *monitor.Subject, e *m
 			continue
 		}
 		c := d.Components[i]
-		quotes, err := d.quotesOf(ctx, s, c)
+		quotes, err := d.quotesAround(ctx, s, c, e)
 		if err != nil {
 			return err
 		}
@@ -54,12 +54,22 @@ func (d *Definition) DescribeMoves(ctx context.Context, s *monitor.Subject, e *m
 	return nil
 }
 
+// quotesAround returns a component's quotes back to the newest that the earlier day has.
+func (d *Definition) quotesAround(ctx context.Context, s *monitor.Subject, c Component, e *monitor.Explanation) (series.Series, error) {
+	const usualReach = 31
+	quotes, err := d.quotesOf(ctx, s, c, series.Span{From: max(e.From-usualReach, series.MinDate), Through: e.To})
+	if err != nil || quotes.Between(series.MinDate, e.From).Len() > 0 {
+		return quotes, err
+	}
+	return d.quotesOf(ctx, s, c, series.Span{From: series.MinDate, Through: e.To})
+}
+
 // quotesOf returns a component's series, less the one that it subtracts, as they were
 // known to the publication. It is empty for another monitor's indicator.
-func (d *Definition) quotesOf(ctx context.Context, s *monitor.Subject, c Component) (series.Series, error) {
+func (d *Definition) quotesOf(ctx context.Context, s *monitor.Subject, c Component, span series.Span) (series.Series, error) {
 	cutoff, _ := d.Cutoff() // Check has passed.
 	read := func(id string) (series.Series, error) {
-		history, _, err := s.Annex.Series(ctx, d.Renamed.Current(id))
+		history, _, err := s.Annex.Series(ctx, d.Renamed.Current(id), span)
 		if fault.Is(err, fault.NotFound) {
 			return series.Series{}, nil
 		}

@@ -39,20 +39,6 @@ func correlation(z []float64, h *model.Covariance, i, j int) float64 {
 
 func extremeness(z []float64, _ *model.Covariance, i, j int) float64 { return z[i] * z[j] }
 
-// replay steps H through the published ranks up to a date. It gives the very
-// matrices that the index used, for a fraction of the room that storing them
-// would take. visit gets each day's row of ranks, and H after it.
-func replay(ctx context.Context, p *monitor.Published, through series.Date, visit func(monitor.Row, *model.Covariance)) error {
-	d := p.Definition.(*Definition)
-	days, err := p.Archive.RowsOf(ctx, p.Revision, series.Span{From: series.MinDate, Through: through}, firstRank, len(d.Components))
-	h := model.NewCovariance(len(d.Components))
-	for _, day := range days {
-		h.Update(day.Numbers, d.CorrelationDecay)
-		visit(day, &h)
-	}
-	return err
-}
-
 // dayOf returns the ranks of the day that a query names, and H after it.
 func dayOf(ctx context.Context, p *monitor.Published, q monitor.Query) (day monitor.Row, h *model.Covariance, err error) {
 	date, err := q.Date("date", p.LastDate)
@@ -61,11 +47,11 @@ func dayOf(ctx context.Context, p *monitor.Published, q monitor.Query) (day moni
 	}
 	week := p.Calendar().TradingDays
 	date = week.Day(week.LastIndex(date))
-	err = replay(ctx, p, date, func(row monitor.Row, after *model.Covariance) {
+	err = replay(ctx, p, series.Span{From: date, Through: date}, func(row monitor.Row, after *model.Covariance) {
 		day = row
 		h = after
 	})
-	if err == nil && (h == nil || day.Date != date || day.Withheld) {
+	if err == nil && (h == nil || day.Withheld) {
 		err = fault.NotFoundf("there is no index on %s: give a date that has one, up to %s", date, p.LastDate)
 	}
 	return day, h, err
@@ -119,8 +105,8 @@ func pairHistory(ctx context.Context, p *monitor.Published, q monitor.Query) (*r
 		}
 	}
 	var history []pairRow
-	err := replay(ctx, p, q.Span.Through, func(day monitor.Row, h *model.Covariance) {
-		if day.Date >= q.Span.From && !day.Withheld {
+	err := replay(ctx, p, q.Span, func(day monitor.Row, h *model.Covariance) {
+		if !day.Withheld {
 			i, j := pair[0], pair[1]
 			history = append(history, pairRow{day.Date, correlation(day.Numbers, h, i, j), extremeness(day.Numbers, h, i, j)})
 		}

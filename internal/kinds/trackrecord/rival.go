@@ -37,7 +37,7 @@ func uploadedOf(ctx context.Context, annex monitor.Annex, q monitor.Query, targe
 	}
 	for _, id := range ids {
 		u := &uploaded{lag: lag, byDay: map[series.Date]series.Series{}}
-		if u.history, u.cutoff, err = annex.Series(ctx, id); err != nil {
+		if u.history, u.cutoff, err = annex.Series(ctx, id, series.AllDates); err != nil {
 			return nil, err
 		}
 		if own, wanted := u.history.Calendar.Frequency, targets[0].Calendar.Frequency; own != wanted {
