@@ -22,6 +22,7 @@ type auditRow struct {
 	Action  string    `json:"action" doc:"Such as series.vintage or monitor.define."`
 	Target  string    `json:"target"`
 	Detail  string    `json:"detail"`
+	Entry   int64     `json:"entry" doc:"Its number. A later one has a higher."`
 }
 
 type auditRequest struct {
@@ -29,6 +30,7 @@ type auditRequest struct {
 	param.Dates
 	Actor  string `query:"actor" pattern:"^[^\\x00\\x{FFFD}]*$"`
 	Action string `query:"action" pattern:"^[a-z.]*$"`
+	Before int64  `query:"before" minimum:"1" doc:"Only the entries with a lower number. Unlike offset, it pages steadily while entries are added."`
 	Offset int    `query:"offset" minimum:"0"`
 	Limit  int    `query:"limit" minimum:"1" maximum:"100000" default:"1000"`
 }
@@ -38,7 +40,8 @@ func (s *server) audit(ctx context.Context, in *auditRequest) (*stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := s.db.AuditTrail(ctx, store.AuditFilter{Span: span, Actor: in.Actor, Action: in.Action, Offset: in.Offset, Limit: in.Limit})
+	filter := store.AuditFilter{Span: span, Actor: in.Actor, Action: in.Action, Before: in.Before, Offset: in.Offset, Limit: in.Limit}
+	entries, err := s.db.AuditTrail(ctx, filter)
 	if err != nil {
 		return nil, err
 	}

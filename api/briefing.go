@@ -121,7 +121,8 @@ func (s *server) listMailings(ctx context.Context, in *param.Paging) (*stream, e
 	if err != nil {
 		return nil, err
 	}
-	return sendJSON(tableOf[mailings.SavedMailing]{Data: param.Cut(*in, list)})
+	list = param.Cut(*in, list, func(saved mailings.SavedMailing) string { return saved.ID })
+	return sendJSON(tableOf[mailings.SavedMailing]{Data: list})
 }
 
 func (s *server) getMailing(ctx context.Context, in *mailingRequest) (*mailingReply, error) {

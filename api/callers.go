@@ -27,11 +27,6 @@ func (r *refusal) write(w http.ResponseWriter) {
 	writeProblem(w, r.status, r.detail)
 }
 
-func (s *server) databaseAway() *refusal {
-	status, detail := s.unavailable()
-	return &refusal{status, detail}
-}
-
 // identify returns who is calling. With a refusal, it has a name only if that is proven.
 func (s *server) identify(r *http.Request, tokens *access.Tokens) (access.Holder, *refusal) {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
@@ -56,7 +51,7 @@ func (s *server) identify(r *http.Request, tokens *access.Tokens) (access.Holder
 func (s *server) identifyByToken(tokens *access.Tokens, token string) (access.Holder, *refusal) {
 	holder, known := tokens.Holder(token)
 	if !known {
-		return holder, unauthorized("the token is unknown or has been revoked: ask the operator for a new one")
+		return holder, unauthorized(s.whyUnknown(token))
 	}
 	now := s.db.Now()
 	if holder.ExpiresAt != nil && !now.Before(*holder.ExpiresAt) {
@@ -65,6 +60,17 @@ func (s *server) identifyByToken(tokens *access.Tokens, token string) (access.Ho
 	}
 	s.config.Keyring.NoteUse(holder.Name, now)
 	return holder, nil
+}
+
+func (s *server) whyUnknown(token string) string {
+	switch {
+	case signon.IsSigned(token):
+		return "the token is a JWT, and this server has no single sign-on: ask the operator for a token, or to set --oidc-issuer"
+	case s.config.SignOn != nil && !strings.HasPrefix(token, access.TokenPrefix):
+		return "the token is unknown. The service's own start with " + access.TokenPrefix +
+			", and the identity provider's count only as signed JWTs: ask it for one, in place of an opaque token"
+	}
+	return "the token is unknown or has been revoked: ask the operator for a new one"
 }
 
 func (s *server) identifyByProvider(r *http.Request, token string) (access.Holder, *refusal) {
@@ -101,10 +107,12 @@ func (s *server) sessionOf(r *http.Request, tokens *access.Tokens) (*store.Sessi
 	}
 	session, err := s.config.Keyring.Session(r.Context(), tokens, secret)
 	if err != nil {
-		return nil, s.databaseAway()
+		return nil, s.failure(r.Context(), "read the session", err)
 	}
-	// The operator may have changed the provider or the groups since.
-	if session == nil || session.Issuer != s.config.SignOn.Issuer || s.config.SignOn.ScopeOf(session.Groups) == "" {
+	// The operator may have changed the provider, the groups or the length since.
+	provider := s.config.SignOn
+	if session == nil || session.Issuer != provider.Issuer || provider.ScopeOf(session.Groups) == "" ||
+		s.db.Now().Sub(session.CreatedAt) >= provider.SessionLength {
 		return nil, nil
 	}
 	return session, nil

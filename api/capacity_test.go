@@ -33,12 +33,26 @@ func TestPagesMakeUpTheWholeList(t *testing.T) {
 		if whole := n.Rows(strings.TrimRight(path, "?&")); len(whole) != count || !reflect.DeepEqual(paged, whole) {
 			t.Errorf("%s has %d rows in pages, and %d as a whole", path, len(paged), len(whole))
 		}
+		var steady []apitest.Object
+		for page := n.Rows(path + "limit=2"); len(page) > 0; page = n.Rows(path + "limit=2&after=" + page[len(page)-1].Text("id")) {
+			steady = append(steady, page...)
+		}
+		if !reflect.DeepEqual(steady, paged) {
+			t.Errorf("%s has %d rows by after, and %d by offset", path, len(steady), len(paged))
+		}
 		if rest := n.Rows(path + "offset=1"); len(rest) != count-1 {
 			t.Errorf("%s has %d rows after the first", path, len(rest))
 		}
 	}
+	newest := n.Rows("/v1/audit?limit=4")
+	n.Do(http.MethodDelete, "/v1/monitors/b", "")
+	equal(t, pick(n.Rows("/v1/monitors?limit=2&after=b"), "id"), "c, d")
+	if older := n.Rows(fmt.Sprint("/v1/audit?limit=2&before=", newest[1]["entry"])); !reflect.DeepEqual(older, newest[2:]) {
+		t.Errorf("the audit trail goes on with %v", older)
+	}
 	for _, path := range []string{"/v1/series", "/v1/monitors", "/v1/overview", "/v1/sources", "/v1/briefings"} {
 		n.Refused(http.StatusUnprocessableEntity, http.MethodGet, path+"?limit=0", "", "limit")
+		n.Refused(http.StatusUnprocessableEntity, http.MethodGet, path+"?after=a%00", "", "after")
 		n.Refused(http.StatusUnprocessableEntity, http.MethodGet, path+"?offset=-1", "", "offset")
 		if text := n.Text(http.MethodGet, path+"?offset=9223372036854775807&limit=9223372036854775807", ""); !strings.Contains(text, `"data":[]`) {
 			t.Errorf("%s ends with %s", path, text)

@@ -6,14 +6,15 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 )
 
 // The cookies of single sign-on.
 const (
 	sessionCookie = "session"
-	// attemptCookie lasts while the person is at the provider.
-	attemptCookie = "attempt"
+	// attemptCookie lasts while the person is at the provider. Its name ends with the attempt's state.
+	attemptCookie = "attempt-"
 	// refusalCookie takes the cause of a failed sign-in to the page. In the
 	// address, anyone could put words on the page by sending a link.
 	refusalCookie = "refusal"
@@ -53,6 +54,19 @@ func (c cookies) set(w http.ResponseWriter, name, value string, life time.Durati
 }
 
 func (c cookies) remove(w http.ResponseWriter, name string) { c.set(w, name, "", -time.Second) }
+
+// keepNewest removes all but so many of those whose names start alike. Browsers send the oldest first.
+func (c cookies) keepNewest(w http.ResponseWriter, r *http.Request, start string, count int) {
+	var names []string
+	for _, cookie := range r.Cookies() {
+		if rest, ok := strings.CutPrefix(cookie.Name, c.prefix+start); ok {
+			names = append(names, start+rest)
+		}
+	}
+	for _, name := range names[:max(len(names)-count, 0)] {
+		c.remove(w, name)
+	}
+}
 
 // get returns nothing for a cookie that is missing or damaged.
 func (c cookies) get(r *http.Request, name string) string {

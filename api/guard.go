@@ -25,7 +25,7 @@ const anonymous = "(anonymous)"
 // checks, the manual and the dashboard's files, which hold no data and must load
 // to offer the sign-in. It takes a path or the pattern of one.
 func scopeFor(method, path string) access.Scope {
-	reading := method == http.MethodGet || method == http.MethodHead
+	reading := isReading(method)
 	switch {
 	case reading && (path == "/healthz" || path == "/readyz" || path == "/" || path == "/docs" || strings.HasPrefix(path, "/assets/")):
 		return ""
@@ -49,6 +49,8 @@ func scopeFor(method, path string) access.Scope {
 	return access.Write
 }
 
+func isReading(method string) bool { return method == http.MethodGet || method == http.MethodHead }
+
 // routedPath is the path as the router sees it, in which an id's slash is still escaped.
 func routedPath(r *http.Request) string { return cmp.Or(r.URL.RawPath, r.URL.Path) }
 
@@ -71,12 +73,12 @@ func (s *server) guard(next http.Handler) http.Handler {
 		tokens, err := s.config.Keyring.Current(r.Context())
 		// The metrics must be able to report that the database is away.
 		if err != nil && (tokens == nil || r.URL.Path != "/metrics") {
-			s.databaseAway().write(w)
+			s.failure(r.Context(), "read the tokens", err).write(w)
 			return
 		}
 		name, refused := s.admit(r, tokens, needed)
 		if refused != nil {
-			nameInLog(r, name)
+			*logNoteOf(r) = logNote{caller: name, refusal: refused.detail}
 			refused.write(w)
 			return
 		}
@@ -90,7 +92,7 @@ func (s *server) guard(next http.Handler) http.Handler {
 
 // actingAs puts a request down to a caller, in the log and in the audit trail.
 func actingAs(r *http.Request, name string) *http.Request {
-	nameInLog(r, name)
+	logNoteOf(r).caller = name
 	return r.WithContext(store.WithActor(r.Context(), store.Actor{Name: name, Address: addressOf(r)}))
 }
 

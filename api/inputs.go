@@ -49,9 +49,13 @@ func (s *server) inputs(ctx context.Context, in *inputsRequest) (*stream, error)
 			return nil
 		}
 		standing := input.Standing(verdict.Day)
+		reason := input.Explain(verdict.Day)
+		if verdict.Paused && reason != "" {
+			reason += ". The monitor is paused, so it has not read any newer value"
+		}
 		list = append(list, inputRow{
 			Series: input.Series, Monitor: input.Monitor, Indicator: input.Indicator, LastDate: input.Last.OrNil(),
-			Standing: standing.String(), Reason: input.Explain(verdict.Day), Gone: standing == monitor.Gone, Events: input.Events,
+			Standing: standing.String(), Reason: reason, Gone: standing == monitor.Gone, Events: input.Events,
 			LateFrom: from(monitor.Late), StoppedFrom: from(monitor.Stopped), GoneFrom: from(monitor.Gone),
 		})
 	}

@@ -106,7 +106,7 @@ func (s *server) listMonitors(ctx context.Context, in *param.List) (*stream, err
 		if err != nil {
 			return err
 		}
-		cases = param.Cut(in.Paging, cases)
+		cases = param.Cut(in.Paging, cases, func(c engine.Case) string { return c.Monitor.ID })
 		list = make([]monitorRow, len(cases))
 		for i, c := range cases {
 			if list[i], err = monitorRowOf(ctx, r, c); err != nil {

@@ -32,8 +32,8 @@ func (s *server) observe() func(http.Handler) http.Handler {
 			started := time.Now()
 			w := middleware.NewWrapResponseWriter(inner, r.ProtoMajor)
 			w.Header().Set("X-Content-Type-Options", "nosniff")
-			var caller string
-			r = r.WithContext(context.WithValue(r.Context(), callerKey{}, &caller))
+			var note logNote
+			r = r.WithContext(context.WithValue(r.Context(), logNoteKey{}, &note))
 			s.serveContained(next, w, r)
 
 			elapsed := time.Since(started)
@@ -47,23 +47,30 @@ func (s *server) observe() func(http.Handler) http.Handler {
 			requests.WithLabelValues(method, pattern, strconv.Itoa(status)).Inc()
 			durations.WithLabelValues(method, pattern).Observe(elapsed.Seconds())
 			level := slog.LevelInfo
-			if r.Method == http.MethodGet && status < http.StatusBadRequest {
+			if isReading(r.Method) && status < http.StatusBadRequest {
 				level = slog.LevelDebug
+			}
+			var refused slog.Attr // The log leaves out an empty one.
+			if note.refusal != "" {
+				refused = slog.String("refused", note.refusal)
 			}
 			s.config.Logger.LogAttrs(r.Context(), level, "request", slog.String("method", r.Method), slog.String("path", r.URL.Path),
 				slog.Int("status", status), slog.Int("bytes", w.BytesWritten()), slog.Duration("duration", elapsed),
-				slog.String("caller", cmp.Or(caller, "(unknown)")), slog.String("address", addressOf(r)))
+				slog.String("caller", cmp.Or(note.caller, "(unknown)")), slog.String("address", addressOf(r)), refused)
 		})
 	}
 }
 
-type callerKey struct{}
+// logNote tells observe, which runs before anyone is recognised, who called and why they were refused.
+type logNote struct{ caller, refusal string }
 
-// nameInLog tells observe, which runs before anyone is recognised, who is calling.
-func nameInLog(r *http.Request, name string) {
-	if caller, ok := r.Context().Value(callerKey{}).(*string); ok {
-		*caller = name
+type logNoteKey struct{}
+
+func logNoteOf(r *http.Request) *logNote {
+	if note, ok := r.Context().Value(logNoteKey{}).(*logNote); ok {
+		return note
 	}
+	return &logNote{}
 }
 
 func (s *server) serveContained(next http.Handler, w middleware.WrapResponseWriter, r *http.Request) {

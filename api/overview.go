@@ -29,7 +29,7 @@ func (s *server) overview(ctx context.Context, in *overviewRequest) (*stream, er
 	if err != nil {
 		return nil, err
 	}
-	cards, err := reporter.Cards(ctx, in.Offset, in.Limit)
+	cards, err := reporter.Cards(ctx, in.After, in.Offset, in.Limit)
 	if err != nil {
 		return nil, err
 	}

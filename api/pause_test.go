@@ -126,3 +126,33 @@ func TestAPauseHidesNoBreachAndSurvivesARestore(t *testing.T) {
 	restored.JSON(http.MethodPost, "/v1/monitors/m/resume?wait=true", "")
 	thresholdMustBe(t, restored, "m", "", "clear", "")
 }
+
+func TestAPauseReachesItsReadersWithoutAWorker(t *testing.T) {
+	n := startNewsroom(t)
+	n.june(5, 1, 1, 1, 1, 1, 1, 1, 1)
+	n.Put("m", watchOf("x", ""), "ready")
+	n.Put("twin", watchOf("x", ""), "ready")
+	n.Put("reader", readerOfM, "ready")
+	n.Put("third", strings.Replace(readerOfM, `"m"`, `"reader"`, 1), "ready")
+	n.Put("other", strings.Replace(readerOfM, `"m"`, `"twin"`, 1), "ready")
+	s := n.ReplicaAs(service.API)
+	n.Stop()
+	moment := func() string { return "?as_of=" + s.Clock.Now().UTC().Format(time.RFC3339Nano) }
+	pass := func() { s.Clock.Set(s.Clock.Now().Add(time.Second)) }
+	pass()
+	before := moment()
+	pass()
+	s.JSON(http.MethodPost, "/v1/monitors/m/pause", "")
+	pass()
+	during := moment()
+	pass()
+	for _, id := range []string{"reader", "third"} {
+		thresholdMustBe(t, s, id, "", "unknown", "")
+		thresholdMustBe(t, s, id, during, "unknown", `"m" has the status paused`)
+		thresholdMustBe(t, s, id, before, "clear", "")
+	}
+	thresholdMustBe(t, s, "other", during, "clear", "")
+
+	s.Clock.Set(s.Clock.Now().AddDate(0, 0, 20))
+	s.Rows("/v1/monitors/m/inputs")[0].Mentions(t, "reason", "The monitor is paused")
+}

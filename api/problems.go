@@ -57,34 +57,28 @@ func (s *server) problem(ctx context.Context, operation string, err error) error
 		}
 		return newProblem(http.StatusUnprocessableEntity, err.Error(), strings.Join(place, ", "), file.Message)
 	}
-	if ctx.Err() != nil {
-		return newProblem(statusClientGone, "the request was abandoned", "", "")
-	}
-	s.config.Logger.Error("request failed", "operation", operation, "error", err)
-	refusal := store.RefusalOf(err)
-	if refusal == store.DiskFull {
-		return newProblem(http.StatusInsufficientStorage, diskFullDetail, "", "")
-	}
-	if refusal == store.ReadOnly {
-		return newProblem(http.StatusServiceUnavailable, readOnlyDetail, "", "")
-	}
-	if cause := store.CutShort(err); cause != "" {
-		return newProblem(http.StatusServiceUnavailable, cause, "", "")
-	}
-	if store.Unavailable(err) {
-		status, detail := s.unavailable()
-		return newProblem(status, detail, "", "")
-	}
-	return newProblem(http.StatusInternalServerError, internalDetail, "", "")
+	failed := s.failure(ctx, operation, err)
+	return newProblem(failed.status, failed.detail, "", "")
 }
 
-// unavailable says why the database can't be reached. Postgres stops altogether if
-// it is its log that finds the disk full.
-func (s *server) unavailable() (status int, detail string) {
-	if s.db.Refusing() == store.DiskFull {
-		return http.StatusInsufficientStorage, diskFullDetail
+// failure logs an error that is not the caller's fault, and says what to tell them.
+func (s *server) failure(ctx context.Context, operation string, err error) *refusal {
+	if ctx.Err() != nil {
+		return &refusal{statusClientGone, "the request was abandoned"}
 	}
-	return http.StatusServiceUnavailable, unavailableDetail
+	s.config.Logger.Error("request failed", "operation", operation, "error", err)
+	switch {
+	// Postgres stops altogether if it is its log that finds the disk full.
+	case store.RefusalOf(err) == store.DiskFull, store.Unavailable(err) && s.db.Refusing() == store.DiskFull:
+		return &refusal{http.StatusInsufficientStorage, diskFullDetail}
+	case store.RefusalOf(err) == store.ReadOnly:
+		return &refusal{http.StatusServiceUnavailable, readOnlyDetail}
+	case store.CutShort(err) != "":
+		return &refusal{http.StatusServiceUnavailable, store.CutShort(err)}
+	case store.Unavailable(err):
+		return &refusal{http.StatusServiceUnavailable, unavailableDetail}
+	}
+	return &refusal{http.StatusInternalServerError, internalDetail}
 }
 
 func newProblem(status int, detail, location, message string) *huma.ErrorModel {

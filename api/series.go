@@ -60,7 +60,7 @@ func (s *server) listSeries(ctx context.Context, in *listSeriesRequest) (*stream
 	if err := series.CheckID(in.Match); err != nil {
 		return nil, fault.Invalidf("match", "%v", err)
 	}
-	infos, err := s.db.PageOfSeries(ctx, in.Match, in.Offset, in.Limit)
+	infos, err := s.db.PageOfSeries(ctx, in.Match, in.After, in.Offset, in.Limit)
 	if err != nil {
 		return nil, err
 	}

@@ -25,6 +25,9 @@ const (
 // attemptLimit is how long a person may take at the provider.
 const attemptLimit = 15 * time.Minute
 
+// mostAttempts lets several tabs sign in at once, without their cookies overfilling a proxy's headers.
+const mostAttempts = 4
+
 func isSignOnPath(path string) bool {
 	return path == startPath || path == signon.CallbackPath || path == sessionPath
 }
@@ -61,7 +64,8 @@ func (s *server) startSignIn(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	pending := strings.Join([]string{attempt.State, attempt.Nonce, attempt.Verifier, safeView(view)}, " ")
-	s.cookies.set(w, attemptCookie, pending, attemptLimit)
+	s.cookies.keepNewest(w, r, attemptCookie, mostAttempts-1)
+	s.cookies.set(w, attemptCookie+attempt.State, pending, attemptLimit)
 	http.Redirect(w, r, address, http.StatusSeeOther)
 }
 
@@ -75,12 +79,13 @@ func safeView(view string) string {
 func (s *server) finishSignIn(w http.ResponseWriter, r *http.Request) {
 	var attempt signon.Attempt
 	var view string
-	_, err := fmt.Sscan(s.cookies.get(r, attemptCookie), &attempt.State, &attempt.Nonce, &attempt.Verifier, &view)
+	cookie := attemptCookie + r.URL.Query().Get("state")
+	_, err := fmt.Sscan(s.cookies.get(r, cookie), &attempt.State, &attempt.Nonce, &attempt.Verifier, &view)
 	if err != nil || !attempt.Owns(r.URL.Query()) {
 		s.backToPage(w, r, "", errors.New("that sign-in took too long, or was not started here: try again, with cookies allowed"))
 		return
 	}
-	s.cookies.remove(w, attemptCookie)
+	s.cookies.remove(w, cookie)
 	s.backToPage(w, r, view, s.startSession(w, r, attempt))
 }
 
@@ -91,11 +96,14 @@ func (s *server) startSession(w http.ResponseWriter, r *http.Request, attempt si
 		return err
 	}
 	r = actingAs(r, person.Name)
+	session := store.Session{Name: person.Name, Issuer: provider.Issuer, Groups: person.Groups}
+	if err := s.db.EndOutdatedSessions(r.Context(), session); err != nil {
+		return s.problem(r.Context(), "sign-in", err)
+	}
 	if person.Unwelcome != "" {
 		s.cookies.set(w, signedOutCookie, "yes", 0) // They may have another account.
 		return errors.New(person.Unwelcome)
 	}
-	session := store.Session{Name: person.Name, Issuer: provider.Issuer, Groups: person.Groups}
 	detail := fmt.Sprintf("%s, as subject %s in %s", provider.ScopeOf(person.Groups), person.Subject, strings.Join(person.Groups, "; "))
 	secret, err := s.config.Keyring.StartSession(r.Context(), session, provider.SessionLength, detail)
 	if err != nil {
@@ -135,7 +143,7 @@ func (s *server) describeSession(w http.ResponseWriter, r *http.Request) {
 		}
 		reply.Start = s.config.SignOn.PublicURL + startPath
 		if session != nil {
-			nameInLog(r, session.Name)
+			logNoteOf(r).caller = session.Name
 			reply.Name = strings.TrimPrefix(session.Name, signon.NamePrefix)
 			reply.Scope = s.config.SignOn.ScopeOf(session.Groups)
 		}
@@ -151,7 +159,7 @@ func (s *server) describeSession(w http.ResponseWriter, r *http.Request) {
 func (s *server) currentSession(r *http.Request) (*store.Session, *refusal) {
 	tokens, err := s.config.Keyring.Current(r.Context())
 	if err != nil {
-		return nil, s.databaseAway()
+		return nil, s.failure(r.Context(), "read the tokens", err)
 	}
 	return s.sessionOf(r, tokens)
 }
@@ -167,8 +175,7 @@ func (s *server) signOut(w http.ResponseWriter, r *http.Request) {
 	session, refused := s.currentSession(r)
 	if session != nil {
 		if err := s.config.Keyring.EndSession(actingAs(r, session.Name).Context(), session); err != nil {
-			s.config.Logger.Error("request failed", "operation", "sign-out", "error", err)
-			refused = s.databaseAway()
+			refused = s.failure(r.Context(), "sign-out", err)
 		}
 	}
 	if refused != nil {

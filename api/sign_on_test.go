@@ -69,7 +69,8 @@ func TestProvidersBearerTokens(t *testing.T) {
 		unsigned:                                                          "public-key signature",
 		shared:                                                            "public-key signature",
 		"a.b.c":                                                           "not a JWT",
-		"opaque":                                                          "unknown",
+		"opaque":                                                          "in place of an opaque token",
+		access.TokenPrefix + "GONE":                                       "has been revoked",
 	} {
 		holding(s, token).Refused(401, "GET", cached, "", cause)
 	}
@@ -80,6 +81,12 @@ func TestProvidersBearerTokens(t *testing.T) {
 	ana.Refused(403, "GET", "/v1/audit", "", "admin")
 	admin := holding(s, p.Sign(jwt.MapClaims{"groups": []string{"readers", "admins"}}))
 	equal(t, pick(admin.Rows("/v1/audit?actor=sso:ana&limit=2"), "action"), "monitor.define, series.vintage")
+
+	// The log names the holder of a refused token only if this provider has signed the name.
+	holding(s, p.Sign(jwt.MapClaims{"preferred_username": "late", "exp": 1})).Refused(401, "GET", cached, "")
+	holding(s, p.Sign(jwt.MapClaims{"preferred_username": "astray", "aud": "payroll"})).Refused(401, "GET", cached, "")
+	holding(s, p.Sign(jwt.MapClaims{"preferred_username": "foreign", "iss": "other"})).Refused(401, "GET", cached, "")
+	s.Do("HEAD", "/healthz", "")
 
 	// However many bad tokens come, the provider is asked at most once a second.
 	began := time.Now()
@@ -96,7 +103,10 @@ func TestProvidersBearerTokens(t *testing.T) {
 	s.Stop()
 	lines := string(st.Must(os.ReadFile(log.Name())))
 	mustMention(t, lines, "caller=sso:ana address=127.0.0.1", "caller=sso:bo", "caller=(unknown)")
-	equal(t, strings.Contains(lines, ana.Token), false)
+	mustMention(t, lines, `caller=sso:late address=127.0.0.1 refused="the token expired at`, "caller=sso:astray")
+	for _, absent := range []string{ana.Token, "sso:foreign", "HEAD"} {
+		equal(t, strings.Contains(lines, absent), false)
+	}
 }
 
 func TestProviderOutagesAndNewKeys(t *testing.T) {
@@ -289,6 +299,11 @@ func TestSessions(t *testing.T) {
 	copied := apitest.StartWith(t, service.Config{SignOn: &demoted, DatabaseURL: restored})
 	mustMention(t, copied.Do("GET", "/sign-on/session", "", "Cookie", cookie, "Sysrisk-Page", "1").Body, `"name":"bo","scope":"read"`)
 
+	shortened := demoted
+	shortened.SessionLength = time.Nanosecond
+	copied = apitest.StartWith(t, service.Config{SignOn: &shortened, DatabaseURL: restored, Role: service.API})
+	equal(t, copied.Do("GET", "/v1/series", "", "Cookie", cookie, "Sysrisk-Page", "1").Status, 401)
+
 	equal(t, v.page("DELETE", "/sign-on/session").Status, 204)
 	for range 2 {
 		eventually(t, "a copy of the cookie was refused", func() bool {
@@ -302,12 +317,68 @@ func TestSessions(t *testing.T) {
 	db := st.Must(store.Open(t.Context(), s.DatabaseURL))
 	defer db.Close()
 	equal(t, len(st.Must(db.Sessions(t.Context()))), 1)
-	equal(t, db.EndSessionsOf(t.Context(), "sso:bo"), nil)
+	equal(t, db.EndSessionsOf(t.Context(), "sso:Bo"), nil)
 	eventually(t, "the operator's end counted", bothGive(401))
 
 	signIn()
 	s.Clock.Set(s.Clock.Now().Add(settings.SessionLength))
 	equal(t, bothGive(401)(), true)
+}
+
+func TestSeveralTabsSignInAtOnce(t *testing.T) {
+	t.Parallel()
+	p := signontest.Start(t)
+	settings := p.Settings()
+	signontest.Behind(t, settings)
+	v := newVisitor(t, settings.PublicURL)
+	for range 10 {
+		v.start("#/abandoned")
+	}
+	first := v.start("#/series")
+	second := v.start("#/sources")
+	equal(t, len(v.client.Jar.Cookies(st.Must(url.Parse(v.public+"/")))), 4)
+	p.Expect("ana", "writers")
+	equal(t, v.follow(v.follow(first)), v.public+"/#/series")
+	p.Expect("ana", "writers")
+	equal(t, v.follow(v.follow(second)), v.public+"/#/sources")
+	equal(t, v.page("GET", "/v1/series").Status, 200)
+}
+
+func TestASignInEndsTheSessionsOfLostGroups(t *testing.T) {
+	t.Parallel()
+	p := signontest.Start(t)
+	settings := p.Settings()
+	s := signontest.Behind(t, settings)
+	s.Token = p.Sign(jwt.MapClaims{"groups": "admins"})
+	signIn := func(name string, groups ...string) *visitor {
+		v := newVisitor(t, settings.PublicURL)
+		p.Expect(name, groups...)
+		v.signIn("")
+		return v
+	}
+	mustEnd := func(v *visitor) {
+		t.Helper()
+		eventually(t, "the session ended", func() bool { return v.page("GET", "/v1/series").Status == 401 })
+	}
+	colleague := signIn("bo", "admins")
+	reader := signIn("ana", "readers")
+	admin := signIn("ana", "readers", "admins")
+	equal(t, admin.page("GET", "/v1/audit").Status, 200)
+	signIn("Ana", "readers")
+	mustEnd(admin)
+	equal(t, reader.page("GET", "/v1/series").Status, 200)
+
+	// The provider's silence about the groups takes none away.
+	p.NoUserInfo.Store(true)
+	p.QueueUser(thinUser{&mockoidc.MockUser{Subject: "id-bo", PreferredUsername: "bo"}})
+	unlucky := newVisitor(t, settings.PublicURL)
+	unlucky.signIn("")
+	unlucky.mustBeRefused("asking it for your groups failed")
+
+	signIn("ana", "staff").mustBeRefused("the account ana is in no group")
+	mustEnd(reader)
+	equal(t, colleague.page("GET", "/v1/audit").Status, 200)
+	equal(t, pick(s.Rows("/v1/audit?action=session.end"), "target"), "sso:ana, sso:Ana")
 }
 
 func TestOwnTokensExpireAndShowTheirLastUse(t *testing.T) {
@@ -336,6 +407,7 @@ func TestOwnTokensExpireAndShowTheirLastUse(t *testing.T) {
 	if len(versions) > 3 {
 		t.Errorf("20 requests wrote the token %d times", len(versions))
 	}
+	holding(s, "a.b.c").Refused(401, "GET", "/v1/series", "", "no single sign-on")
 	s.Clock.Set(expiry)
 	client.Refused(401, "GET", "/v1/monitors/m/latest", "", `"brief" expired at `+expiry.Format(time.RFC3339))
 	s.Stop()

@@ -88,7 +88,7 @@ func (s *server) listSources(ctx context.Context, in *param.List) (*stream, erro
 	if err != nil {
 		return nil, err
 	}
-	sources = param.Cut(in.Paging, sources)
+	sources = param.Cut(in.Paging, sources, func(source store.Source) string { return source.ID })
 	list := make([]sourceRow, len(sources))
 	for i := range sources {
 		list[i] = sourceRowOf(&sources[i])

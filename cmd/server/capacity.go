@@ -16,16 +16,12 @@ type capacityFlags struct {
 	EstimateWorkers   int               `default:"4" placeholder:"N" help:"Fits and bootstraps that run at once."`
 	ReplayWorkers     int               `default:"1" placeholder:"N" help:"Replays that run at once. Each uses every core."`
 	ModelMemory       memory.Bytes      `placeholder:"SIZE" help:"Refuse a model that needs more memory, such as 4GiB. The default is half of the container's or the machine's."`
-	Retention         length            `placeholder:"LENGTH" help:"Delete results that were superseded longer ago than this, such as 5y or 90d. The default keeps them all."`
+	Retention         retention         `placeholder:"LENGTH" help:"Delete results that were superseded longer ago than this, such as 5y or 90d. The default keeps them all."`
 	MetricsIndicators metrics.Selection `placeholder:"PATTERNS" help:"Export only these indicators, such as us-*/ciss,growth/*, and those that have thresholds. The word watched gives only the latter. The default is all."`
 }
 
 // mostWorkers of each queue would already need more connections than Postgres usually has.
 const mostWorkers = 256
-
-func (f *capacityFlags) workers() engine.Workers {
-	return engine.Workers{Step: f.StepWorkers, Filter: f.FilterWorkers, Estimate: f.EstimateWorkers, Replay: f.ReplayWorkers}
-}
 
 func (f *capacityFlags) check() error {
 	// Workers.Queues would take a zero for the default.
@@ -38,7 +34,7 @@ func (f *capacityFlags) check() error {
 }
 
 func (f *capacityFlags) apply(config *service.Config) {
-	config.Workers = f.workers()
+	config.Workers = engine.Workers{Step: f.StepWorkers, Filter: f.FilterWorkers, Estimate: f.EstimateWorkers, Replay: f.ReplayWorkers}
 	config.ModelMemory = f.ModelMemory
 	config.Retention = time.Duration(f.Retention)
 	config.Indicators = f.MetricsIndicators

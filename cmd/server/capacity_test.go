@@ -17,6 +17,10 @@ func TestCapacityFlagsAreChecked(t *testing.T) {
 		"--retention 90":            "like 5y",
 		"--retention 999y":          "like 5y",
 		"--metrics-indicators ciss": "MONITOR/INDICATOR",
+		"--metrics-indicators=":     "",
+		"--metrics-indicators all":  "",
+		"--metrics-indicators a/b, --oidc-session-length 1d": "",
+		"--oidc-session-length 8":                            "write it like",
 	} {
 		_, err := newParser(t.Context()).Parse(strings.Fields("serve " + args))
 		if (err == nil) != (mention == "") || (err != nil && !strings.Contains(err.Error(), mention)) {

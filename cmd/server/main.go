@@ -3,10 +3,13 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"runtime/debug"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 type commands struct {
@@ -21,7 +24,8 @@ type commands struct {
 }
 
 func main() {
-	parser := newParser(untilSignal())
+	ctx := store.WithWaitNotice(untilSignal(), func(what string) { fmt.Fprintln(os.Stderr, "sysrisk:", what) })
+	parser := newParser(ctx)
 	command, err := parser.Parse(os.Args[1:])
 	parser.FatalIfErrorf(err)
 	parser.FatalIfErrorf(command.Run())

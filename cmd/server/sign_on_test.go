@@ -30,8 +30,9 @@ func TestSignOnFlags(t *testing.T) {
 		"--oidc-read-groups r":                                   "needs --oidc-issuer",
 		"--oidc-issuer http://login.example":                     "Only loopback",
 		"--oidc-issuer https://login.example/.well-known/openid": "leave out",
-		issuer:                        "--oidc-client-id",
-		issuer + "--oidc-client-id c": "--oidc-read-groups",
+		issuer:                          "--oidc-client-id",
+		issuer + "--oidc-groups-claim=": "is empty",
+		issuer + "--oidc-client-id c":   "--oidc-read-groups",
 		issuer + "--oidc-client-id c --oidc-read-groups r":                        "--public-url",
 		issuer + "--oidc-audience a --oidc-read-groups r --oidc-session-length 0": "a minute",
 	} {

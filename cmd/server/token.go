@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"os"
 	"os/user"
-	"strconv"
-	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -66,13 +64,11 @@ func expiry(text string, now time.Time) (*time.Time, error) {
 	if text == "" {
 		return nil, nil
 	}
-	var at time.Time
-	count, inDays := strings.CutSuffix(text, "d")
-	if days, err := strconv.ParseUint(count, 10, 16); inDays && err == nil {
-		at = now.AddDate(0, 0, int(days))
-	} else if length, err := time.ParseDuration(text); err == nil {
-		at = now.Add(length)
-	} else if at, err = time.Parse(time.DateOnly, text); err != nil {
+	var length duration
+	at, notDate := time.Parse(time.DateOnly, text)
+	if length.UnmarshalText([]byte(text)) == nil {
+		at = now.Add(time.Duration(length))
+	} else if notDate != nil {
 		return nil, fmt.Errorf("--expires: can't read %q: write it like 90d, 12h or 2030-01-31", text)
 	}
 	if !at.After(now) {

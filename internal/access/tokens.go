@@ -30,6 +30,9 @@ func (s Scope) Includes(other Scope) bool {
 	return slices.Index(scopes, s) >= slices.Index(scopes, other)
 }
 
+// TokenPrefix starts each of the service's own tokens.
+const TokenPrefix = "sysrisk_"
+
 var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN.@_-]{0,99}$`)
 
 // Create stores a new token that never expires, and returns it.
@@ -43,7 +46,7 @@ func CreateFor(ctx context.Context, db *store.DB, holder Holder) (string, error)
 	if !namePattern.MatchString(holder.Name) {
 		return "", fault.Invalidf("name", "%q can't name a token: use up to 100 letters, digits and . @ _ -", holder.Name)
 	}
-	token := "sysrisk_" + rand.Text()
+	token := TokenPrefix + rand.Text()
 	sum := sha256.Sum256([]byte(token))
 	return token, db.AddToken(ctx, store.Token{Name: holder.Name, Scope: string(holder.Scope), Hash: sum[:], ExpiresAt: holder.ExpiresAt})
 }

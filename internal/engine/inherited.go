@@ -24,7 +24,7 @@ func judgeInherited(ctx context.Context, r store.Reader, m *store.Monitor, day s
 			return monitor.Phase{}, err
 		}
 		if above != nil && above.Outcome != store.Ready {
-			return monitor.Phase{Standing: monitor.Stopped, Reason: fmt.Sprintf("monitor %q has the status %s", id, above.Outcome)}, nil
+			return monitor.Phase{Standing: monitor.Stopped, Reason: blockedBy(id, above.Outcome)}, nil
 		}
 	}
 	infos, err := r.FindSeries(ctx, edges.Series)

@@ -113,6 +113,11 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 	if c.Revision.Report != nil {
 		v.Inputs = report.Inputs
 	}
+	if !v.Bounded && (c.Monitor.Pending || c.Moment.Before(r.Now())) {
+		if report, err = withPausesAbove(ctx, r, report, c.Moment, v.Day); err != nil {
+			return v, err
+		}
+	}
 	var inherited monitor.Phase
 	if c.Revision.Report == nil && !v.Bounded && !c.Moment.Before(r.Now()) {
 		if inherited, err = judgeInherited(ctx, r, c.Monitor, v.Day); err != nil {

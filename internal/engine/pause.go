@@ -1,10 +1,14 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -105,4 +109,54 @@ func refuseIfPaused(m *store.Monitor) error {
 		return fault.Conflictf("monitor %q is paused, and does no work: resume it first", m.ID)
 	}
 	return nil
+}
+
+// withPausesAbove returns a report in which each input is blocked that came from a monitor
+// paused at a moment. The reader's own next update says so too, but that needs a free worker.
+func withPausesAbove(ctx context.Context, r store.Reader, report *monitor.Report, moment time.Time, day series.Date) (*monitor.Report, error) {
+	if !slices.ContainsFunc(report.Inputs, func(in monitor.InputState) bool { return in.Monitor != "" }) {
+		return report, nil
+	}
+	// blocked has an entry for each monitor met, so that none is followed twice.
+	blocked := map[string]string{}
+	var follow func(id string) (string, error)
+	follow = func(id string) (string, error) {
+		if reason, met := blocked[id]; met || id == "" {
+			return reason, nil
+		}
+		blocked[id] = ""
+		m, err := r.FindMonitor(ctx, id)
+		if m == nil {
+			return "", err
+		}
+		outage, err := outageAt(ctx, r, m, moment)
+		if err != nil {
+			return "", err
+		}
+		if outage != nil && outage.Status == store.Paused {
+			blocked[id] = blockedBy(id, outage.Status)
+			return blocked[id], nil
+		}
+		revision, err := r.RevisionAt(ctx, m.Key, moment)
+		// No pause reaches through a monitor whose time has stopped.
+		if revision == nil || revision.Report == nil || revision.Report.JudgedBy <= day {
+			return "", err
+		}
+		for _, in := range revision.Report.Inputs {
+			if blocked[id], err = follow(in.Monitor); blocked[id] != "" || err != nil {
+				break
+			}
+		}
+		return blocked[id], err
+	}
+	marked := *report
+	marked.Inputs = slices.Clone(report.Inputs)
+	for i, in := range report.Inputs {
+		reason, err := follow(in.Monitor)
+		if err != nil {
+			return nil, err
+		}
+		marked.Inputs[i].Blocked = cmp.Or(in.Blocked, reason)
+	}
+	return &marked, nil
 }

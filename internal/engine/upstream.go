@@ -248,9 +248,13 @@ func (l *loader) readIndicator(ctx context.Context, r store.Reader, m *store.Mon
 	up := upstreamOf(revision, indicator, values, coverage)
 	outage, err := outageAt(ctx, r, m, moment)
 	if outage != nil {
-		up.Blocked = fmt.Sprintf("monitor %q has the status %s", m.ID, outage.Status)
+		up.Blocked = blockedBy(m.ID, outage.Status)
 	}
 	return up, err
+}
+
+func blockedBy(id string, status store.Status) string {
+	return fmt.Sprintf("monitor %q has the status %s", id, status)
 }
 
 // outageAt returns how a monitor was waiting, paused or had failed at a moment, or nil.

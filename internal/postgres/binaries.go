@@ -47,6 +47,9 @@ func findBinaries(ctx context.Context, cfg Config, a account, major int) (binari
 	}
 	for _, b := range found {
 		if suits(b) {
+			if cfg.Source.Archive != "" || cfg.Source.SHA256 != "" {
+				cfg.Logger.Warn("an installed Postgres is used, so --postgres-archive and --postgres-sha256 are not", "binaries", b.dir)
+			}
 			return b, nil
 		}
 		seen += fmt.Sprintf(" (%s has version %d)", b.dir, b.major)

@@ -60,6 +60,16 @@ func TestChoiceOfBinaries(t *testing.T) {
 		}
 	}
 
+	var log bytes.Buffer
+	pinned := cfg
+	pinned.Logger = slog.New(slog.NewTextHandler(&log, nil))
+	pinned.Source.Archive = "unused.jar"
+	_, err := findBinaries(t.Context(), pinned, account{}, 0)
+	must(t, err)
+	if !strings.Contains(log.String(), "--postgres-archive") {
+		t.Errorf("an unused archive gave the log %q", &log)
+	}
+
 	cfg.BinDirs = []string{v13}
 	wantError(t, startError(t, cfg), "no Postgres 14 or later", "has version 13", "--database-url")
 

@@ -60,7 +60,7 @@ func Start(ctx context.Context, cfg Config) (*Cluster, error) {
 		return nil, fmt.Errorf("private Postgres: %w", err)
 	}
 	cfg.Logger.Info("private Postgres is ready",
-		"version", c.binaries.major, "folder", f.path, "host", c.endpoint.host, "port", c.endpoint.port)
+		"version", c.binaries.major, "binaries", c.binaries.dir, "folder", f.path, "host", c.endpoint.host, "port", c.endpoint.port)
 
 	ctx, c.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	go func() { c.supervised <- c.supervise(ctx, postmaster) }()

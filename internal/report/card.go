@@ -49,9 +49,9 @@ type Trend struct {
 	Levels figure.Values `json:"levels" doc:"Of the thresholds on it."`
 }
 
-// Cards returns that of every monitor that had been declared, by id, from an offset
-// on. A limit of zero is none.
-func (r *Reporter) Cards(ctx context.Context, offset, limit int) ([]Card, error) {
+// Cards returns that of every monitor that had been declared, by id, after an id and
+// from an offset on. A limit of zero is none.
+func (r *Reporter) Cards(ctx context.Context, after string, offset, limit int) ([]Card, error) {
 	monitors, err := r.db.Monitors(ctx)
 	if err != nil {
 		return nil, err
@@ -60,6 +60,9 @@ func (r *Reporter) Cards(ctx context.Context, offset, limit int) ([]Card, error)
 	for i := range monitors {
 		if limit > 0 && len(cards) == limit {
 			break
+		}
+		if monitors[i].ID <= after {
+			continue
 		}
 		if offset > 0 {
 			declared, err := r.db.DefinitionAt(ctx, monitors[i].Key, r.cutoff.Moment())

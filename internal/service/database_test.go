@@ -285,6 +285,14 @@ func TestTimeOutsOfAnOrdinaryRole(t *testing.T) {
 	s.Refused(503, "POST", "/v1/observations", revision, "lock_timeout")
 	admin.run(`COMMIT`)
 
+	// The check of access, which a new server makes from the table, gives the cause too.
+	replica := s.ReplicaAs(service.API)
+	admin.run(`BEGIN; LOCK tokens`)
+	replica.Refused(503, "GET", "/v1/series", "", "lock_timeout")
+	admin.run(`COMMIT`)
+	replica.Stop()
+	mustMention(t, log(), `operation="read the tokens"`)
+
 	// A finished estimation, and a starting server, wait for their turn beyond every limit.
 	db := st.Must(store.Open(t.Context(), s.DatabaseURL))
 	defer db.Close()
@@ -316,6 +324,56 @@ func TestTimeOutsOfAnOrdinaryRole(t *testing.T) {
 	}
 	if text := log(); strings.Contains(text, "terminating connection") {
 		t.Errorf("a session was ended: %s", text)
+	}
+}
+
+func TestAStartSaysWhatItWaitsFor(t *testing.T) {
+	t.Parallel()
+	database := pgtest.URL(t)
+	restoring := st.Must(store.Connect(t.Context(), database))
+	must(t, store.LockSchema(t.Context(), restoring))
+	notices := make(chan string, 2)
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := store.Open(store.WithWaitNotice(ctx, func(what string) {
+		notices <- what
+		cancel()
+	}), database)
+	mustMention(t, err, "lock the schema")
+	mustMention(t, <-notices, "a restore")
+	must(t, restoring.Close(t.Context()))
+}
+
+func TestMistakesInTheSetUpGetTheirRemedy(t *testing.T) {
+	t.Parallel()
+	database := pgtest.URL(t)
+	admin := administer(t, database)
+	role := admin.ask(`'guest_of_' || current_database()`)
+	admin.run(`CREATE ROLE ` + role + ` LOGIN; REVOKE CREATE ON SCHEMA public FROM PUBLIC`)
+	// Read as a list of settings, this still leads only to the test's own cluster.
+	own := st.Must(pgx.ParseConfig(database))
+	foreign := fmt.Sprintf("jdbc:postgresql://db/risk?ssl=true host='%s' port=%d", own.Host, own.Port)
+	for address, remedy := range map[string]string{
+		foreign:                                 "write it like postgres://",
+		with(database, "currentSchema", "risk"): "such as search_path",
+		with(database, "user", role):            "the role that owns",
+	} {
+		_, err := store.Open(t.Context(), address)
+		mustMention(t, err, remedy)
+	}
+
+	config := service.Config{DatabaseURL: database}
+	s, _ := serve(t, database)
+	send(s, 1)
+	mustReach(t, s, 1)
+	s.Stop()
+	log := st.Must(os.Create(filepath.Join(t.TempDir(), "log")))
+	defer log.Close()
+	config.Logger = slog.New(slog.NewTextHandler(log, nil))
+	must(t, config.Indicators.UnmarshalText([]byte("m/x,m/typo")))
+	apitest.StartWith(t, config).Stop()
+	text := string(st.Must(os.ReadFile(log.Name())))
+	if !strings.Contains(text, "pattern=m/typo") || strings.Contains(text, "pattern=m/x") {
+		t.Errorf("the log has %s", text)
 	}
 }
 

@@ -89,6 +89,7 @@ const stopLimit = 10 * time.Second
 
 // Run serves until ctx ends, and then stops in good order.
 func Run(ctx context.Context, config Config) (err error) {
+	ctx = store.WithWaitNotice(ctx, func(what string) { config.Logger.Info(what) })
 	db, err := store.OpenFor(ctx, config.DatabaseURL, cmp.Or(config.Clock, &clock.Clock{}), int32(config.Workers.Total()))
 	if err != nil {
 		return err
@@ -102,6 +103,10 @@ func Run(ctx context.Context, config Config) (err error) {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(metrics.New(db, config.Indicators), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	if err := describeDatabase(ctx, db, config.Logger, registry); err != nil {
+		return err
+	}
+
+	if err := config.Indicators.WarnOfUnused(ctx, db, config.Logger); err != nil {
 		return err
 	}
 

@@ -45,22 +45,24 @@ func (tx *Tx) Audit(ctx context.Context, action, target, detail string) error {
 type AuditEntry struct {
 	At                                     time.Time
 	Actor, Address, Action, Target, Detail string
+	Entry                                  int64
 }
 
-// AuditFilter picks entries. An empty text picks all, and so does a Limit of 0.
+// AuditFilter picks entries. An empty text picks all, and so does a Before or a Limit of 0.
 type AuditFilter struct {
 	Span          series.Span
 	Actor, Action string
+	Before        int64
 	Offset, Limit int
 }
 
 // AuditTrail returns entries, newest first.
 func (r Reader) AuditTrail(ctx context.Context, f AuditFilter) ([]AuditEntry, error) {
 	return collect(ctx, r.q, func(row pgx.Row, e *AuditEntry) error {
-		return row.Scan(&e.At, &e.Actor, &e.Address, &e.Action, &e.Target, &e.Detail)
+		return row.Scan(&e.At, &e.Actor, &e.Address, &e.Action, &e.Target, &e.Detail, &e.Entry)
 	}, `
-		SELECT at, actor, address, action, target, detail FROM audit
-		WHERE at >= $1 AND at < $2 AND $3 IN ('', actor) AND $4 IN ('', action)
+		SELECT at, actor, address, action, target, detail, id FROM audit
+		WHERE at >= $1 AND at < $2 AND $3 IN ('', actor) AND $4 IN ('', action) AND ($7::bigint = 0 OR id < $7)
 		ORDER BY id DESC OFFSET $5 LIMIT nullif($6::bigint, 0)`,
-		f.Span.From.Time(), (f.Span.Through + 1).Time(), f.Actor, f.Action, f.Offset, f.Limit)
+		f.Span.From.Time(), (f.Span.Through + 1).Time(), f.Actor, f.Action, f.Offset, f.Limit, f.Before)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"strings"
 	"time"
 
@@ -32,7 +33,13 @@ var sessionSettings = map[string]string{
 // longestSchema lets the names of River's channels, which start with it, fit in Postgres's 63 bytes.
 const longestSchema = 46
 
+var schemePattern = regexp.MustCompile(`^\s*[\w:+]+://`)
+
 func parseURL(url string) (*pgxpool.Config, error) {
+	// pgx would take any other for a list of settings, and connect to its default server.
+	if scheme := schemePattern.FindString(url); scheme != "" && scheme != "postgres://" && scheme != "postgresql://" {
+		return nil, fmt.Errorf("the database URL starts with %q: write it like postgres://user:password@host:5432/database", scheme)
+	}
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("read the database URL: %w", err)
@@ -88,6 +95,10 @@ func prepareSession(ctx context.Context, session *pgconn.PgConn, fromURL map[str
 		SELECT name, path, set_config('search_path', coalesce(quote_ident(name), path), false)
 		FROM (SELECT current_schema(), current_setting('search_path') OFFSET 0) found(name, path)`, nil, nil, nil, nil)
 	results, err := session.ExecBatch(ctx, batch).ReadAll()
+	if hasCode(err, undefinedObject) {
+		return fmt.Errorf("%w: take it out of the database URL, which may have settings of Postgres, such as search_path for the schema, "+
+			"but not those of other drivers", err)
+	}
 	if err != nil {
 		return err
 	}
@@ -99,6 +110,14 @@ func prepareSession(ctx context.Context, session *pgconn.PgConn, fromURL map[str
 		return fmt.Errorf("the name of the schema %s is too long for the job queue: rename it to at most %d bytes", schema, longestSchema)
 	}
 	return nil
+}
+
+// Postgres's codes for errors that have a remedy in the set-up.
+const undefinedObject, insufficientPrivilege = "42704", "42501"
+
+func hasCode(err error, code string) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && e.Code == code
 }
 
 // Connect opens one connection, and leaves the schema as it is.

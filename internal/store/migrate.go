@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -18,9 +19,28 @@ import (
 // VersionTable records the migrations that have been applied.
 const VersionTable = "schema_versions"
 
+type waitNoticeKey struct{}
+
+// WithWaitNotice has notice called, on another goroutine, if work on the schema under ctx takes long.
+func WithWaitNotice(ctx context.Context, notice func(what string)) context.Context {
+	return context.WithValue(ctx, waitNoticeKey{}, notice)
+}
+
+const silentWait = 5 * time.Second
+
+// noticeIfSlow says what is going on, unless the timer is stopped soon.
+func noticeIfSlow(ctx context.Context, what string) *time.Timer {
+	return time.AfterFunc(silentWait, func() {
+		if notice, ok := ctx.Value(waitNoticeKey{}).(func(string)); ok {
+			notice(what)
+		}
+	})
+}
+
 // LockSchema holds off migrations, and so starting servers, until UnlockSchema
 // or until conn closes.
 func LockSchema(ctx context.Context, conn *pgx.Conn) error {
+	defer noticeIfSlow(ctx, "waiting for another program to finish a migration, a restore or the start of a backup").Stop()
 	if err := awaitLock(ctx, conn, migrationLock, 0); err != nil {
 		return fmt.Errorf("lock the schema: %w", err)
 	}
@@ -44,6 +64,7 @@ func migrate(ctx context.Context, config *pgxpool.Config) error {
 		return err
 	}
 
+	defer noticeIfSlow(ctx, "still migrating the database. That also waits for a backup, or any other long transaction, on its tables").Stop()
 	// A migration may have to read all that is stored, however long the role allows a statement.
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, `SET statement_timeout = 0`)

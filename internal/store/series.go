@@ -123,9 +123,10 @@ func (r Reader) MatchSeries(ctx context.Context, pattern string) ([]SeriesInfo, 
 	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded`, likeOf(pattern))
 }
 
-// PageOfSeries is MatchSeries from an offset on. A limit of zero is none.
-func (r Reader) PageOfSeries(ctx context.Context, pattern string, offset, limit int) ([]SeriesInfo, error) {
-	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 ORDER BY folded OFFSET $2 LIMIT nullif($3::bigint, 0)`, likeOf(pattern), offset, limit)
+// PageOfSeries is MatchSeries after an id, which may be empty, and from an offset on. A limit of zero is none.
+func (r Reader) PageOfSeries(ctx context.Context, pattern, after string, offset, limit int) ([]SeriesInfo, error) {
+	return collect(ctx, r.q, scanSeries, selectSeries+`WHERE folded LIKE $1 AND folded > $2 ORDER BY folded OFFSET $3 LIMIT nullif($4::bigint, 0)`,
+		likeOf(pattern), series.FoldID(after), offset, limit)
 }
 
 // LockMatching is MatchSeries, and holds off other writers until the transaction ends.

@@ -53,9 +53,19 @@ func (db *DB) EndSession(ctx context.Context, s *Session) error {
 	return db.changeToken(ctx, "session.end", s.Name, "", nil, `DELETE FROM sessions WHERE hash = $1`, s.Hash)
 }
 
+// isNamed ignores capitals, since some providers spell a name as it was typed.
+const isNamed = `lower(name) = lower($1::text COLLATE "C")`
+
 // EndSessionsOf ends all of a person's sessions.
 func (db *DB) EndSessionsOf(ctx context.Context, name string) error {
 	return db.changeToken(ctx, "session.end", name, "all of them",
 		fault.NotFoundf("nobody named %q is signed in: session list shows who is", name),
-		`DELETE FROM sessions WHERE name = $1`, name)
+		`DELETE FROM sessions WHERE `+isNamed, name)
+}
+
+// EndOutdatedSessions ends those of a person that have a group which the current one lacks.
+func (db *DB) EndOutdatedSessions(ctx context.Context, current Session) error {
+	return db.changeToken(ctx, "session.end", current.Name, "those with a group that the provider no longer gives", nil,
+		`DELETE FROM sessions WHERE `+isNamed+` AND issuer = $2 AND NOT groups <@ coalesce($3::text[], '{}')`,
+		current.Name, current.Issuer, current.Groups)
 }

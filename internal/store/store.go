@@ -103,6 +103,9 @@ func OpenFor(ctx context.Context, url string, now *clock.Clock, workers int32) (
 	if err = migrate(ctx, pool.Config()); err == nil {
 		err = db.setClock(ctx, pool)
 	}
+	if hasCode(err, insufficientPrivilege) {
+		err = fmt.Errorf("%w: connect as the role that owns the service's schema and tables, and name that schema as search_path in the URL", err)
+	}
 	if err != nil {
 		pool.Close()
 		return nil, err

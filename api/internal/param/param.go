@@ -54,7 +54,7 @@ func Page[T any](p *History, items []T) []T {
 	if p.Order == "desc" {
 		slices.Reverse(items)
 	}
-	return Cut(Paging{Offset: p.Offset, Limit: p.Limit}, items)
+	return window(items, p.Offset, p.Limit)
 }
 
 // Aggregation asks for a lower frequency.

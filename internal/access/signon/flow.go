@@ -79,39 +79,42 @@ func (p *Provider) Finish(ctx context.Context, attempt Attempt, answer url.Value
 		return Person{}, p.exchangeFailure(err)
 	}
 	signed, _ := granted.Extra("id_token").(string)
-	verified, err := p.verify(ctx, signed, []string{p.ClientID})
+	found, err := p.verify(ctx, signed, []string{p.ClientID})
 	if err != nil {
 		return Person{}, err
 	}
-	found, err := claimsOf(verified)
-	if err != nil {
-		return Person{}, err
-	}
-	if party := found.text("azp"); verified.Nonce != attempt.Nonce || party != "" && party != p.ClientID {
+	if party := found.text("azp"); found.text("nonce") != attempt.Nonce || party != "" && party != p.ClientID {
 		return Person{}, errors.New("the identity provider's token belongs to another sign-in: try again")
 	}
 	if found.find(p.GroupsClaim) == nil && known.UserInfoEndpoint() != "" {
-		found = p.withUserInfo(ctx, known, granted, verified.Subject, found)
+		more, err := withUserInfo(ctx, known, granted, found)
+		if err == nil {
+			found = more
+		} else if !p.hasTooManyGroups(found) {
+			// An outage must not pass for a person without groups.
+			p.log.Warn("could not ask the identity provider for a person's groups", "error", err)
+			return Person{}, fmt.Errorf("the identity provider's token has no claim %q, and asking it for your groups failed: "+
+				"try again, or ask the operator to check --oidc-groups-claim. The server's log has the cause", p.GroupsClaim)
+		}
 	}
-	return p.person(verified.Subject, found)
+	return p.person(found.text("sub"), found)
 }
 
 // withUserInfo adds the claims that some providers keep out of their tokens.
-func (p *Provider) withUserInfo(ctx context.Context, known *reading, granted *oauth2.Token, subject string, found claims) claims {
-	var more claims
+func withUserInfo(ctx context.Context, known *reading, granted *oauth2.Token, found claims) (claims, error) {
 	info, err := known.UserInfo(ctx, oauth2.StaticTokenSource(granted))
-	if err == nil && info.Subject != subject {
-		err = errors.New("it describes someone else")
-	}
-	if err == nil {
-		more, err = claimsOf(info)
-	}
 	if err != nil {
-		p.log.Warn("could not ask the identity provider for a person's groups", "error", err)
-		return found
+		return nil, err
+	}
+	if info.Subject != found.text("sub") {
+		return nil, errors.New("it describes someone else")
+	}
+	more := claims{}
+	if err := info.Claims(&more); err != nil {
+		return nil, err
 	}
 	maps.Copy(more, found)
-	return more
+	return more, nil
 }
 
 // exchangeFailure keeps the provider's words for the log, since they may quote what was sent.

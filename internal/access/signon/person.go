@@ -41,11 +41,6 @@ func (c Config) ScopeOf(groups []string) access.Scope {
 // claims stay undecoded, since the operator chooses which are read.
 type claims map[string]json.RawMessage
 
-func claimsOf(source interface{ Claims(any) error }) (found claims, err error) {
-	err = source.Claims(&found)
-	return found, err
-}
-
 // find takes a claim's name, or else a path such as realm_access.roles.
 func (c claims) find(name string) json.RawMessage {
 	if value, ok := c[name]; ok {
@@ -88,7 +83,8 @@ func (c Config) person(subject string, found claims) (Person, error) {
 		}
 		name = cmp.Or(found.text("preferred_username"), found.text("upn"), email)
 	}
-	person := Person{Name: NamePrefix + printable(cmp.Or(name, subject)), Subject: printable(subject)}
+	name = printable(cmp.Or(name, subject))
+	person := Person{Name: NamePrefix + name, Subject: printable(subject)}
 	groups := found.list(c.GroupsClaim)
 	for _, group := range groups {
 		if c.ScopeOf([]string{group}) != "" {
@@ -97,16 +93,21 @@ func (c Config) person(subject string, found claims) (Person, error) {
 	}
 	switch {
 	case person.Groups != nil:
-	case found.find("_claim_names."+c.GroupsClaim) != nil || found["hasgroups"] != nil:
-		person.Unwelcome = person.Name + " has too many groups for the identity provider to list: " +
+	case c.hasTooManyGroups(found):
+		person.Unwelcome = "the account " + name + " has too many groups for the identity provider to list: " +
 			"ask its operator to send only those assigned to this application"
 	case len(groups) == 0:
 		person.Unwelcome = fmt.Sprintf("the identity provider sent no groups for %s in the claim %q: "+
-			"ask the operator for access, or to check --oidc-groups-claim", person.Name, c.GroupsClaim)
+			"ask the operator for access, or to check --oidc-groups-claim", name, c.GroupsClaim)
 	default:
-		person.Unwelcome = person.Name + " is in no group that may use this service: ask the operator for access"
+		person.Unwelcome = "the account " + name + " is in no group that may use this service: ask the operator for access"
 	}
 	return person, nil
+}
+
+// hasTooManyGroups reports whether the provider left them out for their number.
+func (c Config) hasTooManyGroups(found claims) bool {
+	return found.find("_claim_names."+c.GroupsClaim) != nil || found["hasgroups"] != nil
 }
 
 // printable makes a text fit for a log, a terminal and Postgres.

@@ -108,7 +108,9 @@ func (t secureOnly) RoundTrip(r *http.Request) (*http.Response, error) {
 // own key set would trust a withdrawn key for ever, and fetch for every forged token.
 func (p *Provider) Run(ctx context.Context) {
 	defer p.client.CloseIdleConnections()
-	for failing := false; ; {
+	// Callers are sent to the log for the cause, so it gets each new one.
+	var logged string
+	for {
 		err := p.refresh(ctx)
 		pause := p.RefreshEvery
 		switch {
@@ -116,13 +118,15 @@ func (p *Provider) Run(ctx context.Context) {
 			return
 		case err != nil:
 			pause = min(pause, retryEvery)
-			if !failing {
-				p.log.Warn("could not read the identity provider, and will keep trying", "issuer", p.Issuer, "error", err)
+			// The error may quote a whole page.
+			if cause := fmt.Sprintf("%.500s", err); cause != logged {
+				p.log.Warn("could not read the identity provider, and will keep trying", "issuer", p.Issuer, "error", cause)
+				logged = cause
 			}
-		case failing:
+		case logged != "":
 			p.log.Info("the identity provider answers again", "issuer", p.Issuer)
+			logged = ""
 		}
-		failing = err != nil
 		earliest := time.After(leastPause)
 		select {
 		case <-ctx.Done():

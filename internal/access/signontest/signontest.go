@@ -26,8 +26,8 @@ import (
 type Provider struct {
 	*mockoidc.MockOIDC
 	tb testing.TB
-	// Down makes it answer 503.
-	Down atomic.Bool
+	// Down makes it answer 503, and NoUserInfo only at that endpoint.
+	Down, NoUserInfo atomic.Bool
 	// KeyReads counts the requests for its keys.
 	KeyReads atomic.Int32
 	// mu guards the mock, which has no lock for its keys and sessions.
@@ -54,7 +54,7 @@ func Start(tb testing.TB) *Provider {
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if p.Down.Load() {
+		if p.Down.Load() || p.NoUserInfo.Load() && r.URL.Path == mockoidc.UserinfoEndpoint {
 			http.Error(w, "down", http.StatusServiceUnavailable)
 			return
 		}
