@@ -27,9 +27,7 @@ var downloads = []string{
 }
 
 func TestDownloadsLoadAsTheyAre(t *testing.T) {
-	if testing.Short() {
-		t.Skip("loads real files")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	names := []string{"ecb_ciss_us_daily.csv"}
@@ -77,9 +75,7 @@ func plainVintage(t *testing.T, file []byte) map[string]map[string]float64 {
 }
 
 func TestFREDMDVintagesReadBackWhole(t *testing.T) {
-	if testing.Short() {
-		t.Skip("loads real files")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	months := []string{"2019-12", "2020-05", "2026-02"}
@@ -131,9 +127,7 @@ func oversized() map[string]string {
 }
 
 func TestLimitsRefuseAndStoreNothing(t *testing.T) {
-	if testing.Short() {
-		t.Skip("sends 128 MiB")
-	}
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	for mention, body := range oversized() {

@@ -116,6 +116,7 @@ func TestEveryRouteWithCSVHasAWorkbook(t *testing.T) {
 }
 
 func TestRReadsABreachAsALogical(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	r := sharedtest.Program(t, "Rscript")
 	s := monthsAndQuarters(t)

@@ -58,6 +58,7 @@ func TestATitleCountsOnlyWithUnrelatedValues(t *testing.T) {
 }
 
 func TestBloombergDownloadsStayApart(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	corporate := string(sharedtest.Read(t, "data/downloads/bloomberg_luactruu.csv"))
 	treasury := string(sharedtest.Read(t, "data/downloads/bloomberg_luattruu.csv"))

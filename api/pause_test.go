@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/backup"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const readerOfM = `{"kind": "tracker", "frequency": "daily", "inputs": [{"monitor": "m", "indicator": "x", "name": "x"}],
@@ -91,6 +92,7 @@ func TestAPausedMonitorLosesNoChange(t *testing.T) {
 }
 
 func TestAPauseHidesNoBreachAndSurvivesARestore(t *testing.T) {
+	sharedtest.Long(t)
 	n := startNewsroom(t)
 	n.june(5, 1, 1, 1, 1, 1, 1, 1, 9)
 	n.Put("m", watchOf("x", ""), "ready")

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func revertPath(upload apitest.Object) string {
@@ -102,6 +103,7 @@ type sending struct {
 }
 
 func TestAfterAnyRevertsTheOtherUploadsStand(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	for seed := range uint64(8) {

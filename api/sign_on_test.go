@@ -24,6 +24,7 @@ import (
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -110,6 +111,7 @@ func TestProvidersBearerTokens(t *testing.T) {
 }
 
 func TestProviderOutagesAndNewKeys(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	p := signontest.Start(t)
 	p.Down.Store(true)

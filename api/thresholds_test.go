@@ -10,6 +10,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func watching(thresholds string) string {
@@ -64,6 +65,7 @@ func TestPercentileJudgesEachYearByTheEarlierOnes(t *testing.T) {
 
 // New values, revisions and withdrawals in any order must leave what one upload gives.
 func TestSharesAndLevelsDoNotDependOnTheOrderOfUploads(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	random := rand.New(rand.NewPCG(14, 1))

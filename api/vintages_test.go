@@ -234,6 +234,7 @@ func TestEachVintageKeepsItsTransformCode(t *testing.T) {
 }
 
 func TestThePhiladelphiaFedsMatrixLoads(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	reply := s.Upload(sharedtest.Text(t, "data/downloads/phil_routput.xlsx"), "vintages=columns")

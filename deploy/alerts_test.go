@@ -32,8 +32,14 @@ func check(t *testing.T, stdin, program string, args ...string) {
 
 func TestRulesAndConfigurations(t *testing.T) {
 	t.Parallel()
-	check(t, "", "promtool", "test", "rules", "prometheus/rules_test.yml")
+	check(t, "", "promtool", "check", "rules", "prometheus/rules.yml")
 	check(t, "", "amtool", "check-config", "alertmanager/alertmanager.yml")
+}
+
+func TestRulesFireOnTheirExamples(t *testing.T) {
+	sharedtest.Long(t)
+	t.Parallel()
+	check(t, "", "promtool", "test", "rules", "prometheus/rules_test.yml")
 }
 
 const firstDay = 13000

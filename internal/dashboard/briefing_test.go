@@ -14,10 +14,12 @@ import (
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 func TestBriefingWithoutJSON(t *testing.T) {
+	sharedtest.Long(t)
 	mail := noticetest.StartMail(t)
 	s := apitest.StartWith(t, service.Config{Notices: notices.Config{Channels: []channel.Settings{mail.Channel("board")}}})
 	b := newTab(t, s.URL, 401)

@@ -22,11 +22,17 @@ import (
 	"github.com/sysrisk/sysrisk/internal/notices/noticetest"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/service"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
-func TestBuildingWithoutJSON(t *testing.T) {
+func TestBuildingAnIndexWithoutJSON(t *testing.T) {
 	u := newUser(t)
 	u.run(t, "a stress index and growth at risk", nil, u.buildsIndexAndGrowth)
+}
+
+func TestBuildingWithoutJSON(t *testing.T) {
+	sharedtest.Long(t)
+	u := newUser(t)
 
 	var mail *noticetest.Mail
 	withMail := func(t *testing.T) service.Config {

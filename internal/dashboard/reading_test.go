@@ -10,9 +10,11 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestReadingWithoutJSON(t *testing.T) {
+	sharedtest.Long(t)
 	u := newUser(t)
 	u.run(t, "a rise, a comparison and a print", nil, func(t *testing.T, s *apitest.Server) {
 		s.Upload(economy(series.Daily, 900))

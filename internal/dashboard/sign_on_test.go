@@ -9,6 +9,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/sysrisk/sysrisk/internal/access/signontest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // leaveBy presses a button that loads another page, and waits until that has a heading.
@@ -26,6 +27,7 @@ func (b *tab) leaveBy(label string) {
 }
 
 func TestSingleSignOn(t *testing.T) {
+	sharedtest.Long(t)
 	p := signontest.Start(t)
 	settings := p.Settings()
 	s := signontest.Behind(t, settings)

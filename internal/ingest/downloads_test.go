@@ -13,6 +13,7 @@ import (
 // TestDownloadsGiveTheirChecks reads each file of checks.tsv with no options. An
 // id may have more parts than the check gives it, and the only series any id.
 func TestDownloadsGiveTheirChecks(t *testing.T) {
+	sharedtest.Long(t)
 	lines := strings.Split(strings.TrimSpace(string(sharedtest.Read(t, "data/downloads/checks.tsv"))), "\n")
 	for _, line := range lines[1:] {
 		cells := strings.Split(line, "\t")

@@ -66,6 +66,7 @@ func TestFiveCalmYearsOfTheUnitedStatesRaiseNoAlert(t *testing.T) {
 }
 
 func TestHolidaysRaiseNoAlertButASilenceDoes(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	// Thanksgiving, a day of mourning, Christmas and the New Year. Bonds also rest on Veterans Day.
 	closed := []string{"2018-11-22", "2018-12-05", "2018-12-24", "2018-12-25", "2018-12-31", "2019-01-01"}

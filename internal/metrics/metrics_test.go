@@ -149,6 +149,7 @@ func failures(s *apitest.Server) string {
 }
 
 func TestFullDisk(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	disk := pgtest.StartSmallDisk(t)
 	checkFullDisk(apitest.StartWith(t, service.Config{DatabaseURL: disk.URL}), disk.Fill, disk.Free)

@@ -258,6 +258,7 @@ func TestSchemasAreIndependent(t *testing.T) {
 }
 
 func TestTimeOutsOfAnOrdinaryRole(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	database := pgtest.URL(t)
 	admin := administer(t, database)

@@ -57,13 +57,21 @@ func Records(tb testing.TB, name string) [][]string {
 	return records
 }
 
-// Long marks a long run of faults, recovery or real data. It is skipped unless
+// Long marks a slow test, as of faults, long histories or real data. It is skipped unless
 // SYSRISK_LONG_TESTS is 1 or 2, and always under -short, with which the race detector
 // is run. A formula's only check does not belong behind it.
 func Long(tb testing.TB) {
 	tb.Helper()
 	if level := os.Getenv("SYSRISK_LONG_TESTS"); (level != "1" && level != "2") || testing.Short() {
 		tb.Skip("a long test: set SYSRISK_LONG_TESTS=1 to run it")
+	}
+}
+
+// LongUnless is Long for all but the quick cases of a test, which stand for the rest by default.
+func LongUnless(tb testing.TB, quick bool) {
+	tb.Helper()
+	if !quick {
+		Long(tb)
 	}
 }
 

@@ -20,6 +20,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // unreleased lists the kinds and forms that no release has had yet, and so no
@@ -27,6 +28,7 @@ import (
 var unreleased = []string{"connectedness", "early_warning", "firm_risk", "growth_at_risk document outcomes", "hurdle document hurdle covariates", "credit_risk document credit firms at risk", "stress_indices document real-time fits", "stress_indices state mark"}
 
 func TestStoredBackupsOfEveryKindGoOnAsIfUninterrupted(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	for _, file := range backupsNamed(t, "every-kind-*.zip") {
 		t.Run(filepath.Base(file), func(t *testing.T) {

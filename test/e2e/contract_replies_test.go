@@ -113,6 +113,10 @@ func (c contract) addSample(t *testing.T, server *apitest.Client, mock *feedtest
 	for _, row := range server.Rows("/v1/templates") {
 		c.add("reply /v1/templates json.data[].id", "="+row.Text("id"))
 	}
+}
+
+// addPages notes the routes that OpenAPI leaves out.
+func (c contract) addPages(server *apitest.Client) {
 	for _, address := range []string{"/", "/docs", "/openapi.json", "/openapi.yaml", "/openapi-3.0.json", "/openapi-3.0.yaml"} {
 		if server.Do("GET", address, "").Status == http.StatusOK {
 			c.add("route "+address+" GET", "200")

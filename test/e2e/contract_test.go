@@ -7,12 +7,15 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/feeds/feedtest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const contractFile = "testdata/contract/released.txt"
@@ -91,6 +94,9 @@ func examinedProgram(t *testing.T, args ...string) *exec.Cmd {
 	return command
 }
 
+// ofTheSample matches the subjects that show only once the sample's monitors have been fitted.
+var ofTheSample = regexp.MustCompile(`^(view|reply|metric) `)
+
 func TestReleasedContractHolds(t *testing.T) {
 	t.Parallel()
 	text, err := os.ReadFile(contractFile)
@@ -107,11 +113,21 @@ func TestReleasedContractHolds(t *testing.T) {
 	offered.addFlagChoices(t)
 	offered.addGoNames(t)
 	offered.addOperations(document)
-	offered.addSample(t, server, mock)
-	offered.addViews(t, server, document)
-	offered.addMetrics(server, mock)
+	offered.addPages(server)
+	sampled := false
+	t.Run("views, replies and metrics", func(t *testing.T) {
+		sharedtest.LongUnless(t, *extendContract)
+		client := &apitest.Client{TB: t, URL: server.URL}
+		offered.addSample(t, client, mock)
+		offered.addViews(t, client, document)
+		offered.addMetrics(client, mock)
+		sampled = true
+	})
 
 	released := parseContract(string(text))
+	if !sampled {
+		maps.DeleteFunc(released, func(subject string, _ map[string]bool) bool { return ofTheSample.MatchString(subject) })
+	}
 	if gone := released.without(offered); len(gone) > 0 {
 		t.Fatalf("a release offered these, so they must stay:\n%s", gone)
 	}

@@ -22,6 +22,7 @@ const noticesFile = "THIRD_PARTY_NOTICES.txt"
 // The script runs with a stand-in for go build, which would compile everything again.
 // The linker's record in the program that the tests have built lists its modules.
 func TestReleaseArchiveHasTheNoticesOfItsProgram(t *testing.T) {
+	sharedtest.Long(t)
 	// It is not parallel, as it makes and removes a folder of the repository, which other tests walk.
 	root := sharedtest.Root(t)
 	if _, err := os.Stat(filepath.Join(root, ".git")); err != nil {

@@ -11,9 +11,11 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestClosingTheTerminalStopsTheCluster(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	// Under nohup, the server would otherwise inherit the wish to ignore the signal.
 	hangups := make(chan os.Signal, 1)

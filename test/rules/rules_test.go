@@ -4,10 +4,12 @@
 package rules
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"path"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
@@ -69,8 +71,15 @@ func ofEstimates(check func(*trial)) func(*trial) {
 func TestEveryKind(t *testing.T) {
 	server := apitest.Start(t)
 	examples, _ := allExamples(t)
-	for _, r := range rules {
-		r.try(t, server, examples, 0)
+	// By default each rule meets a few kinds, and each kind a few rules, unless -run picks some.
+	const turns = 6
+	picked := strings.Contains(flag.Lookup("test.run").Value.String(), "/")
+	for i, r := range rules {
+		quick := rule{r.name, func(t *trial) {
+			sharedtest.LongUnless(t.T, picked || (i+slices.Index(examples, t.example))%turns == 0)
+			r.check(t)
+		}}
+		quick.try(t, server, examples, 0)
 	}
 	// A property costs several rules, so here the kinds share them out.
 	for i, p := range properties {

@@ -90,9 +90,7 @@ func TestAnyOrderOfChangesEqualsScratch(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(6) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			if seed >= 3 {
-				sharedtest.Long(t)
-			}
+			sharedtest.LongUnless(t, seed == 0)
 			t.Parallel()
 			w := &world{apitest.Start(t), rand.New(rand.NewPCG(seed, 0)), make([]int, len(ids))}
 			recursionStart := []int{530, 700, -100}[seed%3]
@@ -134,6 +132,7 @@ func TestAnyOrderOfChangesEqualsScratch(t *testing.T) {
 }
 
 func TestNewDaysLeaveCompleteDaysAlone(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	w := &world{apitest.Start(t), rand.New(rand.NewPCG(7, 0)), make([]int, len(ids))}
 	for id := range ids {

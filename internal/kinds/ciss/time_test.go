@@ -14,6 +14,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // days is a little more than the warm-up.
@@ -53,6 +54,7 @@ func warnings(s *apitest.Server, id string) string {
 }
 
 func TestAnyWeekGivesTheIndexOfTheSameValuesOnWeekdays(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	columns := prices()
 	s := start(t, columns)
@@ -145,6 +147,7 @@ func TestNoQuoteInventsADay(t *testing.T) {
 }
 
 func TestFarDatesCostNoRows(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	columns := prices()
 	s := start(t, columns)
@@ -288,6 +291,7 @@ func TestAPegIsNamedAndCanRankAsCalm(t *testing.T) {
 
 // It runs alone, as the servers of one process share the cores that draw.
 func TestBootstrapsHoldUpNoDailyUpdate(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t, prices())
 	s.Put("daily", declare(""), "ready")
 	components := make([]string, 60)

@@ -22,6 +22,7 @@ import (
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 func TestDieboldAndYilmaz(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	file := sharedtest.Text(t, "data/firms/dy2012_daily.csv")
 	s := apitest.Start(t)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestBothDensitiesGiveTheSameWithinSimulationError(t *testing.T) {
@@ -37,6 +38,7 @@ func TestBothDensitiesGiveTheSameWithinSimulationError(t *testing.T) {
 }
 
 func TestANoiseFloorEndsTheWarningOfACopiedSeries(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t, 48)
 	twins := strings.Replace(define(`, "starts": 1`), `{"match": "x?"}`, `{"series": "x1"}, {"series": "x1", "name": "twin"}, {"series": "x2"}`, 1)
 	expect(t, s.Put("m", twins, "ready"), "ready", "macro_noise_twin", "noise_floor")

@@ -13,6 +13,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func quarter(t int) series.Date { return series.Quarterly.Add(series.NewDate(2000, 1, 1), t) }
@@ -152,6 +153,7 @@ func TestImpossibleDataNamesTheSeriesAndTheDate(t *testing.T) {
 }
 
 func TestAListOfDefaultsEqualsItsCounts(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	counts, list := "date,n,counts,gaps\n", "date,list\n"

@@ -6,11 +6,13 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const quick = `, "starts": 1`
 
 func TestExcludedValuesEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t, 48)
 	const exclude = quick + `, "refit": "always", "exclude": [{"from": "2005-01-01", "through": "2005-06-30"}]`
 	s.Put("m", define(exclude), "ready")
@@ -26,6 +28,7 @@ func TestExcludedValuesEnterNoFit(t *testing.T) {
 }
 
 func TestMistypedYearsAndProjectionsMoveNothing(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t, 48)
 	s.Put("m", define(quick), "ready")
 	before := s.CSV(m + "/indicators")
@@ -90,6 +93,7 @@ func TestAPartOfAQuarterIsNoCount(t *testing.T) {
 }
 
 func TestThroughLeavesAListsQuarterOpen(t *testing.T) {
+	sharedtest.Long(t)
 	s := monthly(t)
 	for through, want := range map[string]string{"2004-08-15": "2004-04-01", "2004-09-30": "2004-07-01", "2005-12-31": "2004-10-01"} {
 		s.Put("m", cohort("list", `, "through": "`+through+`"`), "ready")

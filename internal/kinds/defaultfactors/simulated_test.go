@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -140,6 +141,7 @@ func TestQuarters(t *testing.T) {
 
 // Two copies of a firm, on so vast a scale that rounding errors hide the maximum.
 func TestFirmsThatCopyEachOtherAreNamed(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s, file := apitest.Start(t), "date,z1,z2,z3\n"
 	percent := func(z float64) float64 { return 100 / (1 + math.Exp(300-100*z)) }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func withFields(fields string) string { return strings.Replace(definition, "{", "{"+fields+", ", 1) }
@@ -46,6 +48,7 @@ func TestARegionWithoutFirmsIsNotClear(t *testing.T) {
 }
 
 func TestExcludedAndOpenPeriodsEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	s, _ := start(t)
 	const fields = `"frequency": "quarterly", "refit": "always", "exclude": [{"from": "2003-02-01", "through": "2003-02-28"}]`
 	s.Put("m", withFields(fields), "ready")
@@ -63,6 +66,7 @@ func TestExcludedAndOpenPeriodsEnterNoFit(t *testing.T) {
 }
 
 func TestMistypedYearsChangeNoRow(t *testing.T) {
+	sharedtest.Long(t)
 	s, _ := start(t)
 	s.Put("m", strings.Replace(definition, `"from": "2000-01-01", `, "", 1), "ready")
 	before := s.CSV(m + "/indicators")

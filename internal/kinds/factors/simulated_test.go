@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const (
@@ -99,6 +100,7 @@ func TestParametersAreRecovered(t *testing.T) {
 func TestReleasesOneByOneEqualOnePass(t *testing.T) {
 	for _, errors := range []string{"white", "ar1", "own_lag"} {
 		t.Run(errors, func(t *testing.T) {
+			sharedtest.LongUnless(t, errors == "ar1")
 			s, e := monthly(t, 400, 390)
 			other := apitest.Start(t)
 			e.upload(other, 0, 390)
@@ -121,6 +123,7 @@ func TestReleasesOneByOneEqualOnePass(t *testing.T) {
 }
 
 func TestWhenItEstimatesAgain(t *testing.T) {
+	sharedtest.Long(t)
 	s, e := monthly(t, 400, 60)
 	through := func(want string) {
 		t.Helper()
@@ -151,6 +154,7 @@ func TestWhenItEstimatesAgain(t *testing.T) {
 }
 
 func TestAwkwardPanels(t *testing.T) {
+	sharedtest.Long(t)
 	s, e := monthly(t, 240, 100)
 	e.upload(s, 101, 240) // May 1908 is wholly empty.
 	constant := e["a"].Scale(0)
@@ -218,6 +222,7 @@ func TestEveryFrequency(t *testing.T) {
 		{series.Weekly, series.Quarterly}, {series.Quarterly, series.Annual},
 	} {
 		t.Run(fmt.Sprint(pair), func(t *testing.T) {
+			sharedtest.LongUnless(t, pair[1] == series.Quarterly)
 			t.Parallel()
 			s, e := apitest.Start(t), simulate(pair[0], pair[1], 1200)
 			e.upload(s, 0, 1100)

@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // totals returns a file with a daily flow's total over each period that it covers,
@@ -101,6 +102,7 @@ func TestALinkNeedsALowerFrequency(t *testing.T) {
 }
 
 func TestProjectionsMoveNothing(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Clock.Set(time.Date(1909, 12, 20, 12, 0, 0, 0, time.UTC))

@@ -8,9 +8,11 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestOtherWaysToStateAFirmGiveTheSameResults(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	w := short()
 	w["a.cap"] = w["a.price"].Scale(4)

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func TestATotalThatLacksAFirmClearsNothing(t *testing.T) {
@@ -41,6 +42,7 @@ func TestATotalThatLacksAFirmClearsNothing(t *testing.T) {
 }
 
 func TestAPriceThatHasYetToComeClearsNoBreach(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	w := simulate("2015-01-01", "2016-02-10", "a")
 	day := date("2016-02-10")

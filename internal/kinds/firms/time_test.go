@@ -9,6 +9,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // long has a year of CoVaR, with a firm that lists late and one that fails.
@@ -23,6 +24,7 @@ func long() world {
 var longDefinition = define(`"refit": "quarterly", "state": [{"series": "spread", "aggregate": "last"}]`, "a", "b", "c", "d")
 
 func TestNoRowLooksAhead(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := long().start(t)
 	s.Put("m", longDefinition, "ready")
@@ -38,6 +40,7 @@ func TestNoRowLooksAhead(t *testing.T) {
 }
 
 func TestUpdatesEqualAComputationFromScratch(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	w := long()
 	day := date("2017-09-26")
@@ -139,6 +142,7 @@ func TestFirmsListLateKeepOtherHolidaysAndFail(t *testing.T) {
 
 // One firm among many can be most of the total.
 func TestOneOverdueFirmLeavesNoThresholdClear(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	names := []string{"a", "b", "c", "d", "e", "f", "g"}
 	w := simulate("2015-01-01", "2016-03-31", names...)

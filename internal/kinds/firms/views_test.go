@@ -14,6 +14,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func aWhatIfEqualsAMonitorOfThatCrisis(t *testing.T, s *apitest.Client) {
@@ -83,6 +84,7 @@ func figuresSayWhatTheyShow(t *testing.T, s *apitest.Client) {
 }
 
 func TestDefaultProbabilitiesFeedOtherMonitors(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	names := []string{"a", "b", "c", "d"}
 	w := simulate("2012-01-01", "2017-12-31", names...)

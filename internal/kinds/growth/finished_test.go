@@ -11,6 +11,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // noted is a tracker that tells of each past day for which it is computed.
@@ -27,6 +28,7 @@ func (d *noted) Update(ctx context.Context, run *monitor.Run) (*monitor.Result, 
 }
 
 func TestABacktestKeepsItsFinishedOrigins(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	var mu sync.Mutex
 	var days []series.Date

@@ -14,6 +14,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func quarter(t int) series.Date { return series.Quarterly.Add(series.NewDate(1990, 1, 1), t) }
@@ -68,6 +69,7 @@ func sameAsNew(t *testing.T, s *apitest.Server, id, definition string, views ...
 }
 
 func TestUpdatesEqualAComputationFromScratch(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 15))
@@ -83,6 +85,7 @@ func TestUpdatesEqualAComputationFromScratch(t *testing.T) {
 }
 
 func TestLaterDataLeavesAnOriginsForecastUnchanged(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 60))
@@ -146,6 +149,7 @@ func TestBacktestsUseStoredVintages(t *testing.T) {
 }
 
 func TestUnfinishedPeriodsMoveOnlyTheForecast(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	random, file := rand.New(rand.NewPCG(1, 0)), "date,growth,stress\n"
@@ -268,6 +272,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestLongWorkShowsProgressAndCanBeCancelled(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 130))

@@ -67,6 +67,7 @@ func TestABacktestForecastsFromAnOpenPeriodAsTheMonitorDid(t *testing.T) {
 }
 
 func TestEachOriginEqualsTheMonitorFrozenThen(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	for q := 50; q < 54; q++ {
@@ -98,6 +99,7 @@ func withVintages(t *testing.T) *apitest.Server {
 }
 
 func TestABacktestComputesAnUpstreamMonitorFromTheVintage(t *testing.T) {
+	sharedtest.Long(t)
 	s := withVintages(t)
 	s.Put("up", `{"kind": "tracker", "frequency": "quarterly", "inputs": [{"series": "stress", "transform": "diff"}]}`, "ready")
 	definition := define(`"predictors": [{"monitor": "up", "indicator": "stress"}]`)

@@ -101,6 +101,7 @@ func TestThePapersEquationsFindTheKnownShocksToo(t *testing.T) {
 }
 
 func TestStressTestsFollowNewData(t *testing.T) {
+	sharedtest.Long(t)
 	s := startStressed(t)
 	before, then := s.CSV("/v1/monitors/m/replay"), s.Get("/v1/monitors/m/latest").Text("published_at")
 	for _, upload := range []string{"date,p1,p2,p3,p4,p5,p6,p7,p8,p9\n2020-01-01,-9,-9,-9,-9,-9,-9,0,0,0", "date,credit\n2000-01-01,7", "date,growth\n2020-01-01,-9"} {

@@ -11,6 +11,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // with adds fields to a definition.
@@ -32,6 +33,7 @@ const (
 )
 
 func TestExcludedValuesEnterNoEstimate(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 100))
@@ -63,6 +65,7 @@ func TestExcludedValuesEnterNoEstimate(t *testing.T) {
 }
 
 func TestOutliersAreNamedWithARemedy(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 100))
@@ -94,6 +97,7 @@ func TestThinTailsAreNamed(t *testing.T) {
 }
 
 func TestAGapThatHoldsTheForecastIsNamed(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 80))
@@ -111,6 +115,7 @@ func TestAGapThatHoldsTheForecastIsNamed(t *testing.T) {
 }
 
 func TestAPredictorThatIsGoneLeavesNoThresholdClear(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Clock.Set(quarter(80).Time())
@@ -145,6 +150,7 @@ func TestWeeksThatStartOnSundayGiveNoLookAhead(t *testing.T) {
 }
 
 func TestRefitOnRequestKeepsTheCoefficients(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 4, 70))
@@ -167,6 +173,7 @@ func TestRefitOnRequestKeepsTheCoefficients(t *testing.T) {
 }
 
 func TestHoledPeriodsEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	random := rand.New(rand.NewPCG(1, 0))
@@ -196,6 +203,7 @@ func TestHoledPeriodsEnterNoFit(t *testing.T) {
 }
 
 func TestANewBaseIsNamed(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	random := rand.New(rand.NewPCG(1, 0))
@@ -215,6 +223,7 @@ func TestANewBaseIsNamed(t *testing.T) {
 }
 
 func TestThroughEqualsDataThatEndsThen(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Upload(economy(1, 0, 70))
@@ -235,6 +244,7 @@ func TestThroughEqualsDataThatEndsThen(t *testing.T) {
 }
 
 func TestProjectionsAddRowsOnly(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Clock.Set(quarter(70).Time().AddDate(0, 0, -10))

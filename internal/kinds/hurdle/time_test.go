@@ -8,6 +8,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const lowHurdle = `"min_share": 0.001`
@@ -17,6 +18,7 @@ func rowOf(s *apitest.Server, date string) apitest.Object {
 }
 
 func TestAMistypedYearMakesNoCalmYears(t *testing.T) {
+	sharedtest.Long(t)
 	for date, warning := range map[string]string{
 		"2031-03-10": "projections",
 		"2025-03-10": "years from all others, which end on 2019-12-31",
@@ -75,6 +77,7 @@ func TestADefaultOnASundayAddsToFridays(t *testing.T) {
 }
 
 func TestExcludedValuesEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	const exclude = lowHurdle + `, "exclude": [{"from": "2010-01-01", "through": "2010-12-31"}]`
 	s.Put("m", definition(exclude, region("a")), "ready")
@@ -95,6 +98,7 @@ func TestExcludedValuesEnterNoFit(t *testing.T) {
 }
 
 func TestEstimatesAreKeptByTheRefitRule(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	s.Put("m", definition(lowHurdle+`, "refit": "on_request"`, region("a")), "ready")
 	const past = m + "/indicators?to=2019"
@@ -172,6 +176,7 @@ func TestEventsThatCannotBeCountedAreNotClear(t *testing.T) {
 }
 
 func TestProjectedCovariatesOnlyAddRows(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	s.Clock.Set(time.Date(2020, 1, 15, 0, 0, 0, 0, time.UTC))
 	s.Upload("date,x\n2020-02-01,1\n")

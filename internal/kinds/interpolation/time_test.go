@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const m = "/v1/monitors/m"
@@ -58,6 +59,7 @@ func TestPeriodsHaveTheirTrueExtents(t *testing.T) {
 		"weeks to Friday of fiscal quarters": {weeksTo(series.Friday), fiscalQuarters, 3},
 	} {
 		t.Run(name, func(t *testing.T) {
+			sharedtest.LongUnless(t, c.years < 4)
 			s := apitest.Start(t)
 			days := series.Span{From: series.NewDate(2000, 1, 1), Through: series.NewDate(2000+c.years, 3, 1)}
 			flow := func(day series.Date) float64 {
@@ -137,6 +139,7 @@ func TestAValueWithoutALogarithmHasARemedy(t *testing.T) {
 }
 
 func TestExtremesAreNamedAndExcludedValuesEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	s := startEconomy(t)
 	const exclude = `, "exclude": [{"from": "2003-04-01", "through": "2003-09-30"}]`
 	s.Put("clean", definition(exclude), "ready")
@@ -160,6 +163,7 @@ func TestExtremesAreNamedAndExcludedValuesEnterNoFit(t *testing.T) {
 }
 
 func TestProjectionsOnlyAddRows(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	s.Clock.Set(time.Date(2007, 8, 20, 12, 0, 0, 0, time.UTC))
@@ -177,6 +181,7 @@ func TestProjectionsOnlyAddRows(t *testing.T) {
 }
 
 func TestTheTargetShowsWhetherSundaysEndTheirWeeks(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	s := apitest.Start(t)
 	days := series.Span{From: series.NewDate(2000, 1, 1), Through: series.NewDate(2002, 3, 1)}

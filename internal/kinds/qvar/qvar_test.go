@@ -12,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 // economy returns monthly growth for 2000 to 2009, and daily stress that lowers it.
@@ -98,6 +99,7 @@ func TestScenarios(t *testing.T) {
 }
 
 func TestNewDataEqualsAFreshMonitor(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	before, then := s.CSV("/v1/monitors/m/scenarios"), s.Get("/v1/monitors/m/latest").Text("published_at")
 	for _, step := range []struct {
@@ -168,6 +170,7 @@ func TestRefusalsAndWarnings(t *testing.T) {
 }
 
 func TestLongRunsShowProgressAndCanBeCancelled(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	s.JSON("PUT", "/v1/monitors/m", definition(`, "paths": 1000000, "horizons": 120, "bootstrap": {"draws": 20000}`))
 	for deadline := time.Now().Add(time.Minute); s.Get("/v1/monitors/m")["progress"] == nil; time.Sleep(20 * time.Millisecond) {
@@ -183,6 +186,7 @@ func TestLongRunsShowProgressAndCanBeCancelled(t *testing.T) {
 
 // January's last weekday has no value, so only February shows that it has ended.
 func TestASumThatALaterValueCompletesGetsItsRow(t *testing.T) {
+	sharedtest.Long(t)
 	s := start(t)
 	summed := strings.Replace(definition(`, "estimate_through": "2008-12-31", "horizons": 1, "paths": 2000, "bootstrap": {"draws": 0}, "responses": {"subsamples": 0}`),
 		`"stress"`, `"stress", "aggregate": "sum"`, 1)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 const quick = `, "lags": 2, "horizons": 2, "paths": 1000, "bootstrap": {"draws": 0}, "responses": {"subsamples": 0}`
@@ -30,6 +31,7 @@ func noWarnings(t *testing.T, m apitest.Object) {
 }
 
 func TestOutliersAreNamedAndCanBeExcluded(t *testing.T) {
+	sharedtest.Long(t)
 	s := loaded(t)
 	const span = `{"from": "2008-04-01", "through": "2008-05-31"}`
 	noWarnings(t, s.Put("m", definition(quick), "ready"))
@@ -61,6 +63,7 @@ func TestRefusalsNameVariablesAndNotTerms(t *testing.T) {
 }
 
 func TestAGapThatHoldsTheForecastIsNamed(t *testing.T) {
+	sharedtest.Long(t)
 	s := loaded(t)
 	s.Put("m", definition(quick), "ready")
 	s.Text("DELETE", "/v1/series/growth/observations?date=2009-11-01&wait=true", "")
@@ -72,6 +75,7 @@ func TestAGapThatHoldsTheForecastIsNamed(t *testing.T) {
 }
 
 func TestRefitOnRequestKeepsTheCoefficients(t *testing.T) {
+	sharedtest.Long(t)
 	s := loaded(t)
 	declared := definition(quick + `, "refit": "on_request"`)
 	s.Put("m", declared, "ready")

@@ -15,6 +15,7 @@ import (
 
 // Two servers take turns, so that each meets a memo which the other has outdated.
 func TestResumedMeasuresEqualFreshOnes(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	columns := levels(1000)
 	for at := range 1000 {

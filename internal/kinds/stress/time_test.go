@@ -11,11 +11,13 @@ import (
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	st "github.com/sysrisk/sysrisk/internal/models/sample/sampletest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 )
 
 func with(fields, form string) string { return strings.Replace(definition(form), "{", "{"+fields, 1) }
 
 func TestExcludedAndOpenDaysEnterNoFit(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	const days = early + 20
 	s := apitest.Start(t)
@@ -38,6 +40,7 @@ func TestExcludedAndOpenDaysEnterNoFit(t *testing.T) {
 }
 
 func TestProjectionsIntoANewYearOnlyAddRows(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	const known = 780 // The last is in the last days of 2003.
 	s := apitest.Start(t)

@@ -15,6 +15,7 @@ import (
 )
 
 func TestCreditGapsEqualThoseOfTheBIS(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	definition := sharedtest.Text(t, "monitors/us-credit-gap.json")
 	published := sharedtest.Records(t, "data/firms/bis_published_gaps_quarterly.csv")

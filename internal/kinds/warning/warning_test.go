@@ -20,6 +20,7 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 func number(text string) float64 { return st.Must(strconv.ParseFloat(text, 64)) }
 
 func TestTheCreditGapAndBankingCrises(t *testing.T) {
+	sharedtest.Long(t)
 	t.Parallel()
 	gaps := sharedtest.Text(t, "data/firms/bis_published_gaps_quarterly.csv")
 	s := apitest.Start(t)

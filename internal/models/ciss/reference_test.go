@@ -114,6 +114,7 @@ func usPaths(tb testing.TB) (data, definition string) {
 }
 
 func TestUSReference(t *testing.T) {
+	sharedtest.Long(t)
 	m, firstDay, quotes := load(usPaths(t))
 	days := compute(m, firstDay, quotes)
 	want := slices.Repeat([]float64{math.NaN()}, len(days.Each))
