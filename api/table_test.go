@@ -5,7 +5,6 @@ import (
 	"net/url"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sysrisk/sysrisk/internal/apitest"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -79,7 +78,7 @@ func TestTableReadsPastMoments(t *testing.T) {
 	if status := s.Do("GET", table, "", "If-None-Match", etag).Status; status != 304 {
 		t.Errorf("an unchanged table has the status %d", status)
 	}
-	before := time.Now().UTC().Format(time.RFC3339Nano)
+	before := nowOf(s)
 	s.Upload("date,m\n2020-07,8\n", "vintage=2020-09-15")
 	for query, want := range map[string]string{
 		"": "8,16", "&as_of=2020-09-01": "7,", "&as_of=" + before: "8,14", "&received_by=" + before: "7,14",
