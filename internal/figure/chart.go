@@ -137,9 +137,27 @@ func (c *Chart) Relabel(long, short string) {
 // it would flatten them.
 func (c *Chart) AddZeroIfNear() {
 	low, high := c.extremes(0, c.Len())
-	if max(low, -high) <= (high-low)/3 && !slices.Contains(c.Levels, Zero) {
+	if max(low, -high) <= (high-low)/3 {
+		c.AddZero()
+	}
+}
+
+// AddZero gives the chart a line at zero, unless it has one.
+func (c *Chart) AddZero() {
+	if !slices.Contains(c.Levels, Zero) {
 		c.Levels = append(c.Levels, Zero)
 	}
+}
+
+// NormalBand returns the 95% band of estimates whose errors are normal.
+func NormalBand(estimates, stdErrors Values) Band {
+	const z = 1.959964
+	band := Band{Label: "95% band", Lower: Gaps(len(estimates)), Upper: Gaps(len(estimates)), Colour: Nth(0)}
+	for i, estimate := range estimates {
+		band.Lower[i] = estimate - z*stdErrors[i]
+		band.Upper[i] = estimate + z*stdErrors[i]
+	}
+	return band
 }
 
 // extremes returns the lowest and highest value from one position to before another.

@@ -32,9 +32,10 @@ type Common struct {
 func (c *Common) Shared() *Common { return c }
 
 // Sample is the span from From through Through.
-func (c *Common) Sample() series.Span { return spanOf(c.From, c.Through) }
+func (c *Common) Sample() series.Span { return SpanOf(c.From, c.Through) }
 
-func spanOf(from, through *series.Date) series.Span {
+// SpanOf returns the span between two dates, either of which may be left open.
+func SpanOf(from, through *series.Date) series.Span {
 	span := series.AllDates
 	if from != nil {
 		span.From = *from
@@ -43,6 +44,14 @@ func spanOf(from, through *series.Date) series.Span {
 		span.Through = *through
 	}
 	return span
+}
+
+// CheckSpan returns a fault about field, which holds the span's end, if that is before its start.
+func CheckSpan(field string, span series.Span) error {
+	if span.From > span.Through {
+		return fault.Invalidf(field, "%s is before from, %s", span.Through, span.From)
+	}
+	return nil
 }
 
 // Cutoff selects the data that the monitor reads.
@@ -95,8 +104,8 @@ func ParseMoment(field, text string) (series.Moment, error) {
 // Check finds the faults of a decoded definition.
 func Check(d Definition) error {
 	c := d.Shared()
-	if sample := c.Sample(); sample.From > sample.Through {
-		return fault.Invalidf("through", "%s is before from, %s", sample.Through, sample.From)
+	if err := CheckSpan("through", c.Sample()); err != nil {
+		return err
 	}
 	if _, err := c.Cutoff(); err != nil {
 		return err
@@ -128,6 +137,25 @@ func (l Layout) Find(field, indicator string) (int, error) {
 
 // Names are the names that are taken in one list of a definition.
 type Names map[string]bool
+
+// RowNames returns the names that every row takes beside its indicators, with some more.
+func RowNames(more ...string) Names {
+	names := Names{"date": true, "provisional": true}
+	for _, name := range more {
+		names[name] = true
+	}
+	return names
+}
+
+// ClaimAll takes some names, or returns a fault about field.
+func (n Names) ClaimAll(field string, names []string) error {
+	for _, name := range names {
+		if err := n.Claim(field, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Claim takes a name, or returns a fault about field.
 func (n Names) Claim(field, name string) error {

@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -28,6 +29,11 @@ type Estimates struct {
 
 // EstimatesSummary describes the route for every kind that serves it.
 const EstimatesSummary = "The estimates of a model, and why its estimation stopped"
+
+// EstimatesView is that route for a kind that serves an [Estimates.Table], with Facts beside its rows.
+func EstimatesView[Facts any](serve func(context.Context, *Published, Query) (*rows.Table, error)) View {
+	return View{Name: "estimates", Summary: EstimatesSummary, Reply: ReplyOf[EstimateRow, Facts](), Serve: serve}
+}
 
 // Table lays out the estimates, with only the columns that apply to some term.
 func (e Estimates) Table(beside ...rows.Field) *rows.Table {
@@ -71,6 +77,18 @@ type EstimatesFacts struct {
 type BasisFacts struct {
 	From    series.Date `json:"estimated_from"`
 	Through series.Date `json:"estimated_through"`
+}
+
+// SearchFacts is the shape of what stands beside the rows of [Estimates.SearchTable].
+type SearchFacts struct {
+	EstimatesFacts
+	BasisFacts
+	Iterations int `json:"iterations"`
+}
+
+// SearchTable is Table for estimates that a search has found on a sample.
+func (e Estimates) SearchTable(basis Basis, iterations int, more ...rows.Field) *rows.Table {
+	return e.Table(slices.Concat(basis.Fields(), []rows.Field{{Name: "iterations", Value: rows.Number(float64(iterations))}}, more)...)
 }
 
 // Leading returns the estimates with some equations first, under their labels.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -20,6 +19,11 @@ type Estimating struct {
 type Dates struct {
 	From    series.Date `json:"from" format:"date"`
 	Through series.Date `json:"through" format:"date"`
+}
+
+// Written gives the span as a definition takes it, for a message.
+func (d Dates) Written() string {
+	return fmt.Sprintf(`{"from": "%s", "through": "%s"}`, d.From, d.Through)
 }
 
 // Refit is a rule for when to estimate again. It goes by the dates of the data
@@ -55,8 +59,8 @@ func EstimatingOf(d Definition) *Estimating {
 
 func (e *Estimating) check() error {
 	for i, span := range e.Exclude {
-		if span.From > span.Through {
-			return fault.Invalidf(fmt.Sprintf("exclude[%d].through", i), "%s is before from, %s", span.Through, span.From)
+		if err := CheckSpan(fmt.Sprintf("exclude[%d].through", i), series.Span(span)); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -155,9 +155,7 @@ func serveChange(ctx context.Context, p *Published, q Query) (*rows.Table, error
 	if by == "group" {
 		e.Moves = byGroup(e.Moves)
 	}
-	table := rows.Of(e.Moves)
-	table.Beside = rows.Fields(changeTotals{e.Indicator, e.From, e.To, e.Before, e.After, e.After - e.Before, p.Provisional(e.To)})
-	return table, nil
+	return TableOf(e.Moves, changeTotals{e.Indicator, e.From, e.To, e.Before, e.After, e.After - e.Before, p.Provisional(e.To)}, nil)
 }
 
 type changeTotals struct {

@@ -124,6 +124,14 @@ func (s *Subject) IndicatorOptions(names []string) []Option {
 	return options
 }
 
+// InputOptions returns some inputs under their labels.
+func (s *Subject) InputOptions(inputs []Input) (options []Option) {
+	for _, in := range inputs {
+		options = append(options, Option{in.Label(), s.Input(in).Text})
+	}
+	return options
+}
+
 // Period names that of a row, and says if it is provisional.
 func (s *Subject) Period(date series.Date) string {
 	if s.Provisional(date) {

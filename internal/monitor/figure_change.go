@@ -133,20 +133,29 @@ func (s *Subject) Movement(e *Explanation) string {
 // GroupBars ranks the groups of some moves in the value that a label describes.
 func GroupBars(moves []Move, label Label) *figure.Bars { return moveBars(byGroup(moves), label, 1) }
 
-// moveBars gathers the smallest of many moves into one bar.
 func moveBars(moves []Move, label Label, factor float64) *figure.Bars {
-	const most = 20
-	bars := &figure.Bars{Unit: label.ChangeUnits(), Signed: true}
-	var changes figure.Values
-	for i, move := range moves {
-		if i < most {
-			bars.Names = append(bars.Names, move.Part)
-			changes = append(changes, factor*move.Change)
-			continue
-		}
-		bars.Names[most-1] = fmt.Sprintf("the other %d", len(moves)-most+1)
-		changes[most-1] += factor * move.Change
+	var names []string
+	for _, move := range moves {
+		names = append(names, move.Part)
 	}
-	bars.Layers = []figure.Layer{{Label: "Change", Values: changes, Colour: figure.Nth(0)}}
+	bars := RankedBars(names, "Change", figure.Column(moves, func(move Move) float64 { return factor * move.Change }))
+	bars.Unit = label.ChangeUnits()
+	bars.Signed = true
 	return bars
+}
+
+// MostBars fit on a page.
+const MostBars = 20
+
+// RankedBars draws values that add up, in their order. It gathers the last of too many into one bar.
+func RankedBars(names []string, label string, values figure.Values) *figure.Bars {
+	if last := MostBars - 1; len(names) > MostBars {
+		rest := 0.0
+		for _, value := range values[last:] {
+			rest += value
+		}
+		names = append(names[:last:last], fmt.Sprintf("the other %d", len(names)-last))
+		values = append(values[:last:last], rest)
+	}
+	return &figure.Bars{Names: names, Layers: []figure.Layer{{Label: label, Values: values, Colour: figure.Nth(0)}}}
 }

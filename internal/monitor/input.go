@@ -128,3 +128,29 @@ func (in Input) CheckNamed(field string, names Names) error {
 	}
 	return names.Claim(field+".name", in.Label())
 }
+
+// CheckOrPattern is CheckNamed, except that the input may be a pattern, which has no name.
+func (in Input) CheckOrPattern(field string, names Names) error {
+	if in.Match != "" {
+		return in.Check(field)
+	}
+	return in.CheckNamed(field, names)
+}
+
+// CheckInputs checks each of a list, by [Input.CheckNamed] or [Input.CheckOrPattern].
+func CheckInputs(field string, inputs []Input, check func(Input, string, Names) error, names Names) error {
+	for i, in := range inputs {
+		if err := check(in, fmt.Sprintf("%s[%d]", field, i), names); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// InputNames returns the name of each input.
+func InputNames(inputs []Input) (names []string) {
+	for _, in := range inputs {
+		names = append(names, in.Label())
+	}
+	return names
+}

@@ -32,7 +32,7 @@ func (in Input) Describe(source Label, transform series.Transform, frequency ser
 		label.Text, label.Units = in.describeSteps(label, transform, frequency, aggregated)
 	}
 	if aggregated && source.Ahead > 0 && in.Aggregate != series.Sum {
-		label = label.withSuffix(", " + string(cmp.Or(in.Aggregate, series.Mean)) + " of the " + figure.Noun(frequency) + "'s forecasts")
+		label = label.WithSuffix(", " + string(cmp.Or(in.Aggregate, series.Mean)) + " of the " + figure.Noun(frequency) + "'s forecasts")
 	}
 	if in.Lag > 0 {
 		label.Text += ", " + figure.Count(in.Lag, figure.Noun(frequency)) + " before"
@@ -63,7 +63,8 @@ func (in Input) factor() float64 {
 	return *in.Scale
 }
 
-func (l Label) withSuffix(suffix string) Label {
+// WithSuffix adds to the text, both as it is served and as it is shown.
+func (l Label) WithSuffix(suffix string) Label {
 	l.Text += suffix
 	if l.Shown != nil {
 		shown := *l.Shown
@@ -132,11 +133,10 @@ func describeTransform(transform series.Transform, scale float64, frequency seri
 
 // growthUnits are those of a period's relative change times a scale.
 func growthUnits(scale float64, frequency series.Frequency) string {
-	perYear := map[series.Frequency]float64{series.Weekly: 52, series.Monthly: 12, series.Quarterly: 4, series.Semiannual: 2}[frequency]
 	switch scale {
 	case 100:
 		return "% a " + figure.Noun(frequency)
-	case 100 * perYear:
+	case 100 * float64(frequency.PerYear()):
 		return "% at an annual rate"
 	}
 	return scaled("as a share, a "+figure.Noun(frequency), scale)

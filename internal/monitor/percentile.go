@@ -29,15 +29,12 @@ func (p Percentile) check(field string) error {
 	if p.Above != nil && *p.Above < 1 {
 		return fault.Invalidf(field+".above", "%g is in percent, so nearly all values would breach it: for the highest 5%% of values, give 95", *p.Above)
 	}
-	if span := p.span(); span.From > span.Through {
-		return fault.Invalidf(field+".through", "%s is before from, %s", span.Through, span.From)
-	}
-	return nil
+	return CheckSpan(field+".through", p.span())
 }
 
 func (p Percentile) percent() float64 { return *cmp.Or(p.Above, p.Below) }
 
-func (p Percentile) span() series.Span { return spanOf(p.From, p.Through) }
+func (p Percentile) span() series.Span { return SpanOf(p.From, p.Through) }
 
 // FewestValues is how many it takes for one of them to be expected in the tail.
 func (p Percentile) FewestValues() int {

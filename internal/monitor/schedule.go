@@ -3,7 +3,6 @@ package monitor
 import (
 	"cmp"
 
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -15,10 +14,10 @@ type Schedule struct {
 }
 
 func (s *Schedule) check(field string) error {
-	if s != nil && s.From != nil && s.Through != nil && *s.From > *s.Through {
-		return fault.Invalidf(field+".through", "%s is before from, %s", s.Through, s.From)
+	if s == nil {
+		return nil
 	}
-	return nil
+	return CheckSpan(field+".through", SpanOf(s.From, s.Through))
 }
 
 // Within returns the schedule's origins among the days that a monitor of some

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -154,11 +155,7 @@ func (s *Support) InputsOf(indicator string) []int {
 	if own, ok := s.Own[indicator]; ok {
 		return own.Inputs
 	}
-	all := make([]int, len(s.Inputs))
-	for i := range all {
-		all[i] = i
-	}
-	return all
+	return sample.Positions(len(s.Inputs))
 }
 
 // Blocked says why a monitor upstream can't take in new data, if one can't.

@@ -97,7 +97,7 @@ func restoreSeen(s storedSeen) Seen {
 	}
 }
 
-// StoredEstimates is the stored form of a [Estimates].
+// StoredEstimates is the stored form of [Estimates].
 type StoredEstimates struct {
 	Terms         []storedEstimate `cbor:"Terms"`
 	LogLikelihood float64          `cbor:"LogLikelihood"`

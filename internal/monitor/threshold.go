@@ -46,10 +46,7 @@ func (t Threshold) check(field string, d Definition) error {
 	if b, ok := d.(Bootstrapper); !ok || b.Bootstrapped() != t.Indicator {
 		return fault.Invalidf(field+".bootstrap", "only the index of a ciss monitor has a critical value: use above, below or percentile")
 	}
-	if t.Bootstrap.From > t.Bootstrap.Through {
-		return fault.Invalidf(field+".bootstrap.through", "%s is before from, %s", t.Bootstrap.Through, t.Bootstrap.From)
-	}
-	return nil
+	return CheckSpan(field+".bootstrap.through", series.Span{From: t.Bootstrap.From, Through: t.Bootstrap.Through})
 }
 
 // WatchesBelow reports whether it is low values that breach the threshold.

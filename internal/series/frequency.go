@@ -50,6 +50,17 @@ func (f Frequency) Months() int {
 	return 0
 }
 
+// PerYear returns the number of whole periods in a common year.
+func (f Frequency) PerYear() int {
+	switch f {
+	case Daily:
+		return 365
+	case Weekly:
+		return 52
+	}
+	return 12 / f.Months()
+}
+
 // Period numbers the period that holds d. Consecutive periods have consecutive
 // numbers.
 func (f Frequency) Period(d Date) int {

@@ -3,8 +3,6 @@
 package connectedness
 
 import (
-	"fmt"
-
 	"github.com/sysrisk/sysrisk/internal/fault"
 	model "github.com/sysrisk/sysrisk/internal/models/connectedness"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -59,10 +57,8 @@ func (d *Definition) Check() error {
 	for _, column := range fixedColumns {
 		names[column] = true
 	}
-	for i, in := range d.Inputs {
-		if err := in.CheckNamed(fmt.Sprintf("inputs[%d]", i), names); err != nil {
-			return err
-		}
+	if err := monitor.CheckInputs("inputs", d.Inputs, monitor.Input.CheckNamed, names); err != nil {
+		return err
 	}
 	n := len(d.Inputs)
 	if n*d.Lags > mostRegressors {

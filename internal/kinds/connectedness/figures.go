@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
@@ -46,10 +47,7 @@ const mostShown = 24
 
 // largest returns the positions of at most mostShown of n inputs, in their own order.
 func largest(n int, size func(input int) float64) []int {
-	inputs := make([]int, n)
-	for i := range inputs {
-		inputs[i] = i
-	}
+	inputs := sample.Positions(n)
 	slices.SortStableFunc(inputs, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
 	return slices.Sorted(slices.Values(inputs[:min(n, mostShown)]))
 }
@@ -76,9 +74,7 @@ func drawNets(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure
 	}
 	for _, i := range largest(len(nets), func(i int) float64 { return sizes[i] }) {
 		chart := h.Chart(nets[i])
-		if !slices.Contains(chart.Levels, figure.Zero) {
-			chart.Levels = append(chart.Levels, figure.Zero)
-		}
+		chart.AddZero()
 		f.Add(figure.Part{Heading: d.Inputs[i].Label(), Small: true, Chart: chart})
 	}
 	noteCut(f, len(nets), "whose last values are furthest from zero")

@@ -145,15 +145,7 @@ func servePairs(ctx context.Context, p *monitor.Published, q monitor.Query) (*ro
 	if err != nil {
 		return nil, err
 	}
-	reply := rows.Of(pairsOf(p.Definition.(*Definition).names(), table.Shares))
-	reply.Beside = rows.Fields(facts)
-	return reply, nil
+	return monitor.TableOf(pairsOf(p.Definition.(*Definition).names(), table.Shares), facts, nil)
 }
 
-func (d *Definition) names() []string {
-	names := make([]string, len(d.Inputs))
-	for i, in := range d.Inputs {
-		names[i] = in.Label()
-	}
-	return names
-}
+func (d *Definition) names() []string { return monitor.InputNames(d.Inputs) }

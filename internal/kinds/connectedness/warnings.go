@@ -15,9 +15,6 @@ const (
 	singularRemedy = "Correct or leave out that input, or lengthen the window"
 	// mostReasons for failed windows are named, from the newest.
 	mostReasons = 5
-	// fewRows is the number of rows to a coefficient below which unrelated inputs
-	// show a total of over a fifth, unless there are only a few of them.
-	fewRows = 5
 	// nearUnitRoot is the correlation with the period before above which an input is
 	// taken for a price or a rate. Log volatilities have 0.3 to 0.9.
 	nearUnitRoot = 0.99
@@ -27,9 +24,9 @@ const (
 
 func (d *Definition) warn(run monitor.Data, columns []panel.Column, data dataset, failures []failure) {
 	warnOfFailures(run, failures)
-	if coefficients := d.spec().Coefficients(len(columns)); d.Window-d.Lags < fewRows*coefficients {
+	if sound := d.spec().SoundPeriods(len(columns)); d.Window < sound {
 		const text = "a window has %d rows for each equation's %d coefficients, so much of the total is noise, which always raises it: read its changes, or use a window of %d, or fewer lags or inputs"
-		run.Warnf(text, d.Window-d.Lags, coefficients, fewRows*coefficients+d.Lags)
+		run.Warnf(text, d.Window-d.Lags, d.spec().Coefficients(len(columns)), sound)
 	}
 	var persistent, thinned []string
 	shared := len(sharedDates(columns))

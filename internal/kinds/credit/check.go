@@ -58,22 +58,11 @@ func (d *Definition) checkCohorts() error {
 	return nil
 }
 
-func checkInput(in monitor.Input, field string, names monitor.Names) error {
-	if in.Match != "" {
-		return in.Check(field)
-	}
-	return in.CheckNamed(field, names)
-}
-
 func (d *Definition) checkMacro() error {
-	names := monitor.Names{}
-	pattern := false
-	for i, in := range d.Macro {
-		if err := checkInput(in, fmt.Sprintf("macro[%d]", i), names); err != nil {
-			return err
-		}
-		pattern = pattern || in.Match != ""
+	if err := monitor.CheckInputs("macro", d.Macro, monitor.Input.CheckOrPattern, monitor.Names{}); err != nil {
+		return err
 	}
+	pattern := slices.ContainsFunc(d.Macro, func(in monitor.Input) bool { return in.Match != "" })
 	if len(d.Macro) > 0 && !pattern && len(d.Macro) <= d.MacroFactors {
 		return fault.Invalidf("macro", "there must be more macro series than macro factors, which are %d: add series, or lower macro_factors", d.MacroFactors)
 	}
@@ -91,7 +80,7 @@ func (d *Definition) checkFirms() error {
 		if f.Industry == "" {
 			return fault.Invalidf(field+".industry", "the cohorts are of several industries: give the firm's, such as %s", monitor.List(d.amongCohorts(industryOf)))
 		}
-		if err := cmp.Or(checkInput(f.Input, field, names), f.check(field)); err != nil {
+		if err := cmp.Or(f.CheckOrPattern(field, names), f.check(field)); err != nil {
 			return err
 		}
 	}

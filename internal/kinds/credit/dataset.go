@@ -101,7 +101,7 @@ func (d *Definition) readMeasures(ctx context.Context, run *monitor.Run) (measur
 	for _, c := range firms {
 		logOdds := series.Series{Frequency: c.Frequency}
 		for t, annual := range c.Values {
-			logOdds.Append(c.Dates[t], model.PeriodLogOdds(annual/panel.Certainty(*d.Percent), float64(d.periodsPerYear())))
+			logOdds.Append(c.Dates[t], model.PeriodLogOdds(annual/panel.Certainty(*d.Percent), float64(d.Frequency.PerYear())))
 		}
 		s := model.Series{Name: c.Name, Kind: model.Firm, Labels: model.Labels(d.Firms[c.Input].Labels)}
 		measures = append(measures, measure{Series: s, values: c.With(logOdds)})

@@ -181,8 +181,6 @@ func (d *Definition) simulation(accelerated bool) model.Simulation {
 	return model.Simulation{Draws: d.Draws, Seed: uint64(d.Seed), Accelerated: accelerated}
 }
 
-func (d *Definition) periodsPerYear() int { return 12 / d.Frequency.Months() }
-
 // Reads implements monitor.Definition.
 func (d *Definition) Reads() []monitor.Input {
 	inputs := slices.Concat(d.Macro, d.firmInputs())

@@ -27,7 +27,7 @@ func figures() (list []monitor.Figure) {
 	// The gauges' names and titles depend on no field.
 	for _, m := range new(Definition).gauges() {
 		list = append(list, monitor.Figure{
-			Name: strings.ReplaceAll(m.Name, "_", "-"), Title: m.Text, Dated: true, Half: true, Briefed: m.Name == bubble || m.Name == failureRate || m.Name == "systemic_risk",
+			Name: strings.ReplaceAll(m.Name, "_", "-"), Title: m.Text, Dated: true, Half: true, Briefed: m.Name == bubble || m.Name == failureRate || m.Name == systemicRisk,
 			Controls: []monitor.Control{regionControl, estimateControl},
 			Draw: func(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
 				return drawGauge(ctx, s, q, definitionOf(s).gauge(m.Name))
@@ -166,7 +166,6 @@ func drawForecast(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fi
 }
 
 func drawShares(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
-	const mostBars = 20
 	list, _, err := varianceShares(ctx, s.Published, q)
 	if err != nil {
 		return nil, err
@@ -183,7 +182,7 @@ func drawShares(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figu
 			name = *row.Cohort
 		}
 		table.Add(figure.TextCell(name), figure.PercentCell(row.Macro, 0), figure.PercentCell(row.Frailty, 0), figure.PercentCell(row.Industry, 0), figure.NumberCell(row.StdDev))
-		if i < mostBars {
+		if i < monitor.MostBars {
 			bars.Names = append(bars.Names, name)
 			for j, share := range []float64{row.Macro, row.Frailty, row.Industry} {
 				bars.Layers[j].Values = append(bars.Layers[j].Values, 100*share)
@@ -203,12 +202,9 @@ func drawEstimates(ctx context.Context, s *monitor.Subject, _ monitor.Query) (*f
 		return nil, err
 	}
 	e := fitted.Model
-	served := monitor.Estimates{LogLikelihood: e.LogLikelihood, Stop: string(e.Stop)}
-	for _, t := range e.Terms {
-		served.Terms = append(served.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
-	}
+
 	span := fitted.Basis.Span()
-	f := served.Leading(monitor.Options("defaults", "factors")...).Figure()
+	f := estimatesOf(e).Leading(monitor.Options("defaults", "factors")...).Figure()
 	f.Subtitle = "Fitted from " + figure.Periods(s.Calendar(), span.From, span.Through)
 	f.Notes = append(f.Notes, fmt.Sprintf("The %s have an effective sample size of %s.", figure.Count(e.Draws, "draw"), figure.Fixed(e.Effective, 0)))
 	return f, nil

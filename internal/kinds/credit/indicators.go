@@ -60,7 +60,7 @@ func (d *Definition) indicators(m *model.Model, atRisk [][]float64, f model.Mome
 		lower, upper := s.FailureBand(f)
 		numbers = append(numbers, rate, lower, upper,
 			model.AtLeast(d.JointFailures, d.JointFirms, rate), s.SystemicRisk(f.Mean),
-			model.Stability(d.StabilityFirms, rate, float64(d.periodsPerYear())), math.Abs(deviation), deviation)
+			model.Stability(d.StabilityFirms, rate, float64(d.Frequency.PerYear())), math.Abs(deviation), deviation)
 	}
 	for j, mean := range f.Mean {
 		width := model.Exceptional * f.StdError(j)

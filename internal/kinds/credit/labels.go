@@ -27,7 +27,7 @@ func (d *Definition) gauges() []gauge {
 	label := func(name, text, units, reading string) monitor.Label {
 		return monitor.Label{Name: name, Text: text, Units: units, Risk: monitor.Higher, Reading: reading}
 	}
-	signed := label("credit_deviation", "Credit risk against the economy", "standard deviations",
+	signed := label(signedBubble, "Credit risk against the economy", "standard deviations",
 		"Above zero, more firms fail than the economy implies. Below zero fewer do, as when credit is too easy.")
 	signed.Risk = monitor.Neither
 	return []gauge{
@@ -41,9 +41,9 @@ func (d *Definition) gauges() []gauge {
 			share: true, levels: []figure.Level{figure.Zero},
 		},
 		{
-			Label: label("systemic_risk", "Systemic risk indicator", "",
+			Label: label(systemicRisk, "Systemic risk indicator", "",
 				"Where the sector's odds of default stand in their own distribution, from 0 to 1. Above 0.8 is a crisis, and below 0.2 exuberance."),
-			levels: []figure.Level{figure.Zero, {Label: "Exuberance below", Value: exuberantZone}, {Label: "Crisis above", Value: crisisZone}, {Value: 1}},
+			levels: []figure.Level{figure.Zero, {Label: "Exuberance below", Value: exuberantZone}, {Label: "Crisis above", Value: model.Crisis}, {Value: 1}},
 		},
 		{
 			Label: label("joint_failure", "Probability of joint failures", "",
@@ -60,11 +60,8 @@ func (d *Definition) gauges() []gauge {
 	}
 }
 
-// The zones of systemic risk, as Schwaab, Koopman and Lucas draw them.
-const (
-	exuberantZone = 0.2
-	crisisZone    = 0.8
-)
+// exuberantZone of systemic risk is as Schwaab, Koopman and Lucas draw it.
+const exuberantZone = 0.2
 
 // Labels implements monitor.Labeller.
 func (d *Definition) Labels(monitor.InputLabels) (labels []monitor.Label) {

@@ -51,7 +51,7 @@ func (d *Definition) Update(ctx context.Context, run *monitor.Run) (*monitor.Res
 	}
 	d.warnOfEstimates(run, estimate, effective)
 	p.warnOfExtrapolation(run, fitted.Basis.Span().Through)
-	if p.Len-1-p.counted > d.periodsPerYear() {
+	if p.Len-1-p.counted > d.Frequency.PerYear() {
 		run.Warnf("the default counts end with %s, so later rows rest on the other inputs alone: send more, or set through", p.Date(p.counted))
 	}
 

@@ -13,7 +13,7 @@ import (
 
 func views() []monitor.View {
 	return []monitor.View{
-		{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+		monitor.EstimatesView[estimateFacts](estimates),
 		monitor.ChangeView(),
 		{
 			Name: "forecast", Summary: "The indicators and factors in the periods to come", Reply: monitor.WideReplyOf[forecastRow, forecastFacts](), Serve: forecast,
@@ -41,20 +41,24 @@ func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*row
 		return nil, err
 	}
 	e := fitted.Model
-	served := monitor.Estimates{LogLikelihood: e.LogLikelihood, Stop: string(e.Stop)}
-	for _, t := range e.Terms {
-		served.Terms = append(served.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
-	}
+
 	density := AtMode
 	if e.Accelerated {
 		density = Accelerated
 	}
-	return served.Table(append(fitted.Basis.Fields(),
-		rows.Field{Name: "iterations", Value: rows.Number(float64(e.Iterations))},
+	return estimatesOf(e).SearchTable(fitted.Basis, e.Iterations,
 		rows.Field{Name: "draws", Value: rows.Number(float64(e.Draws))},
 		rows.Field{Name: "effective_sample_size", Value: rows.Number(e.Effective)},
 		rows.Field{Name: "importance_density", Value: rows.Text(string(density))},
-	)...), nil
+	), nil
+}
+
+func estimatesOf(e model.Estimate) monitor.Estimates {
+	served := monitor.Estimates{LogLikelihood: e.LogLikelihood, Stop: string(e.Stop)}
+	for _, t := range e.Terms {
+		served.Terms = append(served.Terms, monitor.Estimate{Equation: t.Equation, Term: t.Name, Estimate: t.Estimate, StdError: t.StdError})
+	}
+	return served
 }
 
 func readStanding(ctx context.Context, p *monitor.Published) (*model.Model, *standing, error) {
@@ -75,7 +79,7 @@ type forecastFacts struct {
 	Origin series.Date `json:"origin" doc:"The period that is forecast from."`
 }
 
-func (d *Definition) usualHorizon() int { return 2 * d.periodsPerYear() }
+func (d *Definition) usualHorizon() int { return 2 * d.Frequency.PerYear() }
 
 // forecastAt returns the indicators some periods ahead.
 func (d *Definition) forecastAt(m *model.Model, now *standing, ahead int) []float64 {
@@ -177,16 +181,12 @@ func jointFailures(ctx context.Context, p *monitor.Published, q monitor.Query) (
 			list = append(list, failuresRow{row.Date, k, model.AtLeast(k, firms, row.Numbers[smoothed]), model.AtLeast(k, firms, row.Numbers[realTime])})
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(failuresFacts{region, firms})
-	return table, err
+	return monitor.TableOf(list, failuresFacts{region, firms}, err)
 }
 
 type estimateFacts struct {
-	monitor.EstimatesFacts
-	monitor.BasisFacts
-	Iterations int     `json:"iterations"`
-	Draws      int     `json:"draws"`
-	Effective  float64 `json:"effective_sample_size" doc:"How many equally weighted draws those are worth."`
-	Density    string  `json:"importance_density,omitempty" doc:"mode or nais."`
+	monitor.SearchFacts
+	Draws     int     `json:"draws"`
+	Effective float64 `json:"effective_sample_size" doc:"How many equally weighted draws those are worth."`
+	Density   string  `json:"importance_density,omitempty" doc:"mode or nais."`
 }

@@ -15,10 +15,6 @@ func (d *Definition) thresholdsOn(name string) []monitor.Threshold {
 	})
 }
 
-func watchesRise(t monitor.Threshold) bool {
-	return t.Above != nil || (t.Percentile != nil && t.Percentile.Above != nil)
-}
-
 // warnOfUnwatchedCrisis speaks up where thresholds on the bubble or on exuberance
 // alone, as the default ones are, would read as clear in a crisis that the economy explains.
 func (d *Definition) warnOfUnwatchedCrisis(run *monitor.Run, m *model.Model, now *standing) {
@@ -27,8 +23,9 @@ func (d *Definition) warnOfUnwatchedCrisis(run *monitor.Run, m *model.Model, now
 		name := spec.InRegion(systemicRisk, region)
 		onRisk := d.thresholdsOn(name)
 		watching := slices.Concat(onRisk, d.thresholdsOn(spec.InRegion(bubble, region)), d.thresholdsOn(spec.InRegion(signedBubble, region)))
+		watchesRise := slices.ContainsFunc(onRisk, func(t monitor.Threshold) bool { return !t.WatchesBelow() })
 		risk := m.Sector(now.Newest[r]).SystemicRisk(now.Factors.Mean)
-		if risk > model.Crisis && len(watching) > 0 && !slices.ContainsFunc(onRisk, watchesRise) {
+		if risk > model.Crisis && len(watching) > 0 && !watchesRise {
 			run.Warnf("%s is %.2f, in the crisis zone, and no threshold watches it rise: add one above %g", name+filtered, risk, model.Crisis)
 		}
 	}

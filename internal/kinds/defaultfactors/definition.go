@@ -24,7 +24,7 @@ func Kind() monitor.Kind {
 		About:     "What do firms' default probabilities have in common, beyond their ratings and the economy?",
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates}},
+		Views:     []monitor.View{monitor.EstimatesView[monitor.SearchFacts](estimates)},
 		Figures:   figures(),
 		Forms:     forms,
 	}
@@ -74,23 +74,11 @@ func (d *Definition) Check() error {
 			}
 		}
 	}
-	indicators := monitor.Names{}
-	for _, name := range d.Layout().Indicators {
-		if err := indicators.Claim("regions", name); err != nil {
-			return err
-		}
-	}
-	return nil
+	return monitor.Names{}.ClaimAll("regions", d.Layout().Indicators)
 }
 
 func checkMacro(field string, inputs []monitor.Input) error {
-	names := monitor.Names{persistenceTerm: true, shockTerm: true}
-	for i, in := range inputs {
-		if err := in.CheckNamed(fmt.Sprintf("%s[%d]", field, i), names); err != nil {
-			return err
-		}
-	}
-	return nil
+	return monitor.CheckInputs(field, inputs, monitor.Input.CheckNamed, monitor.Names{persistenceTerm: true, shockTerm: true})
 }
 
 func (f Firms) check(field string, rated bool) error {

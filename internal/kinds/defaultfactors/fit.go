@@ -82,17 +82,10 @@ func (d *Definition) terms(data model.Data, e *model.Estimate) (terms []monitor.
 	return terms
 }
 
-type estimateFacts struct {
-	monitor.EstimatesFacts
-	monitor.BasisFacts
-	Iterations int `json:"iterations"`
-}
-
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
 	fitted, err := fitDocument.Read(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	beside := append(fitted.Basis.Fields(), rows.Field{Name: "iterations", Value: rows.Number(float64(fitted.Model.Iterations))})
-	return fitted.Model.Estimates.Table(beside...), nil
+	return fitted.Model.Estimates.SearchTable(fitted.Basis, fitted.Model.Iterations), nil
 }

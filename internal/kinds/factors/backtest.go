@@ -31,11 +31,7 @@ func (d *Definition) backtested() (names []string) {
 
 // inputNamed returns the input that has a name, or the pattern's series that would.
 func (d *Definition) inputNamed(name string) (Input, bool) {
-	labels := make([]string, len(d.Inputs))
-	for i, in := range d.Inputs {
-		labels[i] = in.Label()
-	}
-	at := indexOf(labels, name)
+	at := indexOf(monitor.InputNames(d.Reads()), name)
 	if at < 0 {
 		at = slices.IndexFunc(d.Inputs, func(in Input) bool { return in.Match != "" && matching([]string{name}, in.Match)[0] == name })
 	}

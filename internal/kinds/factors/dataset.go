@@ -99,7 +99,7 @@ func (p *dataset) data(grid panel.MixedGrid) (data dfm.Data, err error) {
 		s.Link = m.Input.Link
 		s.Excluded = periodsOf(grid, m.Exclude)
 		if m.Input.Detrend != "" {
-			lambda := cmp.Or(m.Input.HPLambda, hpfilter.Lambda(periodsPerYear(m.Calendar.Frequency)))
+			lambda := cmp.Or(m.Input.HPLambda, hpfilter.Lambda(float64(m.Calendar.Frequency.PerYear())))
 			if s, err = s.Detrend(lambda, m.Input.Detrend != twoSided); err != nil {
 				return data, err
 			}
@@ -115,16 +115,6 @@ func periodsOf(grid panel.MixedGrid, spans []monitor.Dates) (periods []dfm.Perio
 		periods = append(periods, dfm.Period{First: grid.Covering(span.From), Last: grid.Covering(span.Through)})
 	}
 	return periods
-}
-
-func periodsPerYear(f series.Frequency) float64 {
-	switch f {
-	case series.Daily:
-		return 365
-	case series.Weekly:
-		return 52
-	}
-	return 12 / float64(f.Months())
 }
 
 // looksAhead reports whether the inputs themselves depend on later values.

@@ -83,11 +83,8 @@ func (d *Definition) Check() error {
 	if err := cmp.Or(d.checkInputs(), d.checkShape(), d.checkBacktest()); err != nil {
 		return err
 	}
-	indicators := monitor.Names{"date": true, "provisional": true}
-	for _, name := range d.Layout().Indicators {
-		if err := indicators.Claim("indicators", name); err != nil {
-			return err
-		}
+	if err := monitor.RowNames().ClaimAll("indicators", d.Layout().Indicators); err != nil {
+		return err
 	}
 	var names []string
 	for _, in := range d.Inputs {
@@ -104,11 +101,7 @@ func (d *Definition) checkInputs() error {
 	names := monitor.Names{}
 	for i, in := range d.Inputs {
 		field := fmt.Sprintf("inputs[%d]", i)
-		err := in.Check(field)
-		if in.Match == "" {
-			err = in.CheckNamed(field, names)
-		}
-		if err != nil {
+		if err := in.CheckOrPattern(field, names); err != nil {
 			return err
 		}
 		if in.HPLambda != 0 && in.Detrend == "" {

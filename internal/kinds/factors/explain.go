@@ -15,7 +15,7 @@ const foretold = "earlier data"
 // Explained implements monitor.Explainer.
 func (d *Definition) Explained() (indicators []string) {
 	for _, name := range d.Nowcasts {
-		indicators = append(indicators, "nowcast_"+name)
+		indicators = append(indicators, nowcastPrefix+name)
 	}
 	return indicators
 }

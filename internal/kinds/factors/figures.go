@@ -127,9 +127,6 @@ func changeFigure() monitor.Figure {
 	return f
 }
 
-// z95 is the number of standard errors on each side of a 95% band.
-const z95 = 1.959964
-
 func drawNowcast(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
 	const pastPeriods = 20
 	m, input, err := subject(ctx, s.Published, q)
@@ -171,7 +168,7 @@ func nowcastChart(list []nowcastRow, calendar series.Calendar) *figure.Chart {
 	var dates []series.Date
 	observed := figure.Gaps(len(list))
 	estimate := figure.Gaps(len(list))
-	band := figure.Band{Label: "95% band", Lower: figure.Gaps(len(list)), Upper: figure.Gaps(len(list)), Colour: figure.Nth(0)}
+	stdErrors := figure.Gaps(len(list))
 	isObserved := func(i int) bool { return i >= len(list) || list[i].Type == "observed" }
 	for i, row := range list {
 		dates = append(dates, row.Date)
@@ -180,18 +177,16 @@ func nowcastChart(list []nowcastRow, calendar series.Calendar) *figure.Chart {
 		}
 		if !isObserved(i) || !isObserved(i+1) {
 			estimate[i] = row.Value
-			band.Lower[i] = row.Value - z95*row.StdError
-			band.Upper[i] = row.Value + z95*row.StdError
+			stdErrors[i] = row.StdError
 		}
 	}
 	c := figure.Over(calendar, dates)
-	c.Bands = []figure.Band{band}
+	c.Bands = []figure.Band{figure.NormalBand(estimate, stdErrors)}
 	c.Lines = []figure.Line{{Label: "Observed", Values: observed, Colour: figure.Ink}, {Label: "Estimate", Values: estimate, Colour: figure.Nth(0), Shape: figure.Dashed}}
 	return c
 }
 
 func drawLoadings(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
-	const mostBars = 20
 	list, _, err := loadings(ctx, s.Published, q)
 	if err != nil {
 		return nil, err
@@ -201,7 +196,7 @@ func drawLoadings(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fi
 		return nil, fault.NotFoundf("no input loads on %q, which acts only through other factors: pick one of those", q.Get("factor"))
 	}
 	slices.SortStableFunc(list, func(a, b loadingRow) int { return cmp.Compare(math.Abs(b.Loading), math.Abs(a.Loading)) })
-	largest := list[:min(len(list), mostBars)]
+	largest := list[:min(len(list), monitor.MostBars)]
 	bars := &figure.Bars{Signed: true, Layers: []figure.Layer{{Label: "Loading", Values: figure.Column(largest, func(r loadingRow) float64 { return r.Loading }), Colour: figure.Nth(0)}}}
 	for _, row := range largest {
 		bars.Names = append(bars.Names, describe(s, row.Series).Text)

@@ -85,11 +85,7 @@ func pathPart(heading string, sightings []sighting, label monitor.Label, outcome
 	}
 	values := figure.Column(sightings, func(s sighting) float64 { return s.value })
 	c.Lines = []figure.Line{{Label: "Estimate", Values: values, Colour: figure.Nth(0), Joined: true}, {Values: values, Colour: figure.Nth(0), Shape: figure.Dots}}
-	c.Bands = []figure.Band{{
-		Label: "95% band", Colour: figure.Nth(0),
-		Lower: figure.Column(sightings, func(s sighting) float64 { return s.value - z95*s.stdError }),
-		Upper: figure.Column(sightings, func(s sighting) float64 { return s.value + z95*s.stdError }),
-	}}
+	c.Bands = []figure.Band{figure.NormalBand(values, figure.Column(sightings, func(s sighting) float64 { return s.stdError }))}
 	if !math.IsNaN(outcome) {
 		c.Lines = append(c.Lines, figure.Line{Label: "Outcome", Values: slices.Repeat(figure.Values{outcome}, c.Len()), Colour: figure.Ink, Shape: figure.Dashed, Joined: true})
 	}

@@ -15,7 +15,7 @@ func (d *Definition) factorNames() []string {
 func (d *Definition) Layout() monitor.Layout {
 	layout := monitor.Layout{Frequency: d.Frequency, Indicators: dfm.BandNames(d.factorNames())}
 	for _, name := range d.Nowcasts {
-		layout.Indicators = append(layout.Indicators, "nowcast_"+name, "nowcast_"+name+"_std_error")
+		layout.Indicators = append(layout.Indicators, nowcastPrefix+name, nowcastPrefix+name+"_std_error")
 	}
 	return layout
 }

@@ -14,7 +14,7 @@ func views() []monitor.View {
 	target := monitor.Param{Name: "series", Doc: "Name of an input. The default is the first of nowcasts, or else the first of a lower frequency."}
 	return []monitor.View{
 		monitor.ChangeView(),
-		{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+		monitor.EstimatesView[monitor.SearchFacts](estimates),
 		{Name: "loadings", Summary: "The loadings of the standardised inputs on the factors", Reply: monitor.ReplyOf[loadingRow, monitor.NoFacts](), Serve: monitor.Serving(loadings)},
 		{
 			Name: "nowcast", Summary: "An input's values, with backcasts, nowcasts and forecasts where it has none", Dated: true,
@@ -34,19 +34,12 @@ func views() []monitor.View {
 	}
 }
 
-type estimateFacts struct {
-	monitor.EstimatesFacts
-	monitor.BasisFacts
-	Iterations int `json:"iterations"`
-}
-
 func estimates(ctx context.Context, p *monitor.Published, _ monitor.Query) (*rows.Table, error) {
 	fitted, err := fitDocument.Read(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	iterations := rows.Field{Name: "iterations", Value: rows.Number(float64(fitted.Model.Iterations))}
-	return fitted.Model.Estimates.Table(append(fitted.Basis.Fields(), iterations)...), nil
+	return fitted.Model.Estimates.SearchTable(fitted.Basis, fitted.Model.Iterations), nil
 }
 
 type loadingRow struct {
@@ -132,9 +125,7 @@ func nowcast(ctx context.Context, p *monitor.Published, q monitor.Query) (*rows.
 	if err != nil {
 		return nil, err
 	}
-	table := rows.Of(slices.DeleteFunc(list, func(row nowcastRow) bool { return !q.Covers(row.Date) }))
-	table.Beside = rows.Fields(nowcastFacts{target.Name, target.Frequency, m.Members[input].Input.Detrend != ""})
-	return table, nil
+	return monitor.TableOf(slices.DeleteFunc(list, func(row nowcastRow) bool { return !q.Covers(row.Date) }), nowcastFacts{target.Name, target.Frequency, m.Members[input].Input.Detrend != ""}, nil)
 }
 
 // mostAhead is the longest horizon of an input.

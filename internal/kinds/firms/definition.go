@@ -100,13 +100,7 @@ func (d *Definition) Check() error {
 		}
 		owners[series.FoldID(f.Price)] = fmt.Sprintf("%q", f.Name)
 	}
-	indicators := monitor.Names{}
-	for _, name := range d.Layout().Indicators {
-		if err := indicators.Claim("firms", name); err != nil {
-			return err
-		}
-	}
-	return nil
+	return monitor.Names{}.ClaimAll("firms", d.Layout().Indicators)
 }
 
 func (f Firm) check(field string) error {

@@ -61,9 +61,6 @@ func drawTotal(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figur
 	return f.Add(figure.Part{Chart: c}), nil
 }
 
-// mostBars are as many firms as a ranking names.
-const mostBars = 20
-
 func drawRanking(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
 	r, err := rank(ctx, s.Published, q)
 	if err != nil {
@@ -89,18 +86,12 @@ func drawRanking(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fig
 	summary := fmt.Sprintf("%d of %s would lack %s in all. The largest part is that of %s, at %s.",
 		len(short), figure.Count(len(s.Definition.(*Definition).Firms)-len(r.LeftOut), "firm"), figure.WithUnits(figure.Number(rounded(r.Total)), money),
 		short[0].Firm, figure.Percent(short[0].Share/100, 0))
-	bars := &figure.Bars{Unit: money}
-	var values figure.Values
-	for i, firm := range short {
-		if i < mostBars {
-			bars.Names = append(bars.Names, firm.Firm)
-			values = append(values, firm.SRISK)
-			continue
-		}
-		bars.Names[mostBars-1] = fmt.Sprintf("the other %d", len(short)-mostBars+1)
-		values[mostBars-1] += firm.SRISK
+	var names []string
+	for _, firm := range short {
+		names = append(names, firm.Firm)
 	}
-	bars.Layers = []figure.Layer{{Label: "SRISK", Values: values, Colour: figure.Nth(0)}}
+	bars := monitor.RankedBars(names, "SRISK", figure.Column(short, func(firm rankedFirm) float64 { return firm.SRISK }))
+	bars.Unit = money
 	return f.Add(figure.Part{Text: summary}, figure.Part{Bars: bars}), nil
 }
 
@@ -130,7 +121,7 @@ func drawMeasures(ctx context.Context, s *monitor.Subject, q monitor.Query) (*fi
 		return nil, err
 	}
 	table := figure.NewTable("Firm", "SRISK", "Share", "Market value", "Leverage", "Beta", "Crisis loss", "MES", "Delta-CoVaR", "Distance to default", "Default probability")
-	table.Fold = mostBars
+	table.Fold = monitor.MostBars
 	money := func(value float64) figure.Cell { return figure.WrittenCell(value, figure.Number(rounded(value))) }
 	fixed := func(value float64, decimals int) figure.Cell {
 		return figure.WrittenCell(value, figure.Fixed(value, decimals))

@@ -96,16 +96,14 @@ func (p *dataset) fitOn(ctx context.Context, t int, digests []uint64, earlier *f
 	})
 }
 
-func observed(returns []float64) []float64 { return sample.Column{Values: returns}.Observed() }
-
 func fitVariance(ctx context.Context, returns []float64) (variance, error) {
-	returns = observed(returns)
+	returns = sample.Observed(returns)
 	model, err := garch.FitGJR(ctx, returns)
 	return variance{GJR: model, Returns: len(returns)}, err
 }
 
 func fitFirm(ctx context.Context, returns []float64, market srisk.Path) firmFit {
-	known := observed(returns)
+	known := sample.Observed(returns)
 	switch {
 	case len(known) < fewestReturns:
 		return firmFit{Unfit: fmt.Sprintf("it has %d daily returns, and a fit needs %d", len(known), fewestReturns)}
@@ -130,7 +128,7 @@ func (p *dataset) fitTail(firm, count int) (_ *tail, reason string) {
 	if len(p.firms) == 1 {
 		return nil, "a system needs two firms or more"
 	}
-	cut := func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[:count]} }
+	cut := func(c sample.Column) sample.Column { return c.Slice(0, count) }
 	state := sample.Map(p.weeks.stateForFit, cut)
 	models, used, err := covar.Fit(cut(p.weeks.losses[firm]), cut(p.weeks.system), state, quantiles)
 	if short, ok := errors.AsType[*sample.TooFewRowsError](err); ok {

@@ -159,7 +159,5 @@ func serveFirms(ctx context.Context, p *monitor.Published, q monitor.Query) (*ro
 	if err != nil {
 		return nil, err
 	}
-	table := rows.Of(r.firms)
-	table.Beside = rows.Fields(r.rankingFacts)
-	return table, nil
+	return monitor.TableOf(r.firms, r.rankingFacts, nil)
 }

@@ -16,11 +16,7 @@ var (
 	absorptionWeights = absorption.Decaying(absorption.Window, absorption.HalfLife)
 )
 
-const (
-	spilloverWindow = 252
-	// fewRows is the number of days to a coefficient below which unrelated firms look connected.
-	fewRows = 5
-)
+const spilloverWindow = 252
 
 // addSystem fills in the measures that take all the firms together.
 func (u *update) addSystem(ctx context.Context) error {
@@ -56,9 +52,9 @@ func (u *update) addConnectedness(ctx context.Context, members []int, start, end
 		ends = append(ends, t)
 	}
 	newest := end == len(u.days)
-	if coefficients := spillovers.Coefficients(len(members)); newest && spilloverWindow-spillovers.Lags < fewRows*coefficients {
+	if newest && spilloverWindow < spillovers.SoundPeriods(len(members)) {
 		const text = "with %d firms, connectedness fits %d coefficients to %d days, so much of it is noise, which always raises it: read its changes, or give groups of up to 24 firms monitors of their own"
-		u.run.Warnf(text, len(members), coefficients, spilloverWindow)
+		u.run.Warnf(text, len(members), spillovers.Coefficients(len(members)), spilloverWindow)
 	}
 	if len(members) < 2 || spillovers.FewestPeriods(len(members)) > spilloverWindow {
 		return nil

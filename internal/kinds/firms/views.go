@@ -121,9 +121,7 @@ func serveFirmHistory(ctx context.Context, p *monitor.Published, q monitor.Query
 			days = append(days, firmDay{row.Date, measuresOf(own, d.capitalRatio(i), totals[t].Numbers[0]), p.Provisional(row.Date)})
 		}
 	}
-	table := rows.Of(days)
-	table.Beside = rows.Fields(firmFacts{d.Firms[i].Name})
-	return table, nil
+	return monitor.TableOf(days, firmFacts{d.Firms[i].Name}, nil)
 }
 
 // fitInForce returns the fit that gave the results of a day, with its date.
@@ -233,7 +231,5 @@ func serveCoVaR(ctx context.Context, p *monitor.Published, q monitor.Query) (*ro
 			})
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(covarFacts{fitFacts{date}, quantile})
-	return table, nil
+	return monitor.TableOf(list, covarFacts{fitFacts{date}, quantile}, nil)
 }

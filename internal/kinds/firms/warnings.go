@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -83,7 +84,7 @@ func (u *update) warnOfAbsences(fits schedule, newest *fit) {
 		if n := len(failed); n > 0 && (!newest.Firms[i].Failed || f.streak[last] == 0) {
 			earlier.add(f.name, "%d from %s to %s", n, failed[0].Date, failed[n-1].Date)
 		}
-		if count := len(observed(f.all)); count < fewestReturns && f.streak[last] == 0 {
+		if count := len(sample.Observed(f.all)); count < fewestReturns && f.streak[last] == 0 {
 			never.add(f.name, "%d", count)
 		}
 	}

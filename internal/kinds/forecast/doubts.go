@@ -175,7 +175,7 @@ func (o Outliers) Warnings(subject string, frequency series.Frequency, with, wit
 // written gives the spans as a definition takes them.
 func (o Outliers) written(frequency series.Frequency) (texts []string) {
 	for _, span := range o.Spans(frequency) {
-		texts = append(texts, fmt.Sprintf(`{"from": "%s", "through": "%s"}`, span.From, span.Through))
+		texts = append(texts, span.Written())
 	}
 	return texts
 }

@@ -13,10 +13,7 @@ import (
 )
 
 // OriginControl picks the period that is forecast from, for all of a page's forecasts.
-var OriginControl = monitor.Control{
-	Name: "origin", Label: "Forecast from", Type: monitor.DateControl, Shared: true,
-	Doc: "A date in the period that is forecast from. The default is the newest.",
-}
+var OriginControl = monitor.Control{Name: OriginParam.Name, Label: "Forecast from", Type: monitor.DateControl, Shared: true, Doc: OriginParam.Doc}
 
 // Point is the forecast of one period.
 type Point struct {

@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,12 +9,25 @@ import (
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/models/mle"
 	"github.com/sysrisk/sysrisk/internal/models/quantreg"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 )
 
 // RiskNames returns the names of the numbers that [Risks] returns.
 func RiskNames() []string {
 	return []string{"es05", "es10", "es20", "var05", "var10", "var20", "median"}
+}
+
+// PercentileName names a percentile's column or indicator.
+func PercentileName(percent int) string { return fmt.Sprintf("q%02d", percent) }
+
+// PercentileNames returns the names of all the percentiles.
+func PercentileNames() []string {
+	names := make([]string, density.Count)
+	for k := range names {
+		names[k] = PercentileName(k + 1)
+	}
+	return names
 }
 
 // Risks returns the shortfalls, the values at risk and the median.
@@ -30,6 +44,9 @@ func risks(p *density.Percentiles, tail density.Tail, at func(int, density.Tail)
 	at20 := at(20, tail)
 	return []float64{at5.Shortfall, at10.Shortfall, at20.Shortfall, at5.ValueAtRisk, at10.ValueAtRisk, at20.ValueAtRisk, p.At(50)}
 }
+
+// OriginParam picks the period that is forecast from.
+var OriginParam = monitor.Param{Name: "origin", Doc: "A date in the period that is forecast from. The default is the newest."}
 
 // Percents returns that of the quantile that a request names, or else fallback.
 func Percents(q monitor.Query, fallback ...int) ([]int, error) {
@@ -68,11 +85,7 @@ func Pick(q monitor.Query, param string, names []string) ([]int, error) {
 		at, err := Find(param, q.Get(param), names)
 		return []int{at}, err
 	}
-	all := make([]int, len(names))
-	for i := range all {
-		all[i] = i
-	}
-	return all, nil
+	return sample.Positions(len(names)), nil
 }
 
 // Coefficient is the columns that a quantile regression gives the route estimates.

@@ -139,17 +139,7 @@ func (d *Definition) Check() error {
 }
 
 func checkInputs(field string, list []monitor.Input, names monitor.Names) error {
-	for i, in := range list {
-		field := fmt.Sprintf("%s[%d]", field, i)
-		err := in.Check(field)
-		if err == nil && in.Match == "" {
-			err = names.Claim(field+".name", in.Label())
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return monitor.CheckInputs(field, list, monitor.Input.CheckOrPattern, names)
 }
 
 func (p *Panel) check() error {
@@ -164,8 +154,10 @@ func (p *Panel) check() error {
 }
 
 func (d *Definition) checkTests() error {
-	if b := d.Backtest; b != nil && valueOr(b.From, series.MinDate) > valueOr(b.Through, series.MaxDate) {
-		return fault.Invalidf("backtest.through", "%s is before from, %s", b.Through, b.From)
+	if b := d.Backtest; b != nil {
+		if err := monitor.CheckSpan("backtest.through", monitor.SpanOf(b.From, b.Through)); err != nil {
+			return err
+		}
 	}
 	if b := d.Backtest; d.Replayed() != nil && (b.Window > 0 || !valueOr(b.Vintages, true)) {
 		return fault.Invalidf("backtest.every", "it replays the monitor as it would have run, which is on the vintages and without a window: leave out every, or window and vintages")

@@ -14,7 +14,7 @@ func (d *Definition) Explained() []string {
 	names := d.Layout().Indicators[:d.Horizons*len(forecast.RiskNames())]
 	for h := 1; h <= d.Horizons; h++ {
 		for _, percent := range signedPercents {
-			names = append(names, indicatorName(percentileName(percent), h))
+			names = append(names, indicatorName(forecast.PercentileName(percent), h))
 		}
 	}
 	return names

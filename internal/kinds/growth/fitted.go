@@ -57,7 +57,7 @@ type fitted struct {
 func (f *fitted) publishVariables(run *monitor.Run, targetProvisionalFrom series.Date) {
 	v := f.Variables()
 	part := func(from, to int) model.Variables {
-		take := func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[from:to]} }
+		take := func(c sample.Column) sample.Column { return c.Slice(from, to) }
 		return model.Variables{Target: take(v.Target), Predictors: sample.Map(v.Predictors, take), Factors: sample.Map(v.Factors, take)}
 	}
 	periods := len(v.Target.Values)

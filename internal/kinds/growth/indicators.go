@@ -20,8 +20,6 @@ func indicatorName(measure string, horizon int) string {
 	return fmt.Sprintf("%s_h%d", measure, horizon)
 }
 
-func percentileName(percent int) string { return fmt.Sprintf("q%02d", percent) }
-
 // Layout implements monitor.Definition.
 func (d *Definition) Layout() monitor.Layout {
 	layout := monitor.Layout{Frequency: d.Frequency}
@@ -35,7 +33,7 @@ func (d *Definition) Layout() monitor.Layout {
 	}
 	for h := 1; h <= d.Horizons; h++ {
 		for _, percent := range signedPercents {
-			layout.Indicators = append(layout.Indicators, indicatorName(percentileName(percent), h))
+			layout.Indicators = append(layout.Indicators, indicatorName(forecast.PercentileName(percent), h))
 		}
 		layout.Indicators = append(layout.Indicators, indicatorName(fallName, h))
 	}

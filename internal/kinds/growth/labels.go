@@ -36,7 +36,7 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 				o.ValueAtRisk(indicatorName(fmt.Sprintf("var%02d", percent), h), percent))
 		}
 		for _, percent := range signedPercents {
-			labels = append(labels, o.Percentile(indicatorName(percentileName(percent), h), percent))
+			labels = append(labels, o.Percentile(indicatorName(forecast.PercentileName(percent), h), percent))
 		}
 		labels = append(labels, o.Median(indicatorName("median", h)), o.Fall(indicatorName(fallName, h)))
 	}

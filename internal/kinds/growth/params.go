@@ -9,7 +9,6 @@ import (
 )
 
 var (
-	originParam   = monitor.Param{Name: "origin", Doc: "A date in the period that is forecast from. The default is the newest."}
 	horizonParam  = monitor.Param{Name: "horizon", Doc: "Picks one horizon."}
 	quantileParam = monitor.Param{Name: "quantile", Doc: "Picks one quantile, from 0.01 to 0.99."}
 )

@@ -61,7 +61,7 @@ func (u *update) setSkewTShortfalls(ctx context.Context, all []monitor.Row, fans
 		for k := range fans[i] {
 			p := &fans[i][k]
 			moved := func(percent int) bool {
-				return before[position[indicatorName(percentileName(percent), k+1)]] != p.At(percent)
+				return before[position[indicatorName(forecast.PercentileName(percent), k+1)]] != p.At(percent)
 			}
 			first := k * len(forecast.RiskNames())
 			if len(before) == len(position) && !slices.ContainsFunc(density.Matched(), moved) {

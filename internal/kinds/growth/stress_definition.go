@@ -85,10 +85,8 @@ func (d *Definition) checkStressTests() error {
 	if err := names.Claim("target.name", d.Target.Label()); err != nil {
 		return err
 	}
-	for i, in := range s.Variables {
-		if err := in.CheckNamed(fmt.Sprintf("%s.variables[%d]", structuralField, i), names); err != nil {
-			return err
-		}
+	if err := monitor.CheckInputs(structuralField+".variables", s.Variables, monitor.Input.CheckNamed, names); err != nil {
+		return err
 	}
 	_, err := d.structuralSpec()
 	return cmp.Or(err, s.Resilience.check())
@@ -102,10 +100,7 @@ func (r *Resilience) check() error {
 }
 
 func (s Subsample) check(name string) error {
-	if valueOr(s.From, series.MinDate) > valueOr(s.Through, series.MaxDate) {
-		return fault.Invalidf(structuralField+".resilience."+name+".through", "%s is before from, %s", s.Through, s.From)
-	}
-	return nil
+	return monitor.CheckSpan(structuralField+".resilience."+name+".through", monitor.SpanOf(s.From, s.Through))
 }
 
 // structuralSpec returns the test but for its lags, which are the model's. Its
@@ -120,10 +115,7 @@ func (d *Definition) structuralSpec() (spec stresstest.Spec, err error) {
 	if spec.SignHorizon > spec.Horizons {
 		return spec, fault.Invalidf(structuralField+".sign_horizon", "%d is beyond the %d horizons of the responses: lower it", spec.SignHorizon, spec.Horizons)
 	}
-	names := []string{d.Target.Label()}
-	for _, in := range s.Variables {
-		names = append(names, in.Label())
-	}
+	names := append([]string{d.Target.Label()}, monitor.InputNames(s.Variables)...)
 	if len(s.Restrictions) > 0 {
 		spec.Restrictions, err = signTable(s.Restrictions, append(names, shortfallNames...))
 		return spec, err

@@ -79,7 +79,7 @@ func (u *update) identify(ctx context.Context, f dataset, observed []panel.Colum
 		return structure{Refusal: fmt.Sprintf("it lies outside the data, which runs from %s to %s", f.First, f.date(f.periods()-1))}
 	}
 	data := f.data().Map(func(c sample.Column) sample.Column {
-		return sample.Column{Name: c.Name, Values: c.Values[from : through+1]}
+		return c.Slice(from, through+1)
 	})
 	variables := []sample.Column{data.Target}
 	for _, c := range observed {

@@ -21,9 +21,6 @@ var (
 	percentWords = regexp.MustCompile(`(?i)percent|%`)
 )
 
-// periodsInYear has the frequencies that a target can have.
-var periodsInYear = map[series.Frequency]int{series.Weekly: 52, series.Monthly: 12, series.Quarterly: 4, series.Semiannual: 2, series.Annual: 1}
-
 const (
 	// highestRate is above the median of a rate in percent, and below that of an
 	// index or an amount of money.
@@ -70,7 +67,7 @@ func targetAmong(offers []monitor.Offer) *monitor.Offer {
 	var named, others []monitor.Offer
 	for _, o := range offers {
 		switch words := o.Label() + " " + o.Title; {
-		case periodsInYear[o.Record.Frequency] == 0 || stressWords.MatchString(words):
+		case o.Record.Frequency == series.Daily || stressWords.MatchString(words):
 		case outputWords.MatchString(words):
 			named = append(named, o)
 		default:
@@ -85,13 +82,13 @@ func targetAmong(offers []monitor.Offer) *monitor.Offer {
 		return nil
 	}
 	return new(slices.MinFunc(candidates, func(a, b monitor.Offer) int {
-		return periodsInYear[a.Record.Frequency] - periodsInYear[b.Record.Frequency]
+		return a.Record.Frequency.PerYear() - b.Record.Frequency.PerYear()
 	}))
 }
 
 func (d *Definition) suggestTarget(target monitor.Offer, names monitor.Names) []monitor.Note {
 	d.Frequency = target.Record.Frequency
-	d.Horizons = max(periodsInYear[d.Frequency], 2)
+	d.Horizons = max(d.Frequency.PerYear(), 2)
 	values := target.Record.Values
 	isLevel := slices.Min(values) > 0 && slices.Sorted(slices.Values(values))[len(values)/2] > highestRate
 	if percentWords.MatchString(target.Units) || (!isLevel && !trends(target)) {
@@ -105,7 +102,7 @@ func (d *Definition) suggestTarget(target monitor.Offer, names monitor.Names) []
 
 func (d *Definition) asGrowth(in monitor.Input) monitor.Input {
 	in.Transform = "log_diff"
-	in.Scale = new(100 * float64(periodsInYear[d.Frequency]))
+	in.Scale = new(100 * float64(d.Frequency.PerYear()))
 	return in
 }
 
@@ -156,7 +153,7 @@ func (d *Definition) suggestDelay(known dataset) monitor.Note {
 	ends := fmt.Sprintf("The target's newest period ends on %s, and that of the predictors on %s.", d.Frequency.End(target.Last()), known.end(newest))
 	reason := ends
 	if wait, learned := target.Record().UsualWait(); allFiner && learned {
-		d.TargetDelay = min(int(math.Ceil(float64(wait*periodsInYear[d.Frequency])/366)), longestDelay)
+		d.TargetDelay = min(int(math.Ceil(float64(wait*d.Frequency.PerYear())/366)), longestDelay)
 		reason = fmt.Sprintf("The target's vintages show that its newest value gets up to %d days old, while the predictors go on.", wait)
 	} else if allFiner {
 		d.TargetDelay = 2

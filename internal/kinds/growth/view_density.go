@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/models/density"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -16,12 +17,12 @@ func densityViews() []monitor.View {
 	return []monitor.View{
 		{
 			Name: "density", Summary: "The smooth density of one forecast, by the polynomial and by the skew-t",
-			Params: []monitor.Param{originParam, {Name: "horizon", Doc: "The default is 1."}},
+			Params: []monitor.Param{forecast.OriginParam, {Name: "horizon", Doc: "The default is 1."}},
 			Reply:  monitor.ReplyOf[densityRow, densityFacts](), Serve: serving((*fitted).density),
 		},
 		{
 			Name: "probability", Summary: "The probability that the target falls below a value",
-			Params: []monitor.Param{{Name: "below", Doc: "The value. The default is 0."}, originParam, horizonParam},
+			Params: []monitor.Param{{Name: "below", Doc: "The value. The default is 0."}, forecast.OriginParam, horizonParam},
 			Reply:  monitor.ReplyOf[probabilityRow, forecastFacts](), Serve: serving((*fitted).probability),
 		},
 	}
@@ -88,9 +89,7 @@ func (f *fitted) density(_ context.Context, q monitor.Query) (*rows.Table, error
 	if err != nil {
 		return nil, err
 	}
-	table := rows.Of(s.grid)
-	table.Beside = rows.Fields(s.facts)
-	return table, nil
+	return monitor.TableOf(s.grid, s.facts, nil)
 }
 
 func (f *fitted) smooth(q monitor.Query) (*smoothed, error) {
@@ -139,7 +138,5 @@ func (f *fitted) probability(ctx context.Context, q monitor.Query) (*rows.Table,
 		}
 		return err
 	})
-	table := rows.Of(list)
-	table.Beside = rows.Fields(f.about(origin))
-	return table, err
+	return monitor.TableOf(list, f.about(origin), err)
 }

@@ -3,7 +3,6 @@ package growth
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
@@ -18,7 +17,7 @@ func forecastViews() []monitor.View {
 	variable := monitor.Param{Name: "variable", Doc: "Name of what is forecast."}
 	return []monitor.View{
 		{
-			Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{originParam, variable},
+			Name: "fan-chart", Summary: "The percentiles and shortfalls at each horizon", Params: []monitor.Param{forecast.OriginParam, variable},
 			Reply: monitor.WideReplyOf[fanRow, fanFacts](), Serve: serving((*fitted).fanChart),
 		},
 		{
@@ -36,7 +35,7 @@ func forecastViews() []monitor.View {
 		},
 		{
 			Name: "contributions", Summary: "What each regressor adds to a forecast quantile",
-			Params: []monitor.Param{originParam, horizonParam, {Name: "quantile", Doc: "The default is 0.05."}},
+			Params: []monitor.Param{forecast.OriginParam, horizonParam, {Name: "quantile", Doc: "The default is 0.05."}},
 			Reply:  monitor.ReplyOf[contributionRow, forecastFacts](), Serve: serving((*fitted).contributions),
 		},
 	}
@@ -52,7 +51,7 @@ type point struct {
 
 // table lays out points with their first percentiles: all of them, or none.
 func (d *Definition) table(points []point, percentiles int, rest ...string) *rows.Table {
-	columns := slices.Concat([]string{"horizon", "date"}, numbered("q%02d", percentiles), forecast.RiskNames(), rest)
+	columns := slices.Concat([]string{"horizon", "date"}, forecast.PercentileNames()[:percentiles], forecast.RiskNames(), rest)
 	return &rows.Table{Columns: columns, Rows: rows.Each(len(points), len(columns), func(i int, row []rows.Cell) {
 		p := points[i]
 		row[0] = rows.Number(float64(p.horizon))
@@ -129,9 +128,7 @@ type targetRow struct {
 func (f *fitted) targetHistory() series.Series {
 	history := series.Series{Frequency: f.Frequency}
 	for t, value := range f.Variables().Target.Values {
-		if !math.IsNaN(value) {
-			history.Append(f.date(t), value)
-		}
+		history.Append(f.date(t), value)
 	}
 	return history
 }
@@ -144,9 +141,7 @@ func (f *fitted) target(_ context.Context, q monitor.Query) (*rows.Table, error)
 			list = append(list, targetRow{date, history.Values[i], date >= f.targetProvisionalFrom})
 		}
 	}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(f.about(f.Last()))
-	return table, nil
+	return monitor.TableOf(list, f.about(f.Last()), nil)
 }
 
 // contributionRow is one part of a forecast. The parts of a horizon add up to it.
@@ -188,7 +183,5 @@ func (f *fitted) contributions(_ context.Context, q monitor.Query) (*rows.Table,
 			add("correction", fan[h-1].At(percent)-b.Value, nil, nil, nil)
 		}
 	}
-	table := rows.Of(parts)
-	table.Beside = rows.Fields(f.about(origin))
-	return table, nil
+	return monitor.TableOf(parts, f.about(origin), nil)
 }

@@ -87,9 +87,7 @@ func estimates(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 		}
 	}
 	facts := estimation{Estimation: forecast.EstimationOf(bands), size: sizeOf(f.model.Spec)}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(facts)
-	return table, nil
+	return monitor.TableOf(list, facts, nil)
 }
 
 var errNoPanel = fault.NotFoundf("the model has no factors: add a panel to the definition")

@@ -18,12 +18,12 @@ func replayViews() []monitor.View {
 		{
 			Name: "replay", Summary: "The shortfall of a forecast under each past date's shocks", Dated: true,
 			Reply: monitor.ReplyOf[datedReplayRow, replayFacts](), Serve: serving((*fitted).replayByDate),
-			Params: []monitor.Param{originParam, horizon, {Name: "quantile", Doc: "The default is 0.05."}},
+			Params: []monitor.Param{forecast.OriginParam, horizon, {Name: "quantile", Doc: "The default is 0.05."}},
 		},
 		{
 			Name: "replay-average", Summary: "The mean stressed shortfall and its deviation from history, at each quantile",
 			Reply: monitor.ReplyOf[replayRow, replayFacts](), Serve: serving((*fitted).replayAverage),
-			Params: []monitor.Param{originParam, horizon, quantileParam},
+			Params: []monitor.Param{forecast.OriginParam, horizon, quantileParam},
 		},
 	}
 }

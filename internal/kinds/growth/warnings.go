@@ -2,7 +2,6 @@ package growth
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -47,7 +46,7 @@ func (f *fitted) warnOfUnusedData(run *monitor.Run, known dataset) {
 	spec := f.model.Spec
 	newest := f.Last()
 	for _, c := range slices.Concat(v.Predictors, v.Factors) {
-		newest = max(newest, lastValue(c))
+		newest = max(newest, sample.LastObserved(c.Values))
 	}
 	unused := func(cause string, args ...any) {
 		run.Warnf("the fan chart starts from %s and leaves data up to %s unused, because "+cause, append([]any{f.date(f.Last()), f.date(newest)}, args...)...)
@@ -70,18 +69,9 @@ func (f *fitted) warnOfUnusedData(run *monitor.Run, known dataset) {
 			unused("%q ends on %s: if it arrives that late, add %d to its lag", c.Name, f.date(last), newest-last)
 		}
 	}
-	if len(v.Factors) > 0 && lastValue(v.Factors[0]) < newest {
-		unused("most of the panel ends on %s: if it arrives that late, give its inputs a lag", f.date(lastValue(v.Factors[0])))
+	if len(v.Factors) > 0 && sample.LastObserved(v.Factors[0].Values) < newest {
+		unused("most of the panel ends on %s: if it arrives that late, give its inputs a lag", f.date(sample.LastObserved(v.Factors[0].Values)))
 	}
-}
-
-// lastValue returns the position of a column's newest value, or -1.
-func lastValue(c sample.Column) int {
-	last := len(c.Values) - 1
-	for last >= 0 && math.IsNaN(c.Values[last]) {
-		last--
-	}
-	return last
 }
 
 // extrapolation goes by the first horizon that has seen nothing like an origin's regressors.

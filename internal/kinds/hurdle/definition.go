@@ -23,7 +23,7 @@ func Kind() monitor.Kind {
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly, Standardize: true} },
 		Estimates: true,
 		Views: []monitor.View{
-			{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimateFacts](), Serve: estimates},
+			monitor.EstimatesView[estimateFacts](estimates),
 			monitor.ChangeView(),
 		},
 		Figures: figures(),
@@ -87,30 +87,17 @@ func (r Region) checkRecord(field string, sized bool) error {
 			return fault.Invalidf(name, "%v", err)
 		}
 	}
-	if r.From != nil && r.Through != nil && *r.From > *r.Through {
-		return fault.Invalidf(field+".through", "%s is before from, %s", *r.Through, *r.From)
-	}
-	return nil
+	return monitor.CheckSpan(field+".through", r.span())
 }
 
 func checkCovariates(field string, inputs, first []monitor.Input) error {
-	names := monitor.Names{model.Intercept: true}
-	for i, in := range inputs {
-		if err := in.CheckNamed(fmt.Sprintf("%s[%d]", field, i), names); err != nil {
-			return err
-		}
+	if err := monitor.CheckInputs(field, inputs, monitor.Input.CheckNamed, monitor.Names{model.Intercept: true}); err != nil {
+		return err
 	}
-	if !slices.Equal(labels(inputs), labels(first)) {
-		return fault.Invalidf(field, "the regions share their coefficients, so give the first region's names in its order, %q, and not %q", labels(first), labels(inputs))
+	if !slices.Equal(monitor.InputNames(inputs), monitor.InputNames(first)) {
+		return fault.Invalidf(field, "the regions share their coefficients, so give the first region's names in its order, %q, and not %q", monitor.InputNames(first), monitor.InputNames(inputs))
 	}
 	return nil
-}
-
-func labels(inputs []monitor.Input) (names []string) {
-	for _, in := range inputs {
-		names = append(names, in.Label())
-	}
-	return names
 }
 
 // Layout implements monitor.Definition.
@@ -165,16 +152,11 @@ func (r Region) input(id string) monitor.Input {
 }
 
 // span is the days for which the region's defaults may be known.
-func (r Region) span() series.Span {
-	return (&monitor.Common{From: r.From, Through: r.Through}).Sample()
-}
+func (r Region) span() series.Span { return monitor.SpanOf(r.From, r.Through) }
 
 func (d *Definition) marketLag() int {
 	if d.MarketLag != nil {
 		return *d.MarketLag
 	}
-	if d.Frequency == series.Weekly {
-		return 104
-	}
-	return 24 / d.Frequency.Months()
+	return 2 * d.Frequency.PerYear()
 }

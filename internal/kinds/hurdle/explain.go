@@ -49,7 +49,7 @@ func (d *Definition) Moves(ctx context.Context, p *monitor.Published, indicator 
 	explained := slices.Index(d.Explained(), indicator)
 	region := d.Regions[explained/2]
 	isProbability := explained%2 == 0
-	names := slices.Concat(labels(region.Zero), labels(region.Count))
+	names := slices.Concat(monitor.InputNames(region.Zero), monitor.InputNames(region.Count))
 	parts := f.kept(isProbability)
 	position := func(row monitor.Row) int {
 		return explained/2*c.Periods + d.Frequency.Period(row.Date) - d.Frequency.Period(c.First)

@@ -46,9 +46,7 @@ func withEvents(ctx context.Context, s *monitor.Subject, q monitor.Query, name s
 	}
 	label, _ := s.Shown(indicator)
 	c := h.Chart(indicator)
-	if !slices.Contains(c.Levels, figure.Zero) {
-		c.Levels = append(c.Levels, figure.Zero)
-	}
+	c.AddZero()
 	f := &figure.Figure{Subtitle: h.Newest(indicator), Reading: label.Reading}
 	events := h.Served(d.inRegion(eventsName, r))
 	var known []int

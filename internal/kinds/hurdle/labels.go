@@ -40,7 +40,7 @@ func (d *Definition) PartLabel(input monitor.InputLabels, name string) string {
 		return name
 	}
 	all := slices.Concat(d.Regions[0].Zero, d.Regions[0].Count)
-	in := all[slices.Index(labels(all), name)]
+	in := all[slices.Index(monitor.InputNames(all), name)]
 	// The user's own name says more than a formula of ids, and the two equations' lags can differ.
 	in.Lag = 0
 	return cmp.Or(in.Name, input(in).Text)

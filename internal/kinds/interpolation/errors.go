@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/models/litterman"
+	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -51,6 +52,6 @@ func (d *Definition) explainGap(gap *litterman.GapError, p *dataset) error {
 	from := c.Calendar.Extent(d.Frequency.Add(first, -lag)).From
 	through := c.Calendar.Extent(d.Frequency.Add(last, -lag)).Through
 	const text = `the predictor %q has no value for %s to %s, which is not bridged: upload the values, or remove the predictor, ` +
-		`or add {"from": "%s", "through": "%s"} to exclude, which draws a straight line across the gap and keeps it out of the fit`
-	return fmt.Errorf(text, c.Name, first, last, from, through)
+		`or add %s to exclude, which draws a straight line across the gap and keeps it out of the fit`
+	return fmt.Errorf(text, c.Name, first, last, monitor.Dates{From: from, Through: through}.Written())
 }

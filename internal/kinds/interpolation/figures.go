@@ -39,18 +39,12 @@ func figures() []monitor.Figure {
 }
 
 func drawSeries(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure.Figure, error) {
-	const normal975 = 1.959964
 	h, err := s.History(ctx, q.Span, s.Headline, "std_error")
 	if err != nil {
 		return nil, err
 	}
 	c := h.Chart(s.Headline)
-	band := figure.Band{Label: "95% band", Lower: h.Served(s.Headline), Upper: h.Served(s.Headline), Colour: figure.Nth(0)}
-	for t, stdError := range h.Served("std_error") {
-		band.Lower[t] -= normal975 * stdError
-		band.Upper[t] += normal975 * stdError
-	}
-	c.Bands = append(c.Bands, band)
+	c.Bands = append(c.Bands, figure.NormalBand(h.Served(s.Headline), h.Served("std_error")))
 	label := s.Labels.Of(s.Headline)
 	f := &figure.Figure{Subtitle: label.Text, Reading: label.Reading}
 	return f.Add(figure.Part{Chart: c}), nil

@@ -21,7 +21,7 @@ func Kind() monitor.Kind {
 		Figures:   figures(),
 		New:       func() monitor.Definition { return &Definition{Frequency: series.Monthly, Log: true} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimatesFacts](), Serve: estimates}},
+		Views:     []monitor.View{monitor.EstimatesView[estimatesFacts](estimates)},
 		Forms:     forms,
 	}
 }
@@ -47,7 +47,7 @@ type Predictor struct {
 
 // Check implements monitor.Definition.
 func (d *Definition) Check() error {
-	if err := d.Target.CheckNamed("target", monitor.Names{"date": true, "provisional": true, "std_error": true, "constrained": true}); err != nil {
+	if err := d.Target.CheckNamed("target", monitor.RowNames("std_error", "constrained")); err != nil {
 		return err
 	}
 	names := monitor.Names{d.Target.Label(): true, "drift": true, "rho": true, "variance": true}

@@ -76,13 +76,7 @@ type Shock struct {
 	Value    *float64 `json:"value,omitempty" doc:"In place of size: the value that the variable takes at horizon 1, as in the paper's equation 17."`
 }
 
-func (d *Definition) names() []string {
-	names := make([]string, len(d.Variables))
-	for i, in := range d.Variables {
-		names[i] = in.Label()
-	}
-	return names
-}
+func (d *Definition) names() []string { return monitor.InputNames(d.Variables) }
 
 func (d *Definition) shocks() []Shock {
 	shocks := d.Responses.Shocks
@@ -112,8 +106,8 @@ func (d *Definition) Check() error {
 	if lags := d.mostLags(); lags < 1 || lags > maxLags {
 		return fault.Invalidf("lags", "give 1 to %d, or auto", maxLags)
 	}
-	if d.EstimateThrough != nil && *d.EstimateThrough < d.Sample().From {
-		return fault.Invalidf("estimate_through", "%s is before from, %s", d.EstimateThrough, d.From)
+	if err := monitor.CheckSpan("estimate_through", monitor.SpanOf(d.From, d.EstimateThrough)); err != nil {
+		return err
 	}
 	k := len(d.Variables)
 	if most := min(model.MaxPaths(k, d.mostLags()), maxDraws/(k*d.Horizons)); d.Paths > most {
@@ -123,7 +117,7 @@ func (d *Definition) Check() error {
 }
 
 func (d *Definition) checkVariables() error {
-	names := monitor.Names{"date": true, "provisional": true, "intercept": true}
+	names := monitor.RowNames("intercept")
 	for i, in := range d.Variables {
 		field := fmt.Sprintf("variables[%d]", i)
 		if err := in.CheckNamed(field, names); err != nil {
@@ -133,10 +127,8 @@ func (d *Definition) checkVariables() error {
 		for lag := 1; lag <= d.mostLags(); lag++ {
 			derived = append(derived, fmt.Sprintf("%s_lag%d", in.Label(), lag))
 		}
-		for _, name := range derived {
-			if err := names.Claim(field+".name", name); err != nil {
-				return err
-			}
+		if err := names.ClaimAll(field+".name", derived); err != nil {
+			return err
 		}
 	}
 	return nil

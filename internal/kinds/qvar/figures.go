@@ -3,7 +3,6 @@ package qvar
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/figure"
@@ -54,11 +53,8 @@ func figures() []monitor.Figure {
 
 func definitionOf(s *monitor.Subject) *Definition { return s.Definition.(*Definition) }
 
-func variableOptions(s *monitor.Subject) (options []monitor.Option) {
-	for _, in := range definitionOf(s).Variables {
-		options = append(options, monitor.Option{Value: in.Label(), Label: s.Input(in).Text})
-	}
-	return options
+func variableOptions(s *monitor.Subject) []monitor.Option {
+	return s.InputOptions(definitionOf(s).Variables)
 }
 
 // drawing makes a figure of a function of the published model.
@@ -76,9 +72,7 @@ func drawing(draw func(*reader, context.Context, *monitor.Subject, monitor.Query
 func (r *reader) fanOf(s *monitor.Subject, simulated *model.Fan, origin series.Date, variable int) forecast.Fan {
 	fan := forecast.Fan{Target: s.Input(r.Variables[variable]), History: series.Series{Frequency: r.Frequency}, Origin: origin}
 	for t, value := range r.Columns[variable].Values {
-		if !math.IsNaN(value) {
-			fan.History.Append(r.Grid.Date(t), value)
-		}
+		fan.History.Append(r.Grid.Date(t), value)
 	}
 	for h := range simulated.Percentiles[variable] {
 		p := &simulated.Percentiles[variable][h]

@@ -31,15 +31,9 @@ func (d *Definition) Labels(input monitor.InputLabels) (labels []monitor.Label) 
 
 // observed tells a variable's own values from its forecasts.
 func observed(variable monitor.Label) monitor.Label {
-	const suffix = ": observed"
-	variable.Text += suffix
+
 	variable.Reading = cmp.Or(variable.Reading, "The value as the model has it, after its transform.")
-	if variable.Shown != nil {
-		shown := *variable.Shown
-		shown.Text += suffix
-		variable.Shown = &shown
-	}
-	return variable
+	return variable.WithSuffix(": observed")
 }
 
 // PartLabel implements monitor.PartLabeller.

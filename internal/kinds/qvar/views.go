@@ -3,7 +3,6 @@ package qvar
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -18,7 +17,7 @@ import (
 )
 
 func views() []monitor.View {
-	origin := monitor.Param{Name: "origin", Doc: "A date in the period that is forecast from. The default is the newest."}
+	origin := forecast.OriginParam
 	variable := monitor.Param{Name: "variable", Doc: "Picks one variable."}
 	quantile := monitor.Param{Name: "quantile", Doc: "Picks one quantile."}
 	return []monitor.View{
@@ -93,11 +92,7 @@ func (r *reader) fanChart(ctx context.Context, q monitor.Query) (*rows.Table, er
 	if err != nil {
 		return nil, err
 	}
-	columns := []string{"variable", "horizon", "date"}
-	for percent := 1; percent <= density.Count; percent++ {
-		columns = append(columns, fmt.Sprintf("q%02d", percent))
-	}
-	columns = slices.Concat(columns, forecast.RiskNames(), []string{"outcome", "origin", "provisional"})
+	columns := slices.Concat([]string{"variable", "horizon", "date"}, forecast.PercentileNames(), forecast.RiskNames(), []string{"outcome", "origin", "provisional"})
 	from := a.Question.Origin
 	return &rows.Table{Columns: columns, Beside: r.about(a, r.cautions(a, Scenario{})), Rows: rows.Each(len(variables)*r.Horizons, len(columns), func(n int, row []rows.Cell) {
 		i := variables[n/r.Horizons]
@@ -147,7 +142,7 @@ type estimateRow struct {
 type estimation struct {
 	forecast.Estimation
 	Lags    int         `json:"lags"`
-	Root    float64     `json:"largest_root" doc:"Of the median equations. Below 1, they are stable."`
+	Root    float64     `json:"largest_root" doc:"Of the expected path, which follows each equation's mean coefficients. Below 1, it is stable."`
 	From    series.Date `json:"estimated_from"`
 	Through series.Date `json:"estimated_through"`
 }
@@ -180,9 +175,7 @@ func (r *reader) estimates(ctx context.Context, q monitor.Query) (*rows.Table, e
 		}
 	}
 	facts := estimation{Estimation: forecast.EstimationOf(fit.Bands), Lags: m.Lags, Root: m.Radius(), From: r.Grid.Date(m.Rows[0] - m.Lags), Through: r.Grid.Date(slices.Max(m.Rows))}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(facts)
-	return table, nil
+	return monitor.TableOf(list, facts, nil)
 }
 
 type responseRow struct {

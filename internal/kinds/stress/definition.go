@@ -19,7 +19,7 @@ func Kind() monitor.Kind {
 		Figures:   figures(),
 		New:       func() monitor.Definition { return &Definition{VolatilityDecay: cissmodel.DefaultDecay} },
 		Estimates: true,
-		Views:     []monitor.View{{Name: "estimates", Summary: monitor.EstimatesSummary, Reply: monitor.ReplyOf[monitor.EstimateRow, estimatesFacts](), Serve: estimates}},
+		Views:     []monitor.View{monitor.EstimatesView[estimatesFacts](estimates)},
 		Forms:     forms,
 	}
 }

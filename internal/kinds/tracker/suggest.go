@@ -19,7 +19,7 @@ func (d *Definition) Wants() string {
 // Suggest implements monitor.Suggester.
 func (d *Definition) Suggest(_ context.Context, _ monitor.Data, offers []monitor.Offer) (notes []monitor.Note, _ error) {
 	d.Frequency = series.Daily
-	names := monitor.Names{"date": true, "provisional": true}
+	names := monitor.RowNames()
 	if len(offers) == 1 {
 		d.Title = fmt.Sprintf("%.300s", cmp.Or(offers[0].Title, offers[0].Label()))
 	}

@@ -37,11 +37,9 @@ type Definition struct {
 
 // Check implements monitor.Definition.
 func (d *Definition) Check() error {
-	names := monitor.Names{"date": true, "provisional": true}
-	for i, in := range d.Inputs {
-		if err := in.CheckNamed(fmt.Sprintf("inputs[%d]", i), names); err != nil {
-			return err
-		}
+	names := monitor.RowNames()
+	if err := monitor.CheckInputs("inputs", d.Inputs, monitor.Input.CheckNamed, names); err != nil {
+		return err
 	}
 	// Reads add these columns on request. Inputs have always been free to take their names.
 	for _, name := range []string{"projection", "first_day", "last_day"} {
@@ -58,10 +56,7 @@ func (d *Definition) Check() error {
 
 // Layout implements monitor.Definition.
 func (d *Definition) Layout() monitor.Layout {
-	layout := monitor.Layout{Frequency: d.Frequency}
-	for _, in := range d.Inputs {
-		layout.Indicators = append(layout.Indicators, in.Label())
-	}
+	layout := monitor.Layout{Frequency: d.Frequency, Indicators: monitor.InputNames(d.Inputs)}
 	for _, f := range d.Formulas {
 		layout.Indicators = append(layout.Indicators, f.Name)
 	}

@@ -84,12 +84,7 @@ func (b Backtests) release(s *monitor.Subject) string {
 
 func targets(s *monitor.Subject) []monitor.Input { return s.Definition.(monitor.Backtester).Targets() }
 
-func targetOptions(s *monitor.Subject) (options []monitor.Option) {
-	for _, in := range targets(s) {
-		options = append(options, monitor.Option{Value: in.Label(), Label: s.Input(in).Text})
-	}
-	return options
-}
+func targetOptions(s *monitor.Subject) []monitor.Option { return s.InputOptions(targets(s)) }
 
 // stepOptions counts the origins in the longest period of any target.
 func (b Backtests) stepOptions(s *monitor.Subject) []monitor.Option {

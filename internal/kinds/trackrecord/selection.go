@@ -54,10 +54,7 @@ func selectFrom(ctx context.Context, read Reader, p *monitor.Published, q monito
 			return nil, err
 		}
 	}
-	var names []string
-	for _, in := range p.Definition.(monitor.Backtester).Targets() {
-		names = append(names, in.Label())
-	}
+	names := monitor.InputNames(p.Definition.(monitor.Backtester).Targets())
 	picked, seriesErr := forecast.Pick(q, "series", names)
 	horizon, horizonErr := q.Whole("horizon", math.MaxInt, -mostSteps, mostSteps)
 	step, err := q.Whole("step", 0, 1, mostSteps)

@@ -2,10 +2,9 @@ package trackrecord
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
-	"github.com/sysrisk/sysrisk/internal/models/density"
+	"github.com/sysrisk/sysrisk/internal/kinds/forecast"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -40,9 +39,7 @@ func forecasts(ctx context.Context, p *monitor.Published, q monitor.Query) (*row
 	columns := []string{"made_on", "series", "date", "value", "std_error", "outcome", "horizon", "step", "data_used"}
 	fixed := len(columns)
 	if len(s.Entries) > 0 && s.Entries[0].Percentiles != nil {
-		for percent := 1; percent <= density.Count; percent++ {
-			columns = append(columns, fmt.Sprintf("q%02d", percent))
-		}
+		columns = append(columns, forecast.PercentileNames()...)
 	}
 	return &rows.Table{Columns: columns, Beside: s.beside(s.doubts()), Rows: rows.Each(len(list), len(columns), func(i int, row []rows.Cell) {
 		f := list[i]

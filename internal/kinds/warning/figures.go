@@ -48,9 +48,6 @@ func ofScores(draw func(*monitor.Subject, *scores) *figure.Figure) func(context.
 	}
 }
 
-// mostBars fit on a page.
-const mostBars = 20
-
 func drawSignals(ctx context.Context, s *monitor.Subject, _ monitor.Query) (*figure.Figure, error) {
 	newest, err := s.Rows(ctx, series.Span{From: s.LastDate, Through: s.LastDate})
 	if err != nil {
@@ -78,9 +75,9 @@ func drawSignals(ctx context.Context, s *monitor.Subject, _ monitor.Query) (*fig
 		Subtitle: fmt.Sprintf("Each signal less the threshold of %s, in %s", figure.WithUnits(figure.Number(numbers[threshold]), units), s.Period(s.LastDate)),
 		Reading:  "A bar to the right is a warning. The threshold was chosen on the outcomes known before this period.",
 	}
-	if len(present) > mostBars {
-		f.Notes = append(f.Notes, fmt.Sprintf("It shows the highest %d of %d cases.", mostBars, len(present)))
-		present = present[:mostBars]
+	if len(present) > monitor.MostBars {
+		f.Notes = append(f.Notes, fmt.Sprintf("It shows the highest %d of %d cases.", monitor.MostBars, len(present)))
+		present = present[:monitor.MostBars]
 	}
 	if absent != nil {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("These cases have no value for the period: %s.", monitor.List(absent)))
@@ -230,7 +227,7 @@ func drawCrises(subject *monitor.Subject, s *scores) *figure.Figure {
 		return figure.ToneCell("missed", figure.Bad)
 	}
 	table := figure.NewTable("Case", "Start", "Highest signal before", "Best threshold", "Real-time threshold")
-	table.Fold = mostBars
+	table.Fold = monitor.MostBars
 	crises := s.crises()
 	slices.SortStableFunc(crises, func(a, b crisisScore) int { return cmp.Compare(b.Start, a.Start) })
 	for _, c := range crises {

@@ -35,9 +35,7 @@ func viewOf[T any](name, about string, list func(*scores) []T) monitor.View {
 		if err != nil {
 			return nil, err
 		}
-		table := rows.Of(list(s))
-		table.Beside = rows.Fields(s.summary(s.Theta))
-		return table, nil
+		return monitor.TableOf(list(s), s.summary(s.Theta), nil)
 	}
 	return monitor.View{Name: name, Summary: about, Reply: monitor.ReplyOf[T, summary](), Serve: serve}
 }
@@ -69,7 +67,5 @@ func serveScores(ctx context.Context, p *monitor.Published, q monitor.Query) (*r
 	for i, point := range points {
 		list[i] = scoreOf(point, theta)
 	}
-	table := rows.Of(list)
-	table.Beside = rows.Fields(s.summary(theta))
-	return table, nil
+	return monitor.TableOf(list, s.summary(theta), nil)
 }

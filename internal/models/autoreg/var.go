@@ -79,7 +79,7 @@ func fitRows(variables []sample.Column, lags int, rows []int, fit func(sample.Co
 	for _, variable := range variables {
 		equation := fit(variable, basis, rows)
 		v.Equations = append(v.Equations, equation)
-		residuals = append(residuals, sample.Column{Values: equation.Residuals}.Observed())
+		residuals = append(residuals, sample.Observed(equation.Residuals))
 	}
 	for _, a := range residuals {
 		row := make([]float64, len(residuals))
@@ -159,11 +159,20 @@ func (v *VAR) advance(state []float64, intercept float64) []float64 {
 // Radius returns the largest modulus among the eigenvalues of the companion
 // matrix. At 1 or more, forecasts do not return to a mean.
 func (v *VAR) Radius() float64 {
-	k := len(v.Names)
-	size := len(v.Names) * v.Lags
-	companion := mat.NewDense(size, size, nil)
+	slopes := make([][]float64, len(v.Equations))
 	for i, e := range v.Equations {
-		companion.SetRow(i, e.Coefficients[1:])
+		slopes[i] = e.Coefficients[1:]
+	}
+	return Radius(slopes)
+}
+
+// Radius is [VAR.Radius] for the rows of [A₁ ... Aₚ].
+func Radius(slopes [][]float64) float64 {
+	k := len(slopes)
+	size := len(slopes[0])
+	companion := mat.NewDense(size, size, nil)
+	for i, row := range slopes {
+		companion.SetRow(i, row)
 	}
 	for i := k; i < size; i++ {
 		companion.Set(i, i-k, 1)

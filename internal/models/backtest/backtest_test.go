@@ -70,7 +70,7 @@ func TestLaterDataLeavesAForecastAlone(t *testing.T) {
 func TestRollingWindowEqualsAFitToItsPeriods(t *testing.T) {
 	data := simulate(90)
 	got := st.Must(Run(t.Context(), data, plain, Options{From: 67, Through: 70, Window: 45})).Records[3]
-	window := data.Map(func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[26:71]} })
+	window := data.Map(func(c sample.Column) sample.Column { return c.Slice(26, 71) })
 	want, _ := st.Must(st.Must(growth.Fit(t.Context(), window, plain, growth.Options{})).On(window)).At(44)
 	if !reflect.DeepEqual(got.Forecast, want.Percentiles) || !slices.Equal(got.Outcomes, data.Target.Values[71:73]) {
 		t.Error("the forecast or its outcomes differ")
@@ -85,7 +85,7 @@ func TestVintagesDecideForecastsAndCorrections(t *testing.T) {
 	options.From, options.Through = 61, 72
 	options.KnownAt = func(_ context.Context, origin int) (Known, error) {
 		then := first.Map(func(c sample.Column) sample.Column {
-			return sample.Column{Name: c.Name, Values: c.Values[:min(origin, 71)]}
+			return c.Slice(0, min(origin, 71))
 		})
 		return Known{Data: then, ForFit: then}, nil
 	}

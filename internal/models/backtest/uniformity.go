@@ -82,7 +82,7 @@ func (s *Score) histogram() []Bin {
 // autocorrelations takes values by period, so that a gap does not shift the lags.
 func autocorrelations(values []float64) []float64 {
 	correlations := sample.Missing(pitLags)
-	observed := sample.Column{Values: values}.Observed()
+	observed := sample.Observed(values)
 	if sample.Constant(observed) {
 		return correlations
 	}

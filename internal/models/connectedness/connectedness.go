@@ -43,6 +43,10 @@ const (
 // FewestPeriods is the shortest sample, its first lags included, that has a table.
 func (s Spec) FewestPeriods(variables int) int { return s.Lags + s.Coefficients(variables) + spareRows }
 
+// SoundPeriods is the shortest sample with five rows to a coefficient. In a shorter one,
+// unrelated variables show a total of over a fifth, unless there are only a few of them.
+func (s Spec) SoundPeriods(variables int) int { return s.Lags + 5*s.Coefficients(variables) }
+
 // fewestRows is how many complete rows a window of some periods needs.
 func (s Spec) fewestRows(variables, periods int) int {
 	rows := periods - s.Lags

@@ -152,7 +152,7 @@ func standardise(dst []float64, stride int, holed []bool, values []float64, mean
 func meanAndSpread(values []float64) (mean, spread float64) {
 	mean = floats.Sum(values) / float64(len(values))
 	if math.IsNaN(mean) {
-		values = sample.Column{Values: values}.Observed()
+		values = sample.Observed(values)
 		if len(values) == 0 {
 			return mean, mean
 		}

@@ -77,7 +77,7 @@ func checkWindows(variables []sample.Column, spec Spec, periods int, ends []int)
 // Cut returns the window of some periods that ends at a position.
 func Cut(variables []sample.Column, periods, end int) []sample.Column {
 	return sample.Map(variables, func(c sample.Column) sample.Column {
-		return sample.Column{Name: c.Name, Values: c.Values[end+1-periods : end+1]}
+		return c.Slice(end+1-periods, end+1)
 	})
 }
 

@@ -62,7 +62,7 @@ func TestInSampleHistoryOfUSFirms(t *testing.T) {
 	ends = ends[slices.Index(mondays, want.Labels[0])-1:]
 	// Lehman's last price is that of its week's Monday.
 	closing := func(c sample.Column, week int) float64 {
-		days := sample.Column{Values: c.Values[max(ends[week]-4, 0) : ends[week]+1]}.Observed()
+		days := sample.Observed(c.Values[max(ends[week]-4, 0) : ends[week]+1])
 		if len(days) == 0 {
 			return math.NaN()
 		}

@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/sysrisk/sysrisk/internal/models/autoreg"
 )
 
 // leastShock is the innovation of a factor, in its standard deviations, below
@@ -26,26 +25,14 @@ func (in *Input) onUnitCircle(errors Errors) bool {
 }
 
 // largestRoot returns the modulus of the VAR's slowest root.
-func (p *Params) largestRoot() (largest float64) {
-	k := len(p.Shocks)
-	m := len(p.Shocks) * len(p.Dynamics)
-	companion := mat.NewDense(m, m, nil)
-	for lag, A := range p.Dynamics {
+func (p *Params) largestRoot() float64 {
+	slopes := make([][]float64, len(p.Shocks))
+	for _, A := range p.Dynamics {
 		for i, row := range A {
-			copy(companion.RawRowView(i)[lag*k:], row)
+			slopes[i] = append(slopes[i], row...)
 		}
 	}
-	for i := k; i < m; i++ {
-		companion.Set(i, i-k, 1)
-	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(companion, mat.EigenNone) {
-		return math.NaN()
-	}
-	for _, root := range eigen.Values(nil) {
-		largest = max(largest, cmplx.Abs(root))
-	}
-	return largest
+	return autoreg.Radius(slopes)
 }
 
 // weakAnchors describes the anchors that hardly load on their block's first factor.

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	ss "github.com/sysrisk/sysrisk/internal/models/statespace"
 )
 
@@ -41,7 +42,7 @@ func latestBefore(saved []Checkpoint, position int) (latest *Checkpoint) {
 func (l *layout) checkpoints(filter *ss.Filter, valid []Checkpoint, prints []uint64) (saved []Checkpoint) {
 	last := -1
 	for _, tr := range l.tracks {
-		last = max(last, lastObserved(tr.Values))
+		last = max(last, sample.LastObserved(tr.Values))
 	}
 	var positions []int
 	for step := 1; step <= last; step *= 2 {

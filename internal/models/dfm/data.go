@@ -208,12 +208,3 @@ func (s Series) evened(totals []float64, usual float64) []float64 {
 }
 
 func observed(v float64) bool { return !math.IsNaN(v) }
-
-// lastObserved returns the last position with a value, or -1.
-func lastObserved(values []float64) int {
-	t := len(values) - 1
-	for t >= 0 && !observed(values[t]) {
-		t--
-	}
-	return t
-}

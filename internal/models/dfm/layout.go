@@ -3,6 +3,7 @@ package dfm
 import (
 	"slices"
 
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	ss "github.com/sysrisk/sysrisk/internal/models/statespace"
 )
 
@@ -100,7 +101,7 @@ func (l *layout) newTrack(i int, s Series, span int) track {
 		tr.differenced = l.onFactors(slices.Clip(tr.signal), &tr, tr.products, 1, -1)
 	}
 	if !l.predict {
-		tr.until = lastObserved(s.Values)
+		tr.until = sample.LastObserved(s.Values)
 	}
 	tr.from = tr.firstValue
 	if s.Periods != nil && tr.until >= 0 {

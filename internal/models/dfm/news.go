@@ -112,7 +112,7 @@ func (d Data) extendedTo(later Data) (Data, error) {
 	}
 	extended := Data{Series: slices.Clone(later.Series), Excluded: d.Excluded}
 	for i, s := range d.Series {
-		if lastObserved(s.Values) >= later.dates() {
+		if sample.LastObserved(s.Values) >= later.dates() {
 			return d, fmt.Errorf("%q had values beyond the later moment's last date", s.Name)
 		}
 		extended.Series[i].Values = sample.Missing(later.dates())

@@ -108,9 +108,9 @@ func TestNewsAddsUp(t *testing.T) {
 		}
 		now.Series[0].Values[21] = 1
 		now.Series[3].Values[2] = -1
-		now.Series[4].Values[lastObserved(old.Series[4].Values)] = math.NaN()
-		now.Series[6].Values[lastObserved(old.Series[6].Values)]++
-		now.Series[9].Values[lastObserved(old.Series[9].Values)]--
+		now.Series[4].Values[sample.LastObserved(old.Series[4].Values)] = math.NaN()
+		now.Series[6].Values[sample.LastObserved(old.Series[6].Values)]++
+		now.Series[9].Values[sample.LastObserved(old.Series[9].Values)]--
 		for _, target := range []cell{{8, 38}, {8, 32}, {1, 40}, {10, 41}, {0, 21}} {
 			news, err := Explain(t.Context(), Moment{p, old}, Moment{newer, now}, p.Inputs[target.input].Name, target.position)
 			if err != nil {

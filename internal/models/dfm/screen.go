@@ -14,7 +14,7 @@ import (
 // must keep at least need values.
 func describe(s Series, excluded []Period, outlierIQR float64, need int) (Input, error) {
 	in := Input{Name: s.Name, Link: s.link(), Span: s.span(), Extent: s.meanExtent()}
-	kept := func() []float64 { return sample.Column{Values: s.evened(in.screen(s, excluded), in.Extent)}.Observed() }
+	kept := func() []float64 { return sample.Observed(s.evened(in.screen(s, excluded), in.Extent)) }
 	values := kept()
 	if outlierIQR > 0 && len(values) > 0 {
 		slices.Sort(values)
@@ -33,10 +33,10 @@ func describe(s Series, excluded []Period, outlierIQR float64, need int) (Input,
 		return in, &sample.TooFewRowsError{Have: len(values), Need: need, Column: s.Name}
 	}
 	in.Mean, in.StdDev = stat.MeanStdDev(values, nil)
-	if sample.Constant(values) || sample.Constant(sample.Column{Values: s.Values}.Observed()) || !(in.StdDev > 0) {
+	if sample.Constant(values) || sample.Constant(sample.Observed(s.Values)) || !(in.StdDev > 0) {
 		return in, fmt.Errorf("%q is constant over the sample, so it says nothing about the factors: remove it", s.Name)
 	}
-	in.Screened = len(sample.Column{Values: s.Values}.Observed()) - len(values)
+	in.Screened = len(sample.Observed(s.Values)) - len(values)
 	return in, nil
 }
 

@@ -69,7 +69,7 @@ func BenchmarkRelease(b *testing.B) {
 			}
 			earlier := data.clone()
 			orders := earlier.Series[data.index("orders")].Values
-			orders[lastObserved(orders)] = math.NaN()
+			orders[sample.LastObserved(orders)] = math.NaN()
 			request := Request{Saved: mustRun(b, p, earlier, Request{}).Saved, From: data.dates()}
 			b.ReportMetric(fitSeconds/fastest(b, func() { mustRun(b, p, data, request) }), "updates-per-fit")
 		})

@@ -1,6 +1,10 @@
 package dfm
 
-import "math"
+import (
+	"math"
+
+	"github.com/sysrisk/sysrisk/internal/models/sample"
+)
 
 // widen scales each nowcast's error by the volatility of the panel up to the end
 // of its period, or of the data if that is earlier. The model's variances are
@@ -8,7 +12,7 @@ import "math"
 func widen(nowcasts [][]Nowcast, panel []Series, window int) {
 	newest := -1
 	for _, s := range panel {
-		newest = max(newest, lastObserved(s.Values))
+		newest = max(newest, sample.LastObserved(s.Values))
 	}
 	scales := map[int]float64{}
 	for _, own := range nowcasts {

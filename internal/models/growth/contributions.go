@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/models/density"
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
 // Breakdown splits a forecast percentile: Value is Baseline plus the effects.
@@ -53,10 +54,7 @@ func (f *Forecaster) Explain(origin, horizon, percent int) (Breakdown, error) {
 // ranked returns the indices of the fitted values in rising order. Regressions
 // that pass through this very row differ only by rounding, and keep their order.
 func ranked(fitted [density.Count]float64) []int {
-	order := make([]int, density.Count)
-	for k := range order {
-		order[k] = k
-	}
+	order := sample.Positions(density.Count)
 	sorted := density.Rearrange(fitted)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sorted.PIT(fitted[a]), sorted.PIT(fitted[b])) })
 	return order

@@ -84,7 +84,7 @@ func TestBICFindsTheTrueModel(t *testing.T) {
 
 func TestSavedModelForecastsAndStartsTheNextFit(t *testing.T) {
 	data := simulate(120)
-	before := data.Map(func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[:119]} })
+	before := data.Map(func(c sample.Column) sample.Column { return c.Slice(0, 119) })
 	for _, spec := range []Spec{direct, iterated()} {
 		model, then := fitOn(t, before, spec)
 		var saved Model

@@ -48,7 +48,7 @@ func leastSquares(t *testing.T, y []float64, lambda float64) []float64 {
 	return floats.SubTo(make([]float64, n), y, trend.RawVector().Data)
 }
 
-func present(x []float64) []float64 { return sample.Column{Values: x}.Observed() }
+func present(x []float64) []float64 { return sample.Observed(x) }
 
 func TestMinimisesItsCriterionAcrossGapsAtEveryFrequency(t *testing.T) {
 	y := walk(200)

@@ -127,7 +127,7 @@ func TestMatchesTheClosedForm(t *testing.T) {
 		}
 		return &B
 	}
-	y := mat.NewDense(quarters, 1, sample.Column{Values: data.Target.Values}.Observed())
+	y := mat.NewDense(quarters, 1, sample.Observed(data.Target.Values))
 	V := product(sums, steps, sums.T())
 	CX := product(C, X)
 	W := inverse(product(C, V, C.T()))

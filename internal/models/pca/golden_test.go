@@ -57,7 +57,7 @@ func TestGoldenCounts(t *testing.T) {
 	for rows := 40; rows <= periods; rows += 20 {
 		for columns := 30; columns <= series; columns += 10 {
 			corner := sample.Map(panel[:columns], func(c sample.Column) sample.Column {
-				return sample.Column{Name: c.Name, Values: c.Values[:rows]}
+				return c.Slice(0, rows)
 			})
 			counts := st.Must(Fit(t.Context(), corner, 1)).Counts()
 			got = append(append(got, float64(counts.AboveOne)), baiNg(counts)...)

@@ -139,14 +139,13 @@ func (p *problem) lines(quantiles []float64) ([][]float64, error) {
 func bands(draws [][][]float64, line int, level float64) []Band {
 	result := make([]Band, len(draws[0][line]))
 	values := make([]float64, len(draws))
-	// Taking the same rank from each end keeps the band symmetric under a change of sign.
-	outside := max(0, int((1-level)/2*float64(len(draws)+1)+1e-9)-1)
 	for j := range result {
 		for d := range draws {
 			values[d] = draws[d][line][j]
 		}
 		slices.Sort(values)
-		result[j] = Band{StdError: stat.StdDev(values, nil), Lower: values[outside], Upper: values[len(values)-1-outside]}
+		lower, upper := sample.Band(values, level)
+		result[j] = Band{StdError: stat.StdDev(values, nil), Lower: lower, Upper: upper}
 	}
 	return result
 }

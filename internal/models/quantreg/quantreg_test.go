@@ -162,7 +162,7 @@ func TestStartDoesNotMatter(t *testing.T) {
 
 func TestEarlierFitSavesSteps(t *testing.T) {
 	columns := simulate(1, 800, 6, 0)
-	earlier := solve(sample.Map(columns, func(c sample.Column) sample.Column { return sample.Column{Name: c.Name, Values: c.Values[:799]} }), nil)
+	earlier := solve(sample.Map(columns, func(c sample.Column) sample.Column { return c.Slice(0, 799) }), nil)
 	steps := func(fits []Fit) (total int) {
 		for _, fit := range fits {
 			total += fit.Steps

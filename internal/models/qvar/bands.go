@@ -59,10 +59,10 @@ func (m *Model) Bands(ctx context.Context, variables []sample.Column, start Stat
 		return nil, err
 	}
 	bands := make([]Band, 0, len(centre))
-	outside := max(0, int((1-s.Level)/2*float64(s.Subsamples+1)+1e-9)-1)
 	for own := range slices.Chunk(distances, s.Subsamples) {
 		slices.Sort(own)
-		band := Band{own[outside], own[len(own)-1-outside]}
+		var band Band
+		band.Lower, band.Upper = sample.Band(own, s.Level)
 		if s.Block > 0 {
 			band = Band{-band.Upper, -band.Lower}
 		}

@@ -162,18 +162,17 @@ func (m *Model) StateAt(variables []sample.Column, origin int) (State, bool) {
 // Radius returns the largest root of the expected path, which follows each
 // equation's mean coefficients. At 1 or more, paths do not return to a mean.
 func (m *Model) Radius() float64 {
-	linear := autoreg.VAR{Lags: m.Lags}
+	var slopes [][]float64
 	for i, e := range m.Equations {
 		mean := make([]float64, len(e.Terms))
 		for _, fit := range e.Quantiles {
 			floats.AddScaled(mean, 1/float64(len(e.Quantiles)), fit.Coefficients)
 		}
-		reduced := slices.Concat(mean[:1], mean[1+i:])
-		for j, earlier := range linear.Equations {
-			floats.AddScaled(reduced, mean[1+j], earlier.Coefficients)
+		reduced := mean[1+i:]
+		for j, earlier := range slopes {
+			floats.AddScaled(reduced, mean[1+j], earlier)
 		}
-		linear.Names = append(linear.Names, e.Name)
-		linear.Equations = append(linear.Equations, autoreg.Regression{Coefficients: reduced})
+		slopes = append(slopes, reduced)
 	}
-	return linear.Radius()
+	return autoreg.Radius(slopes)
 }

@@ -22,6 +22,15 @@ func Missing(n int) []float64 {
 	return slices.Repeat([]float64{math.NaN()}, n)
 }
 
+// Positions returns 0 to n-1.
+func Positions(n int) []int {
+	positions := make([]int, n)
+	for i := range positions {
+		positions[i] = i
+	}
+	return positions
+}
+
 // Lag returns the column delayed by the given number of periods and named like
 // "ciss_lag1". A lag of zero is the column itself.
 func (c Column) Lag(periods int) Column {
@@ -54,8 +63,25 @@ func (c Column) Keep(rows []int) Column {
 }
 
 // Observed returns the values that are not missing.
-func (c Column) Observed() []float64 {
-	return slices.DeleteFunc(slices.Clone(c.Values), math.IsNaN)
+func (c Column) Observed() []float64 { return Observed(c.Values) }
+
+// Observed returns those of some values that are not missing.
+func Observed(values []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+}
+
+// LastObserved returns the last position with a value, or -1.
+func LastObserved(values []float64) int {
+	t := len(values) - 1
+	for t >= 0 && math.IsNaN(values[t]) {
+		t--
+	}
+	return t
+}
+
+// Slice returns the positions from first up to end. It shares the column's memory.
+func (c Column) Slice(first, end int) Column {
+	return Column{Name: c.Name, Values: c.Values[first:end]}
 }
 
 // Map returns the result of f for each column.
@@ -160,4 +186,11 @@ func Constant(values []float64) bool {
 		}
 	}
 	return true
+}
+
+// Band returns the ends of the percentile band of some sorted draws. Taking the same
+// rank from each end keeps it symmetric under a change of sign.
+func Band(sorted []float64, level float64) (lower, upper float64) {
+	outside := max(0, int((1-level)/2*float64(len(sorted)+1)+1e-9)-1)
+	return sorted[outside], sorted[len(sorted)-1-outside]
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 )
 
 // MESWindow is the number of days that MES looks back over.
@@ -12,10 +14,7 @@ const MESWindow = 252
 // WorstDays returns the positions of the lowest twentieth of the market's returns,
 // rounded up. The earlier day wins a tie.
 func WorstDays(market []float64) []int {
-	days := make([]int, len(market))
-	for t := range days {
-		days[t] = t
-	}
+	days := sample.Positions(len(market))
 	slices.SortFunc(days, func(s, t int) int { return cmp.Or(cmp.Compare(market[s], market[t]), s-t) })
 	return days[:(len(days)+19)/20]
 }

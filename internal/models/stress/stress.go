@@ -84,8 +84,8 @@ func Fit(ctx context.Context, panel Panel, earlier *Params) (*Params, error) {
 	p := &Params{}
 	var scores, ranks [][]float64
 	for i, c := range panel {
-		x := sample.Column{Values: c.Raw}.Observed()
-		z := sample.Column{Values: c.Ranks}.Observed()
+		x := sample.Observed(c.Raw)
+		z := sample.Observed(c.Ranks)
 		if len(x) < FewestValues || sample.Constant(x) || sample.Constant(z) {
 			continue
 		}
@@ -121,8 +121,8 @@ func Fit(ctx context.Context, panel Panel, earlier *Params) (*Params, error) {
 func tooFew(panel Panel) error {
 	short := &sample.TooFewRowsError{Have: math.MaxInt, Need: FewestValues}
 	for _, c := range panel {
-		x := sample.Column{Values: c.Raw}.Observed()
-		if sample.Constant(x) || sample.Constant(sample.Column{Values: c.Ranks}.Observed()) {
+		x := sample.Observed(c.Raw)
+		if sample.Constant(x) || sample.Constant(sample.Observed(c.Ranks)) {
 			x = x[:min(len(x), 1)]
 		}
 		if len(x) < short.Have {
@@ -134,7 +134,7 @@ func tooFew(panel Panel) error {
 }
 
 func standardised(values []float64) []float64 {
-	mean, deviation := stat.MeanStdDev(sample.Column{Values: values}.Observed(), nil)
+	mean, deviation := stat.MeanStdDev(sample.Observed(values), nil)
 	scores := make([]float64, len(values))
 	for t, v := range values {
 		scores[t] = (v - mean) / deviation

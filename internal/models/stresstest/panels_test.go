@@ -38,7 +38,7 @@ type usData struct {
 
 func (e usData) between(first, last int) usData {
 	cut := func(c sample.Column) sample.Column {
-		return sample.Column{Name: c.Name, Values: c.Values[first : last+1]}
+		return c.Slice(first, last+1)
 	}
 	return usData{cut(e.gdp), cut(e.fs), sample.Map(e.panel, cut)}
 }

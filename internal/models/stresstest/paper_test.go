@@ -199,7 +199,7 @@ func TestStudyOfTheLabels(t *testing.T) {
 		for set, others := range tableAVariables(t) {
 			observed := []sample.Column{d.gdp}
 			for _, c := range others {
-				observed = append(observed, sample.Column{Name: c.Name, Values: c.Values[:len(d.gdp.Values)]})
+				observed = append(observed, c.Slice(0, len(d.gdp.Values)))
 			}
 			want := inR(t, "structural", 5, observed, d.panel)
 			for name, spec := range forms(4) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sysrisk/sysrisk/internal/models/sample"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -61,10 +62,9 @@ func Dominance(subject string, s series.Series, calendar series.Calendar) string
 	}
 	mean := stat.Mean(s.Values, nil)
 	squares := make([]float64, s.Len())
-	order := make([]int, s.Len())
+	order := sample.Positions(s.Len())
 	for i, value := range s.Values {
 		squares[i] = (value - mean) * (value - mean)
-		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(squares[b], squares[a]) })
 	total := floats.Sum(squares)
@@ -110,5 +110,5 @@ func excluding(dates []series.Date, calendar series.Calendar) string {
 	if span.Days() > longestEpisode {
 		return "add their spans to exclude"
 	}
-	return fmt.Sprintf(`add {"from": "%s", "through": "%s"} to exclude`, span.From, span.Through)
+	return "add " + monitor.Dates(span).Written() + " to exclude"
 }

@@ -133,7 +133,7 @@ func (t Table) Between(from, through string) Table {
 	first := slices.Index(t.Labels, from)
 	end := slices.Index(t.Labels, through) + 1
 	return Table{Labels: t.Labels[first:end], Columns: sample.Map(t.Columns, func(c sample.Column) sample.Column {
-		return sample.Column{Name: c.Name, Values: c.Values[first:end]}
+		return c.Slice(first, end)
 	})}
 }
 
