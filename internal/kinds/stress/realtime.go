@@ -24,6 +24,10 @@ type yearly struct {
 	Digest uint64
 }
 
+// thinning is the days to each one in the sample of the yearly estimates. Their digests show
+// any change, so the sample only has to show a large one. It is prime, to take in every weekday.
+const thinning = 11
+
 // realTime serves each year with estimates from the days before it. The days
 // before recursion_start are served with the first estimates, as they are ranked.
 func (u *update) realTime(ctx context.Context) (*model.Params, error) {
@@ -31,7 +35,7 @@ func (u *update) realTime(ctx context.Context) (*model.Params, error) {
 	end := u.position(starts[len(starts)-1])
 	fitted, err := monitor.Estimator[[]yearly]{
 		Document: yearsDocument,
-		Job:      monitor.Job{Rule: monitor.Strictly, Sample: u.sample(end), Also: fmt.Sprint(starts, u.digests(starts))},
+		Job:      monitor.Job{Rule: monitor.Strictly, Sample: u.sample(end, thinning), Also: fmt.Sprint(starts, u.digests(starts))},
 		Fit:      func(*[]yearly) (*[]yearly, error) { return u.fitYears(ctx, starts) },
 	}.Current(ctx, u.run)
 	if err != nil {
@@ -138,7 +142,14 @@ func (u *update) fitYears(ctx context.Context, starts []series.Date) (*[]yearly,
 		years[y] = yearly{From: starts[y], Params: params, Digest: digest}
 	}
 	if params == nil {
-		return nil, monitor.Waitingf("waiting for data: half of the components need %d values that vary, before recursion_start or the start of a year", model.FewestValues)
+		return nil, u.waiting(starts[len(starts)-1])
 	}
 	return &years, nil
+}
+
+// waiting says why there are no estimates from the days before a date.
+func (u *update) waiting(start series.Date) error {
+	const text = "waiting for data: the indices rest on estimates from the days before %s, of which there are %d, and half of the components need %d values that vary. " +
+		"Later days count only from the next 1 January: upload earlier ones, or set recursion_start to a later day"
+	return monitor.Waitingf(text, start, u.position(start), model.FewestValues)
 }

@@ -101,3 +101,19 @@ func TestRealTimeNeverLooksAheadAndResumesExactly(t *testing.T) {
 	s.Refused(422, "PUT", "/v1/monitors/m", definition("live"), "form")
 	s.Put("short", strings.Replace(definition("real_time"), "{", `{"through": "2001-06-01",`, 1), "waiting")
 }
+
+func TestWaitingNamesTheDaysThatCountAndARemedyThatWorks(t *testing.T) {
+	t.Parallel()
+	s := apitest.Start(t)
+	upload(s, levels(500), 0, 500)
+	from := func(start series.Date) string {
+		return strings.Replace(definition("real_time"), `"2003-01-01"`, fmt.Sprintf(`"%s", "from": "%s", "through": "%s"`, start, day(200), day(499)), 1)
+	}
+	newYear := series.Annual.Start(day(499))
+	days := 0
+	for day(200+days) < newYear {
+		days++
+	}
+	s.Put("m", from(day(210)), "waiting").Mentions(t, "reason", fmt.Sprintf("before %s, of which there are %d,", newYear, days))
+	s.Put("m", from(day(480)), "ready")
+}

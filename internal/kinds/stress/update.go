@@ -54,13 +54,16 @@ func (u *update) position(date series.Date) int {
 	return at
 }
 
-// sample returns what an estimation on the days up to end may use.
-func (u *update) sample(end int) []monitor.Named {
+// sample returns what an estimation on the days up to end may use, of one date in so many.
+func (u *update) sample(end int, every series.Date) []monitor.Named {
+	size := end / int(every)
 	sample := make([]monitor.Named, len(u.ForFit))
 	for i, c := range u.ForFit.Before(end) {
-		sample[i] = monitor.Named{Name: c.Name, Series: series.Series{Dates: make([]series.Date, 0, end), Values: make([]float64, 0, end)}}
+		sample[i] = monitor.Named{Name: c.Name, Series: series.Series{Dates: make([]series.Date, 0, size), Values: make([]float64, 0, size)}}
 		for t, value := range c.Raw {
-			sample[i].Append(u.Dates[t], value)
+			if u.Dates[t]%every == 0 {
+				sample[i].Append(u.Dates[t], value)
+			}
 		}
 	}
 	return sample
@@ -70,7 +73,7 @@ func (u *update) wholeSample(ctx context.Context) (*model.Params, error) {
 	u.run.Warnf("the whole-sample form looks ahead: every day's indices use later data. The form real_time does not")
 	params, err := monitor.Estimator[model.Params]{
 		Document: wholeDocument,
-		Job:      monitor.Job{Rule: u.Refit, Sample: u.sample(len(u.Dates))},
+		Job:      monitor.Job{Rule: u.Refit, Sample: u.sample(len(u.Dates), 1)},
 		Fit:      func(last *model.Params) (*model.Params, error) { return u.fitWhole(ctx, last) },
 	}.Current(ctx, u.run)
 	if err != nil {
