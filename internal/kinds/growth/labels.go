@@ -2,6 +2,7 @@ package growth
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -13,13 +14,18 @@ import (
 // Headline implements monitor.Labeller.
 func (d *Definition) Headline() string { return d.Watched(indicatorName(shortfallNames[0], 1)) }
 
-// outlook takes low values of the target for the risk if it is growth, or its sign was
-// reversed to that end. The lowest yields or rates of unemployment are not the worst.
+// badWhenHigh marks what does harm by growing, or may.
+var badWhenHigh = regexp.MustCompile(`(?i)unemploy|unrate|jobless|claims|inflation|cpi|hicp|deflator|(consumer|producer) price|default|insolven|bankrupt|delinquen|non-?performing|\bnpl|debt|yield`)
+
+// outlook takes low values of the target for the risk if it is the growth of something
+// good, or its sign was reversed to that end. The lowest yields or rises in unemployment
+// are not the worst.
 func (d *Definition) outlook(input monitor.InputLabels, horizon int) forecast.Outlook {
 	target := input(d.Target)
-	isGrowth := strings.Contains(strings.ToLower(target.Text+" "+d.Target.Label()), "growth")
+	words := target.Text + " " + d.Target.Label() + " " + d.Target.Source.Label()
+	isGoodGrowth := strings.Contains(strings.ToLower(words), "growth") && !badWhenHigh.MatchString(words) && !stressWords.MatchString(words)
 	reversed := d.Target.Scale != nil && *d.Target.Scale < 0
-	if target.Risk != monitor.Higher && (isGrowth || reversed) {
+	if target.Risk != monitor.Higher && (isGoodGrowth || reversed) {
 		target.Risk = monitor.Lower
 	}
 	return forecast.Outlook{Target: target, Frequency: d.Frequency, Horizon: horizon, Cumulative: d.Cumulative}
