@@ -80,6 +80,24 @@ func (l *List) InputsOf(name int) []int {
 	return inputs[name]
 }
 
+// Summed returns the positions of the inputs whose rolling_sum some formula takes, as they are.
+func (l *List) Summed() (inputs []int) {
+	var visit func(*term)
+	visit = func(t *term) {
+		for _, operand := range t.operands {
+			isInput := operand.function == nil && operand.number == nil && operand.name < l.inputs
+			if isInput && t.function == functions["rolling_sum"] {
+				inputs = union(inputs, []int{operand.name})
+			}
+			visit(operand)
+		}
+	}
+	for _, root := range l.formulas {
+		visit(root)
+	}
+	return inputs
+}
+
 // restsOn returns the inputs of a term, given those of each earlier name.
 func (t *term) restsOn(earlier [][]int) (inputs []int) {
 	if t.function == nil && t.number == nil {

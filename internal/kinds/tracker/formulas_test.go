@@ -180,3 +180,25 @@ func TestAFaultyFormulaIsRefusedWithItsPlace(t *testing.T) {
 		s.Refused(422, "PUT", "/v1/monitors/m", fmt.Sprintf(text, name, "1"), "formulas[1].name", "is taken")
 	}
 }
+
+func TestASumOfAnnualRatesIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	s := apitest.Start(t)
+	s.Upload("series,date,value\n" + monthly("credit", 0, 23, counting) + monthly("gdp", 0, 23, counting))
+	declare(s, "summed", []string{"credit", "gdp"}, "ratio = 100 * credit / rolling_sum(gdp, 12)")
+	declare(s, "averaged", []string{"credit", "gdp"}, "ratio = rolling_sum(credit, 12) / rolling_mean(gdp, 12)")
+	s.Put("scaled", `{"kind": "tracker", "frequency": "monthly", "inputs": [{"series": "gdp", "scale": 0.0833333}],
+"formulas": [{"name": "year", "formula": "rolling_sum(gdp, 12)"}]}`, "ready")
+	warns := func(id string) bool {
+		return strings.Contains(fmt.Sprint(s.Figure("indicators/" + id).Object["warnings"]), "is at annual rates, so its rolling_sum is 12 times")
+	}
+	if warns("summed") {
+		t.Error("a series without units is warned of")
+	}
+	s.JSON("PATCH", "/v1/series/gdp", `{"units": "Billions of Dollars, Seasonally Adjusted Annual Rate"}`)
+	for id, want := range map[string]bool{"summed": true, "averaged": false, "scaled": false} {
+		if warns(id) != want {
+			t.Errorf("the warning of %s is %t", id, !want)
+		}
+	}
+}

@@ -17,13 +17,11 @@ import (
 
 // Kind returns the kind.
 func Kind() monitor.Kind {
-	history := monitor.IndicatorsFigure()
-	history.Briefed = true
 	return monitor.Kind{
 		Name: "tracker", Title: "Series and formulas",
 		About:   "Has a series, or a ratio or gap made of several, passed a level? It has no model, and gives any series thresholds and alerts.",
 		New:     func() monitor.Definition { return &Definition{} },
-		Figures: []monitor.Figure{history},
+		Figures: []monitor.Figure{historyFigure()},
 	}
 }
 
