@@ -9,6 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	cissmodel "github.com/sysrisk/sysrisk/internal/models/ciss"
 	"github.com/sysrisk/sysrisk/internal/models/sample"
 	model "github.com/sysrisk/sysrisk/internal/models/stress"
 	"github.com/sysrisk/sysrisk/internal/monitor"
@@ -142,14 +143,14 @@ func (u *update) fitYears(ctx context.Context, starts []series.Date) (*[]yearly,
 		years[y] = yearly{From: starts[y], Params: params, Digest: digest}
 	}
 	if params == nil {
-		return nil, u.waiting(starts[len(starts)-1])
+		return nil, waiting(starts[len(starts)-1])
 	}
 	return &years, nil
 }
 
 // waiting says why there are no estimates from the days before a date.
-func (u *update) waiting(start series.Date) error {
-	const text = "waiting for data: the indices rest on estimates from the days before %s, of which there are %d, and half of the components need %d values that vary. " +
-		"Later days count only from the next 1 January: upload earlier ones, or set recursion_start to a later day"
-	return monitor.Waitingf(text, start, u.position(start), model.FewestValues)
+func waiting(start series.Date) error {
+	const text = "waiting for data: half of the components need %d values that vary before %s. A component's first %d days are a warm-up, " +
+		"whose values count only if it ends by recursion_start: upload earlier days, or set recursion_start at least %[3]d trading days after the first"
+	return monitor.Waitingf(text, model.FewestValues, start, cissmodel.WarmUp)
 }

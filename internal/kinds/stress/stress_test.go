@@ -102,18 +102,13 @@ func TestRealTimeNeverLooksAheadAndResumesExactly(t *testing.T) {
 	s.Put("short", strings.Replace(definition("real_time"), "{", `{"through": "2001-06-01",`, 1), "waiting")
 }
 
-func TestWaitingNamesTheDaysThatCountAndARemedyThatWorks(t *testing.T) {
+func TestWaitingNamesTheWarmUpAndARemedyThatWorks(t *testing.T) {
 	t.Parallel()
 	s := apitest.Start(t)
 	upload(s, levels(500), 0, 500)
-	from := func(start series.Date) string {
-		return strings.Replace(definition("real_time"), `"2003-01-01"`, fmt.Sprintf(`"%s", "from": "%s", "through": "%s"`, start, day(200), day(499)), 1)
+	startingOn := func(position int) string {
+		return strings.Replace(definition("real_time"), "2003-01-01", day(position).String(), 1)
 	}
-	newYear := series.Annual.Start(day(499))
-	days := 0
-	for day(200+days) < newYear {
-		days++
-	}
-	s.Put("m", from(day(210)), "waiting").Mentions(t, "reason", fmt.Sprintf("before %s, of which there are %d,", newYear, days))
-	s.Put("m", from(day(480)), "ready")
+	s.Put("m", startingOn(480), "waiting").Mentions(t, "reason", fmt.Sprintf("before %s. A component's first 520 days are a warm-up", day(480)))
+	s.Put("m", startingOn(520), "ready")
 }
