@@ -23,6 +23,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/intake"
 	"github.com/sysrisk/sysrisk/internal/mailings"
 	"github.com/sysrisk/sysrisk/internal/notices"
+	"github.com/sysrisk/sysrisk/internal/report"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
@@ -67,11 +68,12 @@ type server struct {
 	intake  intake.Intake
 	api     huma.API
 	cookies cookies
+	cards   *report.Memory
 }
 
 // New returns the handler of all routes.
 func New(config Config) (http.Handler, error) {
-	s := &server{config: config, db: config.DB, engine: config.Engine, intake: intake.Intake{Engine: config.Engine}}
+	s := &server{config: config, db: config.DB, engine: config.Engine, intake: intake.Intake{Engine: config.Engine}, cards: report.NewMemory()}
 	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(gzip.BestSpeed), gzhttp.EnableZstd(false))
 	if err != nil {
 		return nil, err
@@ -119,11 +121,13 @@ func New(config Config) (http.Handler, error) {
 	s.indicatorRoutes()
 	s.tableRoutes()
 	s.thresholdRoutes()
+	s.crossingRoutes()
 	s.inputRoutes()
 	s.viewRoutes()
 	s.overviewRoutes()
 	s.chartRoutes()
 	s.briefingRoutes()
+	s.mailingRoutes()
 	dashboardRoutes(router)
 	manualRoutes(router)
 	s.sourceRoutes()
@@ -147,4 +151,11 @@ func route[In, Out any](s *server, op huma.Operation, handle func(context.Contex
 
 func operation(method, path, tag, id, summary string) huma.Operation {
 	return huma.Operation{Method: method, Path: path, Tags: []string{tag}, OperationID: id, Summary: summary}
+}
+
+// assumeJSON spares callers the header, which curl would get wrong by default.
+func assumeJSON(ctx huma.Context, next func(huma.Context)) {
+	r, _ := humachi.Unwrap(ctx)
+	r.Header.Set("Content-Type", jsonType)
+	next(ctx)
 }

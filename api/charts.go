@@ -54,7 +54,7 @@ func (s *server) chartOperation(path, name, summary string) huma.Operation {
 	file := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	description := s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[figure.Figure](), true, "")
 	op.Responses = map[string]*huma.Response{"200": {Description: "OK", Content: map[string]*huma.MediaType{
-		svgType: file, pngType: file, pdfType: file, xlsxType: file,
+		svgType: file, pngType: file, pdfType: file, rows.WorkbookType: file,
 		jsonType: {Schema: description}, "text/csv": {Schema: &huma.Schema{Type: huma.TypeString}},
 	}}}
 	return op
@@ -192,11 +192,11 @@ func sendFigure(p param.Image, drawn *figure.Figure) (*stream, error) {
 	case param.JSON:
 		return sendJSON(drawn)
 	case param.XLSX:
-		reply, err := send(xlsxType, func(w io.Writer) error { return rows.WriteWorkbook(w, sheetsOf(drawn)...) })
+		reply, err := send(rows.WorkbookType, func(w io.Writer) error { return rows.WriteWorkbook(w, sheetsOf(drawn)...) })
 		if err != nil {
 			return nil, err
 		}
-		return named(table, reply), nil
+		return withFileName(table, reply), nil
 	case param.CSV, param.CSVForR, param.CSVDecimalComma:
 		numbers := drawn.Numbers()
 		if len(numbers) == 0 {

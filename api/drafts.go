@@ -21,7 +21,7 @@ func (s *server) draftRoutes() {
 		return op
 	}
 	suggest := op("suggest", "Suggest a definition from some series and indicators")
-	suggest.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { next(alwaysJSON{ctx}) }}
+	suggest.Middlewares = huma.Middlewares{assumeJSON}
 	route(s, suggest, s.suggestDraft)
 	check := op("check", "Say whether a definition would be accepted, and which indicators it would have")
 	route(s, check, s.checkDraft)
@@ -48,7 +48,7 @@ type suggestionReply struct{ Body suggestion }
 
 func (s *server) suggestDraft(ctx context.Context, in *suggestRequest) (*suggestionReply, error) {
 	definition, notes, err := s.engine.Suggest(ctx, in.Body.Kind, in.Body.Sources)
-	return &suggestionReply{suggestion{Definition: definition, Notes: append([]monitor.Note{}, notes...)}}, err
+	return &suggestionReply{suggestion{Definition: definition, Notes: listOf(notes)}}, err
 }
 
 type checkRequest struct {
@@ -72,7 +72,7 @@ type outlineReply struct{ Body draftOutline }
 
 func (s *server) checkDraft(ctx context.Context, in *checkRequest) (*outlineReply, error) {
 	outline, err := s.engine.Outline(ctx, in.Monitor, in.RawBody)
-	body := draftOutline{Indicators: append([]monitor.Label{}, outline.Labels...), Headline: outline.Headline, Quick: outline.Quick}
+	body := draftOutline{Indicators: listOf(outline.Labels), Headline: outline.Headline, Quick: outline.Quick}
 	if f := outline.Fault; f != nil {
 		body.Fault = &draftFault{Location: f.Field, Message: f.Message}
 	}

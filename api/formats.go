@@ -17,7 +17,6 @@ import (
 
 const (
 	csvType  = "text/csv; charset=utf-8"
-	xlsxType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 	sdmxType = "application/vnd.sdmx.data+csv; version=2.0.0; charset=utf-8"
 )
 
@@ -30,7 +29,7 @@ func writerOf(p *param.Table, t *rows.Table) (contentType string, write func(io.
 	case param.CSVDecimalComma:
 		return csvType, func(w io.Writer) error { return rows.DecimalComma.Write(w, t) }
 	case param.XLSX:
-		return xlsxType, t.WriteXLSX
+		return rows.WorkbookType, t.WriteXLSX
 	case param.SDMX:
 		return sdmxType, t.WriteCSV
 	}
@@ -43,7 +42,7 @@ func sendTable(p *param.Table, t *rows.Table) (*stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	return named(p, reply), nil
+	return withFileName(p, reply), nil
 }
 
 // tableETag is that of a table that depends only on the request's address and on version.
@@ -73,8 +72,8 @@ func (s *server) streamTable(p *param.Table, version string, build func() (*rows
 	return tagged(etag, contentType, write), nil
 }
 
-// named has a browser save a workbook under a name that Excel opens.
-func named(p *param.Table, reply *stream) *stream {
+// withFileName has a browser save a workbook under a name that Excel opens.
+func withFileName(p *param.Table, reply *stream) *stream {
 	if p.Format != param.XLSX {
 		return reply
 	}
@@ -113,6 +112,6 @@ func withFormats(op huma.Operation, formats []string) huma.Operation {
 	op.Parameters = append(op.Parameters, param.FormatParameter(formats))
 	content := op.Responses["200"].Content
 	content["text/csv"] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
-	content[xlsxType] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+	content[rows.WorkbookType] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	return op
 }

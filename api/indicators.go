@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/api/internal/param"
-	"github.com/sysrisk/sysrisk/api/internal/shape"
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
@@ -130,54 +129,4 @@ func aggregate(p *monitor.Published, coverage monitor.Coverage, list []monitor.R
 	}
 	awaited := calendar.Within(series.NewRecord(known, calendar).Awaited(), to)
 	return periods, func(date series.Date) bool { return date >= awaited || open[date] }
-}
-
-type latestTable struct {
-	Data indicatorRow `json:"data" doc:"null until the monitor has published."`
-	shape.Freshness
-}
-
-type latestRequest struct {
-	param.MonitorID
-	param.Table
-	param.Known
-	param.Columns
-}
-
-func (s *server) latest(ctx context.Context, in *latestRequest) (*stream, error) {
-	m, p, verdict, err := s.judged(ctx, in.ID, in.Known)
-	if err != nil {
-		return nil, err
-	}
-	table := noRows()
-	facts := shape.Freshness{Monitor: m.ID, Status: m.Status(), Reason: m.StatusReason(), Standing: verdict.Standing.String(), StandingReason: verdict.Reason}
-	for _, t := range verdict.Thresholds {
-		switch t.State {
-		case engine.Breached:
-			facts.Breached = append(facts.Breached, t.Name)
-		case engine.Unknown:
-			facts.Unknown = append(facts.Unknown, t.Name)
-		}
-	}
-	if p != nil {
-		last, err := p.Rows(ctx, series.Span{From: p.LastDate, Through: p.LastDate})
-		if err != nil {
-			return nil, err
-		}
-		for _, row := range last {
-			p.DropProjections(row)
-		}
-		if table, err = in.Layout(p.Indicators, last, in.Provisional(p.Revision)); err != nil {
-			return nil, err
-		}
-		cutoff, _ := in.Cutoff() // judged has checked it.
-		day := min(series.DateOf(s.db.Now()), series.DateOf(cutoff.Moment().UTC()))
-		facts.AgeDays = new(max(int(day-p.Calendar().Extent(p.LastDate).Through), 0))
-		facts.PublishedAt = &p.PublishedAt
-		facts.Provisional = p.Provisional(p.LastDate)
-		facts.Warnings = p.Warnings
-	}
-	table.Single = true
-	table.Beside = rows.Fields(facts)
-	return sendTable(&in.Table, table)
 }

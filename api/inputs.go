@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 
-	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -29,13 +28,7 @@ type inputRow struct {
 	GoneFrom    *series.Date `json:"gone_from" format:"date" nullable:"true"`
 }
 
-type inputsRequest struct {
-	param.MonitorID
-	param.Table
-	param.Known
-}
-
-func (s *server) inputs(ctx context.Context, in *inputsRequest) (*stream, error) {
+func (s *server) inputs(ctx context.Context, in *resultRequest) (*stream, error) {
 	_, _, verdict, err := s.judged(ctx, in.ID, in.Known)
 	if err != nil {
 		return nil, err

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -13,8 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/api/internal/hints"
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/internal/engine"
-	"github.com/sysrisk/sysrisk/internal/fault"
-	"github.com/sysrisk/sysrisk/internal/presets"
+	"github.com/sysrisk/sysrisk/internal/report"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -72,29 +70,25 @@ type monitorRow struct {
 	ResultsMatch   bool            `json:"results_match_definition" doc:"False while the results served are those of an earlier definition."`
 	Indicators     []string        `json:"indicators" nullable:"false" doc:"Those of the results served."`
 	Definition     json.RawMessage `json:"definition"`
-	Standing       string          `json:"standing" enum:"current,late,stopped" doc:"Whether its newest row is as new as it should be."`
+	Standing       string          `json:"standing" enum:"current,late,stopped" doc:"Whether its newest row is as new as it should be, and its headline has not ended with an input."`
 	StandingReason string          `json:"standing_reason" doc:"Why it is not current."`
 }
 
 func monitorRowOf(ctx context.Context, r store.Reader, c engine.Case) (monitorRow, error) {
 	verdict, err := engine.Judge(ctx, r, c)
-	m, d := c.Monitor, c.Definition
+	m := c.Monitor
+	d := c.Definition
 	row := monitorRow{
 		ID: m.ID, Kind: d.Kind, Title: d.Title, Status: m.Status(), Reason: m.StatusReason(), Progress: m.Progress,
 		Version: d.Version, DefinedAt: d.CreatedAt.UTC(), DefinedBy: d.Actor,
-		Definition: d.JSON, Warnings: []string{}, Indicators: []string{},
+		Definition: d.JSON, Warnings: listOf(report.Warnings(c)), Indicators: []string{},
 		Standing: verdict.Standing.String(), StandingReason: verdict.Reason,
 	}
 	if published := c.Revision; published != nil {
 		row.LastDate = &published.LastDate
 		row.PublishedAt = new(published.PublishedAt.UTC())
-		row.Warnings = published.Warnings
 		row.Indicators = published.Indicators
 		row.ResultsMatch = published.Version == d.Version
-	}
-	// An answer about the past stays as it was.
-	if advice := presets.Outdated(m.ID, d.JSON); advice != "" && !c.Moment.Before(series.EndOfTime) {
-		row.Warnings = append(slices.Clip(row.Warnings), advice)
 	}
 	return row, err
 }
@@ -121,27 +115,19 @@ func (s *server) listMonitors(ctx context.Context, in *param.List) (*stream, err
 }
 
 func (s *server) monitorAt(ctx context.Context, id string, cutoff series.Cutoff) (row monitorRow, err error) {
-	asOf := cutoff.Moment()
 	err = s.db.View(ctx, func(r store.Reader) error {
 		m, err := engine.Find(ctx, r, id)
 		if err != nil {
 			return err
 		}
-		d, err := r.DefinitionAt(ctx, m.Key, asOf)
-		if err != nil {
-			return err
-		}
-		if d == nil {
-			return fault.NotFoundf("monitor %q had not been declared then: give a later as_of", id)
-		}
-		published, err := r.RevisionAt(ctx, m.Key, asOf)
+		c, err := engine.CaseAt(ctx, r, m, cutoff.Moment())
 		if err == nil && cutoff.ReceivedBy.Before(series.EndOfTime) {
-			m, err = engine.AsItStood(ctx, r, m, published != nil, asOf)
+			c.Monitor, err = engine.AsItStood(ctx, r, m, c.Revision != nil, c.Moment)
 		}
 		if err != nil {
 			return err
 		}
-		row, err = monitorRowOf(ctx, r, engine.Case{Monitor: m, Definition: d, Revision: published, Moment: asOf})
+		row, err = monitorRowOf(ctx, r, c)
 		return err
 	})
 	return row, err

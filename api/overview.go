@@ -29,7 +29,7 @@ func (s *server) overview(ctx context.Context, in *overviewRequest) (*stream, er
 	if err != nil {
 		return nil, err
 	}
-	cards, err := reporter.Cards(ctx, in.After, in.Offset, in.Limit)
+	cards, err := reporter.Cards(ctx, s.cards, in.After, in.Offset, in.Limit)
 	if err != nil {
 		return nil, err
 	}
@@ -71,13 +71,7 @@ type labelTable struct {
 	Headline string          `json:"headline" doc:"The indicator that stands for the monitor."`
 }
 
-type labelsRequest struct {
-	param.MonitorID
-	param.Table
-	param.Known
-}
-
-func (s *server) labels(ctx context.Context, in *labelsRequest) (*stream, error) {
+func (s *server) labels(ctx context.Context, in *resultRequest) (*stream, error) {
 	reporter, err := s.reporter(ctx, in.Known)
 	if err != nil {
 		return nil, err

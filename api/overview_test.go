@@ -92,3 +92,67 @@ func TestAComparisonPutsUnlikeLinesOnOneChart(t *testing.T) {
 	s.Refused(422, "GET", "/v1/charts/comparison", "", "series", "from 1 to 8")
 	s.Refused(422, "GET", "/v1/charts/comparison?indicators=m:y", "", "indicators", "rate")
 }
+
+func TestRememberedCardsFollowTitlesAndTheClock(t *testing.T) {
+	t.Parallel()
+	s := startWithMonths(t)
+	s.Put("m", `{"kind": "tracker", "frequency": "monthly", "inputs": [{"series": "rate"}],
+		"thresholds": [{"name": "high", "indicator": "rate", "above": 9}]}`, "ready")
+	wantHeadline(t, s, "m", "Yield | % | Jun 2024")
+	wantText(t, cardOf(s, "m").Objects("thresholds")[0], "state", "clear")
+	s.JSON("PATCH", "/v1/series/rate", `{"title": "Bond yield"}`)
+	wantHeadline(t, s, "m", "Bond yield | % | Jun 2024")
+	s.Clock.Set(time.Date(2025, 1, 10, 9, 0, 0, 0, time.UTC))
+	wantText(t, cardOf(s, "m").Objects("thresholds")[0], "state", "unknown")
+}
+
+func TestASeriesChartHasItsFirstValuesOnlyAfterARevision(t *testing.T) {
+	t.Parallel()
+	s := apitest.Start(t)
+	s.Upload("date,x\n2020-01-01,1\n2020-02-01,2\n2020-03-01,3\n", "vintage=2020-04-10")
+	s.Upload("date,x\n2020-03-01,4\n", "vintage=2020-05-10")
+	for query, want := range map[string]string{
+		"from=2020-02":                  "date,x,As first stored\n2020-02-01,2,2\n2020-03-01,4,3\n",
+		"from=2020-02&as_of=2020-05-01": "date,x\n2020-02-01,2\n2020-03-01,3\n",
+		"to=2020-02":                    "date,x\n2020-01-01,1\n2020-02-01,2\n",
+	} {
+		if got := s.CSV("/v1/charts/series/x?" + query); got != want {
+			t.Errorf("%s gives %s, want %s", query, got, want)
+		}
+	}
+}
+
+// BenchmarkOverview reads the cards of 1,000 monitors, each of a daily series of its own.
+func BenchmarkOverview(b *testing.B) {
+	const monitors = 1000
+	s := apitest.Start(b)
+	today := time.Date(2024, 6, 14, 12, 0, 0, 0, time.UTC)
+	s.Clock.Set(today)
+	upload := func(from, through int) {
+		var file strings.Builder
+		file.WriteString("date")
+		for m := range monitors {
+			fmt.Fprintf(&file, ",s%d", m)
+		}
+		for day := from; day <= through; day++ {
+			file.WriteString("\n" + today.AddDate(0, 0, day).Format(time.DateOnly))
+			for m := range monitors {
+				fmt.Fprintf(&file, ",%.4f", math.Sin(float64(m+day*day)))
+			}
+		}
+		s.Upload(file.String(), "frequency=daily")
+	}
+	upload(-400, -1)
+	for m := range monitors {
+		const definition = `{"kind": "tracker", "frequency": "daily", "inputs": [{"series": "s%d"}], "thresholds": [{"name": "high", "indicator": "s%[1]d", "above": 2}]}`
+		s.JSON("PUT", fmt.Sprint("/v1/monitors/m", m), fmt.Sprintf(definition, m))
+	}
+	upload(0, 0)
+	started := time.Now()
+	s.Text("GET", "/v1/overview", "")
+	first := time.Since(started)
+	for b.Loop() {
+		s.Text("GET", "/v1/overview", "")
+	}
+	b.ReportMetric(first.Seconds(), "s/first")
+}

@@ -111,6 +111,9 @@ func TestAChangeOwnsUpToRevisionsAndWithdrawals(t *testing.T) {
 
 	s.Upload("date,x\n2024-05-01,9\n2024-06-01,4\n")
 	wantText(t, cardOf(s, "m").Object("headline").Object("change"), "text", "up 2.00 from 2.00 for May 2024 (since revised to 9)")
+	if change := cardOf(s, "m").Object("headline").Object("change"); change["riskier"] != nil {
+		t.Errorf("a rise that the revision has turned into a fall is given a meaning: %v", change)
+	}
 	s.JSON("DELETE", "/v1/series/x/observations?date=2024-06-01&wait=true", "")
 	wantText(t, cardOf(s, "m").Object("headline").Object("change"), "text", "up 8 from 1 for Apr 2024; there is no longer a value for Jun 2024")
 }
@@ -133,12 +136,18 @@ func TestOldResultsKeepTheirOwnWords(t *testing.T) {
 	wantHeadline(t, s, "frozen", "a growth | % a month | Jun 2024")
 }
 
-func TestACardIsNotCurrentWhenItsHeadlineHasEnded(t *testing.T) {
+func TestAMonitorIsNotCurrentWhenItsHeadlineHasEnded(t *testing.T) {
 	t.Parallel()
 	s := startWithMonths(t)
 	s.Upload("date,old\n2020-10-01,1\n2020-11-01,2\n2020-12-01,3\n")
 	s.Put("m", trackerAt("monthly", `{"series": "old"}, {"series": "a"}`), "ready")
-	wantText(t, cardOf(s, "m"), "standing", "stopped")
+	for _, reply := range []apitest.Object{cardOf(s, "m"), s.Get("/v1/monitors/m"), s.Get("/v1/monitors/m/latest")} {
+		wantText(t, reply, "standing", "stopped")
+		reply.Mentions(t, "standing_reason", `its headline, "old", has ended`)
+	}
+	if headline, row := cardOf(s, "m").Number("age_days"), s.Get("/v1/monitors/m/latest").Number("age_days"); headline != 1287 || row != 10 {
+		t.Errorf("the headline is %v days old, and the row %v", headline, row)
+	}
 	s.Get("/v1/charts/indicators/m?format=json").Mentions(t, "source", "Data from Oct 2020 to Dec 2020.")
 	s.Put("m", trackerAt("monthly", `{"series": "a"}, {"series": "old"}`), "ready")
 	wantText(t, cardOf(s, "m"), "standing", "current")

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -43,10 +42,7 @@ func encodeDefined[Row any](e edition, row Row) (body []byte, etag string, err e
 // sendDefined is sendJSON for a monitor or a source.
 func sendDefined[Row any](e edition, row Row) (*stream, error) {
 	body, etag, err := encodeDefined(e, row)
-	return tagged(etag, jsonType, func(w io.Writer) error {
-		_, err := w.Write(body)
-		return err
-	}), err
+	return sendBytes(etag, jsonType, body), err
 }
 
 // isIn reports whether a list of ETags has the edition, which is empty if

@@ -91,7 +91,7 @@ func newProblem(status int, detail, location, message string) *huma.ErrorModel {
 
 // writeProblem serves the errors that arise outside any operation.
 func writeProblem(w http.ResponseWriter, status int, detail string) {
-	w.Header().Set("Content-Type", "application/problem+json")
+	w.Header().Set("Content-Type", problemType)
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(newProblem(status, detail, "", "")) // Only a vanished caller can make this fail.
 }

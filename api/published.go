@@ -12,6 +12,13 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
+// resultRequest asks for a table of what a monitor had at some moment.
+type resultRequest struct {
+	param.MonitorID
+	param.Table
+	param.Known
+}
+
 // cutoff returns what a read selects, once no write under way can change that.
 func (s *server) cutoff(ctx context.Context, p param.Known) (series.Cutoff, error) {
 	cutoff, err := p.Cutoff()

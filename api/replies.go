@@ -23,10 +23,14 @@ func send(contentType string, write func(io.Writer) error) (*stream, error) {
 	if err := write(&body); err != nil {
 		return nil, err
 	}
-	return tagged(etagOf(body.Bytes()), contentType, func(w io.Writer) error {
-		_, err := body.WriteTo(w)
+	return sendBytes(etagOf(body.Bytes()), contentType, body.Bytes()), nil
+}
+
+func sendBytes(etag, contentType string, body []byte) *stream {
+	return tagged(etag, contentType, func(w io.Writer) error {
+		_, err := w.Write(body)
 		return err
-	}), nil
+	})
 }
 
 func sendJSON[T any](value T) (*stream, error) {
@@ -74,3 +78,6 @@ func withReply(op huma.Operation, schema *huma.Schema) huma.Operation {
 type tableOf[Row any] struct {
 	Data []Row `json:"data" nullable:"false"`
 }
+
+// listOf makes nil an empty list in JSON.
+func listOf[T any](items []T) []T { return append([]T{}, items...) }

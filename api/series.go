@@ -6,7 +6,6 @@ import (
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humachi"
 
 	"github.com/sysrisk/sysrisk/api/internal/param"
 	"github.com/sysrisk/sysrisk/api/internal/shape"
@@ -31,13 +30,6 @@ func (s *server) seriesRoutes() {
 	route(s, op(http.MethodDelete, "/{id}", "delete-series", "Delete a series with all its vintages"), s.deleteSeries)
 	route(s, describeSeriesTable[observationTable](s, op(http.MethodGet, "/{id}/observations", "observations", "Read a series")), s.observations)
 	route(s, describeTable[tableOf[revisionRow]](s, op(http.MethodGet, "/{id}/revisions", "revisions", "Every value that each date has had")), s.revisions)
-}
-
-// assumeJSON spares callers the header, which curl would get wrong by default.
-func assumeJSON(ctx huma.Context, next func(huma.Context)) {
-	r, _ := humachi.Unwrap(ctx)
-	r.Header.Set("Content-Type", jsonType)
-	next(ctx)
 }
 
 func seriesRowOf(info *store.SeriesInfo) shape.Series {

@@ -13,9 +13,6 @@ func (s *server) seriesManagementRoutes() {
 	route(s, operation(http.MethodDelete, "/v1/series", "Series", "delete-matching-series", "Delete all series that fit a pattern, with all their vintages"), s.deleteMatching)
 }
 
-// listOf makes nil an empty list in JSON.
-func listOf(texts []string) []string { return append([]string{}, texts...) }
-
 type renameRequest struct {
 	param.SeriesID
 	To string `query:"to" required:"true" doc:"The new id."`

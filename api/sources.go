@@ -25,21 +25,9 @@ func (s *server) sourceRoutes() {
 	route(s, op(http.MethodDelete, "/{id}", "delete-source", "Delete a source, and keep its series"), s.deleteSource)
 	route(s, op(http.MethodPost, "/{id}/pull", "pull", "Read the whole series now"), s.pull)
 	put := op(http.MethodPut, "/{id}", "put-source", "Create (201) or replace (200) a source")
-	put.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { next(alwaysJSON{ctx}) }}
+	put.Middlewares = huma.Middlewares{assumeJSON}
 	route(s, put, s.putSource)
 	hints.Add[feeds.SourceDefinition](s.api.OpenAPI().Components.Schemas)
-}
-
-type humaContext = huma.Context
-
-// alwaysJSON reads a body as JSON whatever it claims to be, as curl calls it a form.
-type alwaysJSON struct{ humaContext }
-
-func (c alwaysJSON) Header(name string) string {
-	if strings.EqualFold(name, "Content-Type") {
-		return jsonType
-	}
-	return c.humaContext.Header(name)
 }
 
 type sourceRow struct {

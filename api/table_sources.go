@@ -11,6 +11,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/monitor"
+	"github.com/sysrisk/sysrisk/internal/report"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
@@ -95,9 +96,9 @@ func (f *sourceFinder) series(ctx context.Context, id string) (tableSource, erro
 }
 
 func (f *sourceFinder) indicator(ctx context.Context, name string) (tableSource, error) {
-	id, indicator, found := strings.Cut(name, ":")
-	if !found {
-		return tableSource{}, fault.Invalidf("indicators", "%q names no monitor and indicator: write it like stress:ciss", name)
+	id, indicator, err := report.SplitIndicator(name)
+	if err != nil {
+		return tableSource{}, err
 	}
 	m, err := engine.Find(ctx, f.Reader, id)
 	if err != nil {

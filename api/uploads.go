@@ -142,7 +142,7 @@ func countsOf(c store.Counts) shape.Counts {
 func (s *server) receipt(ctx context.Context, p param.Change, done *intake.Receipt) *receiptReply {
 	status := s.await(ctx, p.Waiting, done.Ticket, http.StatusOK)
 	r := receipt{
-		Counts: countsOf(done.Total), DryRun: p.DryRun, Vintage: done.Vintage.UTC(), Vintages: done.Vintages, Warnings: append([]string{}, done.Warnings...),
+		Counts: countsOf(done.Total), DryRun: p.DryRun, Vintage: done.Vintage.UTC(), Vintages: done.Vintages, Warnings: listOf(done.Warnings),
 		Upload: done.Upload, Series: []string{}, Details: []seriesReceipt{}, Monitors: []monitorReceipt{},
 	}
 	for _, one := range done.Series {

@@ -27,7 +27,7 @@ func (s *server) viewRoutes() {
 		}
 	}
 	for name, views := range byName {
-		route(s, s.describeView(views.operation(name), views), func(ctx context.Context, in *viewRequest) (*stream, error) {
+		route(s, s.describeView(views.operation(name), views), func(ctx context.Context, in *resultRequest) (*stream, error) {
 			return s.view(ctx, views, in)
 		})
 	}
@@ -60,13 +60,7 @@ func paramsOf(view monitor.View) []monitor.Param {
 	return slices.Concat(view.Params, []monitor.Param{{Name: "from", Doc: "First date."}, {Name: "to", Doc: "Last date."}})
 }
 
-type viewRequest struct {
-	param.MonitorID
-	param.Table
-	param.Known
-}
-
-func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (*stream, error) {
+func (s *server) view(ctx context.Context, views viewsByKind, in *resultRequest) (*stream, error) {
 	m, p, err := s.published(ctx, in.ID, in.Known)
 	switch {
 	case err != nil:
@@ -81,7 +75,7 @@ func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (
 	if !ok {
 		return nil, fault.NotFoundf("monitor %q is of the kind %s, and this route is for %s", m.ID, kind, strings.Join(views.kinds(), " or "))
 	}
-	query, err := in.query(view)
+	query, err := viewQuery(in.Address, view)
 	if err != nil {
 		return nil, err
 	}
@@ -95,12 +89,12 @@ func (s *server) view(ctx context.Context, views viewsByKind, in *viewRequest) (
 	return s.streamTable(&in.Table, versionOf(p), func() (*rows.Table, error) { return view.Serve(ctx, p, query) })
 }
 
-func (in *viewRequest) query(view monitor.View) (monitor.Query, error) {
+func viewQuery(address string, view monitor.View) (monitor.Query, error) {
 	known := []string{"as_of", "received_by", "format"}
 	for _, p := range paramsOf(view) {
 		known = append(known, p.Name)
 	}
-	return readQuery(in.Address, known)
+	return readQuery(address, known)
 }
 
 // readQuery reads the parameters of a route on which the known ones depend on the monitor.

@@ -14,6 +14,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/engine"
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/report"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -86,7 +87,7 @@ type Maker struct {
 
 const (
 	usualTitle = "Systemic risk briefing"
-	usualReach = 7 * 24 * time.Hour
+	usualSpan  = 7 * 24 * time.Hour
 )
 
 // Make fails only if the database does. What one monitor can't give is said, and the rest stand.
@@ -100,7 +101,7 @@ func (m Maker) Make(ctx context.Context, request Request) (*Briefing, error) {
 		b.At = request.Cutoff.Moment().UTC()
 	}
 	if request.Since.IsZero() {
-		request.Since = b.At.Add(-usualReach)
+		request.Since = b.At.Add(-usualSpan)
 	}
 	b.Since = request.Since.UTC()
 	if b.Since.After(now) || b.Since.After(request.Cutoff.Moment()) {
@@ -136,7 +137,8 @@ func (m Maker) chosen(ctx context.Context, request Request) (ids []string, err e
 func (m Maker) add(ctx context.Context, b *Briefing, id string, request Request) error {
 	w := &writer{Maker: m, request: request, reporter: report.New(ctx, m.DB, m.Engine, request.Cutoff)}
 	var card *report.Card
-	err := guarded(func() (err error) {
+	// One kind's bug must not cost the whole briefing.
+	err := parallel.Contain(func() (err error) {
 		card, err = w.reporter.Card(ctx, id)
 		return err
 	})
@@ -168,10 +170,12 @@ type writer struct {
 	Entry
 	request  Request
 	reporter *report.Reporter
+	settings settingWords
 }
 
 func (w *writer) write(ctx context.Context) error {
 	if w.Subject != nil {
+		w.settings = settingWordsOf(w.Subject.Definition)
 		if err := w.try(ctx, "What changed could not be worked out", func() error { return w.findChanges(ctx) }); err != nil {
 			return err
 		}
@@ -186,23 +190,13 @@ func (w *writer) write(ctx context.Context) error {
 
 // try notes the failure of a part as a gap, unless it is one that ends the briefing.
 func (w *writer) try(ctx context.Context, what string, part func() error) error {
-	err := guarded(part)
+	err := parallel.Contain(part)
 	if err == nil {
 		return nil
 	}
 	reason, err := w.reasonOf(ctx, w.ID, err)
 	w.Gaps = append(w.Gaps, figure.Sentence(what+": "+reason))
 	return err
-}
-
-// guarded keeps one kind's bug from costing the whole briefing, or the server that mails it.
-func guarded(part func() error) (err error) {
-	defer func() {
-		if panicked := recover(); panicked != nil {
-			err = fmt.Errorf("panic: %v", panicked)
-		}
-	}()
-	return part()
 }
 
 // reasonOf puts a failure in words that are fit to show. It hands back one that may pass.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
@@ -25,9 +24,6 @@ type Shift struct {
 	Change    float64     `json:"change"`
 	Size      float64     `json:"size" doc:"Of the change, in standard deviations of the headline's history. It ranks the monitors."`
 	Text      string      `json:"text"`
-
-	// revised is what the history now has in place of Before.
-	revised float64
 }
 
 func (w *writer) findChanges(ctx context.Context) error {
@@ -84,114 +80,42 @@ func (w *writer) findShift(ctx context.Context, then *report.Card) error {
 		return err
 	}
 	since := series.DateOf(w.request.Since.UTC())
-	var shift *Shift
+	var before *report.Value
 	var values []float64
 	for i, value := range history.Shown(now.Indicator) {
 		if math.IsNaN(value) {
 			continue
 		}
 		values = append(values, value)
-		if then == nil && history.Dates[i] <= since && now.Date > since {
-			shift = &Shift{Before: value, Date: history.Dates[i]}
+		if history.Dates[i] <= since && now.Date > since {
+			before = &report.Value{Date: history.Dates[i], Number: value}
 		}
-	}
-	if shift != nil {
-		shift.Period = s.Labels.Of(now.Indicator).Period(s.Calendar(), shift.Date)
 	}
 	if then != nil {
-		before, err := report.HeadlineOf(ctx, then.Subject, now.Indicator)
-		if before == nil {
-			return err
-		}
-		shift = &Shift{Before: before.Value, Date: before.Date, Period: before.Period, Published: true}
+		before, err = report.NewestValue(ctx, then.Subject, now.Indicator)
+	} else if before != nil {
+		before.Period = s.Labels.Of(now.Indicator).Period(s.Calendar(), before.Date)
 	}
-	if shift == nil {
-		return nil
+	if before == nil {
+		return err
 	}
-	shift.revised = shift.Before
-	if at := slices.Index(history.Dates, shift.Date); at >= 0 && shift.Period != now.Period {
-		if value := history.Shown(now.Indicator)[at]; !math.IsNaN(value) {
-			shift.revised = value
-		}
+	step, err := report.StepTo(ctx, s, now, *before)
+	if err != nil {
+		return err
 	}
-	shift.Change = difference(now.Value, shift.Before)
-	if math.IsInf(shift.Change, 0) {
+	if math.IsInf(step.Change(), 0) {
 		return fault.Conflictf("the change is too large to write")
 	}
-	if size := math.Abs(shift.Change) / stat.StdDev(values, nil); size <= math.MaxFloat64 {
-		shift.Size = size
+	w.Shift = &Shift{Before: before.Number, Date: before.Date, Period: before.Period, Published: then != nil, Change: step.Change(), Text: step.Sentences()}
+	if size := math.Abs(step.Change()) / stat.StdDev(values, nil); figure.IsNumber(size) {
+		w.Shift.Size = size
 	}
-	shift.Text = join(shiftText(now, shift), revisionText(now, shift))
-	w.Shift = shift
 	return nil
-}
-
-// difference is zero for values that differ only by rounding.
-func difference(a, b float64) float64 {
-	if report.EqualButForRounding(a, b) {
-		return 0
-	}
-	return a - b
-}
-
-func shiftText(now *report.Headline, shift *Shift) string {
-	if shift.Change == 0 && shift.Period == now.Period {
-		return fmt.Sprintf("%s is unchanged, at %s for %s.", now.Label, figure.WithUnits(now.Text, now.Units), periodOf(now))
-	}
-	if shift.Change == 0 {
-		return fmt.Sprintf("%s is %s for %s, as it was for %s.", now.Label, figure.WithUnits(now.Text, now.Units), periodOf(now), shift.Period)
-	}
-	verb := "rose"
-	if shift.Change < 0 {
-		verb = "fell"
-	}
-	before, after := figure.Apart(shift.Before, now.Value)
-	text := fmt.Sprintf("%s %s from %s for %s to %s for %s.", now.Label, verb, before, shift.Period, figure.WithUnits(after, now.Units), periodOf(now))
-	if shift.Period == now.Period {
-		text = fmt.Sprintf("%s for %s %s from %s to %s.", now.Label, periodOf(now), verb, before, figure.WithUnits(after, now.Units))
-	}
-	switch {
-	case now.Risk == monitor.Neither || shift.turned(now.Value):
-		return text
-	case (shift.Change > 0) == (now.Risk == monitor.Higher):
-		return text + " That means more risk."
-	}
-	return text + " That means less risk."
-}
-
-// isRevised reports whether a reader would see that the earlier value is no longer what it was.
-func (s *Shift) isRevised() bool { return figure.Number(s.revised) != figure.Number(s.Before) }
-
-// turned reports whether the history, as revised, moves the other way.
-func (s *Shift) turned(now float64) bool {
-	return s.isRevised() && s.Change*difference(now, s.revised) < 0
-}
-
-func revisionText(now *report.Headline, shift *Shift) string {
-	if !shift.isRevised() {
-		return ""
-	}
-	text := fmt.Sprintf("The value for %s has since been revised to %s", shift.Period, figure.Number(shift.revised))
-	switch {
-	case !shift.turned(now.Value):
-		return text + "."
-	case shift.Change < 0:
-		return text + ", and from that it rose."
-	}
-	return text + ", and from that it fell."
-}
-
-func periodOf(h *report.Headline) string {
-	if h.Provisional {
-		return h.Period + " (provisional)"
-	}
-	return h.Period
 }
 
 // findParts names the largest parts of the shift. The history splits the change between
 // its own rows, so a revision of the earlier row is a part by itself.
 func (w *writer) findParts(ctx context.Context) error {
-	const mostParts = 3
 	now := w.Headline
 	if w.Shift.Change == 0 || w.Shift.Date >= now.Date || !monitor.Explains(w.Subject.Definition, now.Indicator) {
 		return nil
@@ -205,15 +129,13 @@ func (w *writer) findParts(ctx context.Context) error {
 	}
 	_, factor := w.Subject.Shown(now.Indicator)
 	var parts []string
-	for _, move := range e.Moves {
-		if math.Abs(move.Change) > 0 && len(parts) < mostParts {
-			parts = append(parts, fmt.Sprintf("%s (%s)", move.Part, figure.Signed(factor*move.Change)))
-		}
+	for _, move := range e.Largest() {
+		parts = append(parts, fmt.Sprintf("%s (%s)", move.Part, figure.Signed(factor*move.Change)))
 	}
 	if len(parts) > 0 {
 		w.changes = append(w.changes, "What moved it most: "+listed(parts)+".")
 	}
-	if revision := difference(factor*e.Before, w.Shift.Before); revision != 0 && e.From == w.Shift.Date {
+	if revision := report.Difference(factor*e.Before, w.Shift.Before); revision != 0 && e.From == w.Shift.Date {
 		w.changes = append(w.changes, fmt.Sprintf("Of the change, %s is a revision of the earlier value.", figure.Signed(revision)))
 	}
 	return nil

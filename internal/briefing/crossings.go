@@ -37,13 +37,9 @@ func (w *writer) findEdits(then *report.Card) {
 
 // ruleOf is a threshold as it was declared, without who is told.
 func ruleOf(s *monitor.Subject, name string) monitor.Threshold {
-	for _, t := range s.Definition.Shared().Thresholds {
-		if t.Name == name {
-			t.Notify = nil
-			return t
-		}
-	}
-	return monitor.Threshold{}
+	t := s.Definition.Shared().ThresholdNamed(name)
+	t.Notify = nil
+	return t
 }
 
 // findCrossings words those since the earlier publication. Without one of the same model, it goes by their dates.
@@ -56,7 +52,7 @@ func (w *writer) findCrossings(ctx context.Context, then *report.Card) error {
 		from := series.DateOf(w.request.Since.UTC()) + 1
 		if isComparable {
 			// An indicator may end before the monitor's last row.
-			newest, err := report.HeadlineOf(ctx, then.Subject, t.Indicator)
+			newest, err := report.NewestValue(ctx, then.Subject, t.Indicator)
 			if err != nil {
 				return err
 			}

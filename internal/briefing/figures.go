@@ -67,6 +67,7 @@ func (w *writer) draw(ctx context.Context, f monitor.Figure) error {
 		drawn.Reading = ""
 	}
 	drawn.Warnings = slices.DeleteFunc(drawn.Warnings, func(warning string) bool { return slices.Contains(sentences(w.Warnings), warning) })
+	drawn.Warnings = w.settings.inWords(drawn.Warnings)
 	// What can't be laid out is found here, so that every format has the same figures.
 	if _, err := charts.Lay(drawn, figureSizes); err != nil {
 		return err

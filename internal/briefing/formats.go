@@ -3,6 +3,8 @@ package briefing
 import (
 	"io"
 	"time"
+
+	"github.com/sysrisk/sysrisk/internal/rows"
 )
 
 // Format is a kind of file, and its extension.
@@ -21,7 +23,7 @@ func (f Format) ContentType() string {
 	case HTML:
 		return "text/html"
 	case XLSX:
-		return "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+		return rows.WorkbookType
 	}
 	return "application/pdf"
 }

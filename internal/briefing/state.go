@@ -85,8 +85,8 @@ func nameOf(t report.Threshold) string { return "Threshold “" + t.Name + "”"
 // thresholdText says how one stands, and by which rule.
 func thresholdText(t report.Threshold) string {
 	state := join(nameOf(t)+" is "+string(t.State)+".", t.Since)
-	if since, ok := strings.CutPrefix(t.Since, "Breached since "); ok {
-		state = nameOf(t) + " has been breached since " + since
+	if t.BreachedSince != "" {
+		state = nameOf(t) + " has been breached since " + t.BreachedSince + "."
 	}
 	switch {
 	case t.State == engine.Unknown:
@@ -102,14 +102,13 @@ func (w *writer) topics() []Topic {
 	_, doubt := trouble(&w.Card)
 	var thresholds []string
 	for _, t := range w.Thresholds {
-		if t.Doubt != "" && strings.Contains(doubt, t.Doubt) {
+		if doubt != "" && t.Doubt != "" && t.Doubt == figure.Sentence(w.StandingReason) {
 			t.Doubt = "The monitor is not current."
 		}
 		// The headline stands just above.
-		if w.Headline != nil && t.Indicator == w.Headline.Indicator {
-			t.Rule = strings.Replace(t.Rule, w.Headline.Label+": ", "It ", 1)
-			// Close to the level, it takes more digits than the headline has.
-			if strings.Contains(t.Now, " "+w.Headline.Text+" ") {
+		if w.Headline != nil && t.Indicator == w.Headline.Indicator && t.Condition != "" {
+			t.Rule = "It " + t.Condition
+			if t.Value == w.Headline.Text {
 				t.Now = ""
 			}
 		}
@@ -124,7 +123,7 @@ func (w *writer) topics() []Topic {
 		Topic{"Thresholds", "", thresholds},
 		Topic{"Since " + dayOf(w.request.Since), "", slices.Concat([]string{join(slices.Clone(w.changes)...)}, w.crossings)},
 		Topic{"Last change", "", lastChange},
-		Topic{"Warnings", figure.Warn, sentences(w.Warnings)},
+		Topic{"Warnings", figure.Warn, sentences(w.settings.inWords(w.Warnings))},
 		Topic{"Left out", figure.Warn, w.Gaps},
 	)
 }
@@ -151,5 +150,5 @@ func (e Entry) Latest() string {
 	if e.Headline == nil {
 		return ""
 	}
-	return e.Headline.Label + ": " + figure.WithUnits(e.Headline.Text, e.Headline.Units) + " for " + periodOf(e.Headline)
+	return e.Headline.Label + ": " + figure.WithUnits(e.Headline.Text, e.Headline.Units) + " for " + e.Headline.Newest().MarkedPeriod()
 }

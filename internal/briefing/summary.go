@@ -159,7 +159,7 @@ func (b *Briefing) table() *figure.Table {
 				row[1].Text += ", " + h.Units
 			}
 			row[2] = figure.NumberCell(h.Value)
-			row[3] = figure.TextCell(periodOf(h))
+			row[3] = figure.TextCell(h.Newest().MarkedPeriod())
 		}
 		if e.Shift != nil {
 			row[4] = figure.SignedCell(e.Shift.Change)

@@ -113,7 +113,7 @@ func monitorRowOf(e Entry) monitorRow {
 		row.Indicator = h.Label
 		row.Units = h.Units
 		row.Latest = h.Value
-		row.Period = periodOf(h)
+		row.Period = h.Newest().MarkedPeriod()
 	}
 	if e.Shift != nil {
 		row.Before = e.Shift.Before

@@ -73,7 +73,7 @@ func drawBar(d *canvas.Drawing, b *figure.Bars, i int, text string, x scale, mid
 	var up, down float64
 	for _, layer := range b.Layers {
 		value := layer.Values[i]
-		if !isNumber(value) {
+		if !figure.IsNumber(value) {
 			continue
 		}
 		end := &up

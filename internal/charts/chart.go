@@ -17,7 +17,7 @@ type extent struct {
 func (e *extent) cover(values ...float64) {
 	for _, value := range values {
 		switch {
-		case !isNumber(value):
+		case !figure.IsNumber(value):
 		case e.found:
 			e.low = min(e.low, value)
 			e.high = max(e.high, value)
@@ -42,7 +42,7 @@ func newPile(n int) pile { return pile{make(figure.Values, n), make(figure.Value
 func (p pile) with(values figure.Values) pile {
 	next := pile{slices.Clone(p.up), slices.Clone(p.down)}
 	for i, value := range values {
-		if isNumber(value) {
+		if figure.IsNumber(value) {
 			// A sum that overflowed would pass for a gap.
 			next.up[i] = min(next.up[i]+max(value, 0), math.MaxFloat64)
 			next.down[i] = max(next.down[i]+min(value, 0), -math.MaxFloat64)

@@ -4,7 +4,6 @@ package charts
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/canvas"
@@ -60,7 +59,7 @@ func Lay(f *figure.Figure, o Options) ([]Block, error) {
 	}
 	blocks := []Block{{Drawing: head(f, o), KeepWithNext: true}}
 	for _, warning := range f.Warnings {
-		blocks = append(blocks, Block{Drawing: Warning(warning, o.Width), Gap: 4, KeepWithNext: true})
+		blocks = append(blocks, Block{Drawing: drawWarning(warning, o.Width), Gap: 4, KeepWithNext: true})
 	}
 	if len(f.Charts()) > 1 {
 		o.ChartHeight *= 0.7
@@ -88,14 +87,12 @@ func Lay(f *figure.Figure, o Options) ([]Block, error) {
 // largest keeps the arithmetic of the axes finite.
 const largest = 1e300
 
-func isNumber(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 func drawable(f *figure.Figure) error {
 	if err := f.Check(); err != nil {
 		return err
 	}
 	if len(f.Parts) > 0 && !slices.ContainsFunc(f.Parts, func(p figure.Part) bool { return p.Chart == nil || !p.Chart.Empty() }) {
-		return fault.NotFoundf("there are no values to draw: widen from and to, or give a later as_of")
+		return figure.NoValues()
 	}
 	for _, part := range f.Parts {
 		var all extent
@@ -134,8 +131,8 @@ func head(f *figure.Figure, o Options) *canvas.Drawing {
 	return d
 }
 
-// Warning returns a sentence on a tinted ground.
-func Warning(text string, width float64) *canvas.Drawing {
+// drawWarning sets a sentence on a tinted ground.
+func drawWarning(text string, width float64) *canvas.Drawing {
 	const padding = 3.0
 	d := canvas.New(width)
 	style := canvas.Style{Size: 8, Colour: ToneColour(figure.Warn)}

@@ -103,7 +103,7 @@ func cellTexts(g *figure.Grid, cell canvas.Point) (texts [][]string, style canva
 		for _, values := range g.Values {
 			row := slices.Repeat([]string{"·"}, len(values))
 			for j, value := range values {
-				if isNumber(value) {
+				if figure.IsNumber(value) {
 					row[j] = text(value)
 				}
 			}
@@ -132,7 +132,7 @@ func cellTexts(g *figure.Grid, cell canvas.Point) (texts [][]string, style canva
 }
 
 func drawCell(d *canvas.Drawing, box canvas.Box, share float64, style canvas.Style, text string) {
-	if isNumber(share) {
+	if figure.IsNumber(share) {
 		d.Fill(heat(share), box)
 		if math.Abs(share-0.5) > 0.41 {
 			style.Colour = canvas.White

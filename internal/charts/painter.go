@@ -179,7 +179,7 @@ func (p painter) paintLayer(colour color.NRGBA, y axis, from, to figure.Values) 
 
 func (p painter) columns(colour color.NRGBA, y axis, from, to figure.Values, offset, width float64) {
 	for i, x := range p.xs {
-		if isNumber(to[i]) && to[i] != from[i] {
+		if figure.IsNumber(to[i]) && to[i] != from[i] {
 			p.Fill(colour, canvas.Box{Left: x + offset, Top: y.at(to[i]), Right: x + offset + width, Bottom: y.at(from[i])})
 		}
 	}
@@ -193,7 +193,7 @@ func (p painter) bridged(line figure.Line) figure.Values {
 	values := slices.Clone(line.Values)
 	last := -1
 	for i, value := range values {
-		if !isNumber(value) {
+		if !figure.IsNumber(value) {
 			continue
 		}
 		for gap := last + 1; last >= 0 && gap < i; gap++ {
@@ -262,7 +262,7 @@ func thin(points []canvas.Point) (kept []canvas.Point) {
 
 // between fills the range between two lines.
 func (p painter) between(colour color.NRGBA, y axis, from, to figure.Values) {
-	for _, r := range runs(len(p.xs), func(i int) bool { return isNumber(from[i]) && isNumber(to[i]) }) {
+	for _, r := range runs(len(p.xs), func(i int) bool { return figure.IsNumber(from[i]) && figure.IsNumber(to[i]) }) {
 		upper := p.points(y, to, r)
 		lower := p.points(y, from, r)
 		if len(upper) == 1 {
@@ -278,7 +278,7 @@ func (p painter) between(colour color.NRGBA, y axis, from, to figure.Values) {
 func (p painter) paintLine(line figure.Line) {
 	count := 0
 	for _, value := range line.Values {
-		if isNumber(value) {
+		if figure.IsNumber(value) {
 			count++
 		}
 	}
@@ -289,7 +289,7 @@ func (p painter) paintLine(line figure.Line) {
 		radius = 1
 	}
 	values := p.bridged(line)
-	for _, r := range runs(len(p.xs), func(i int) bool { return isNumber(values[i]) }) {
+	for _, r := range runs(len(p.xs), func(i int) bool { return figure.IsNumber(values[i]) }) {
 		points := p.points(p.axisOf(line), values, r)
 		if len(points) > 1 && line.Shape != figure.Dots {
 			p.Line(style, points...)

@@ -46,4 +46,7 @@ func TestNumbersAreReadRightlyOrRefused(t *testing.T) {
 			}
 		}
 	}
+	if got := eval[string](b, `import("/format.js").then((m) => m.number(JSON.parse("-0")))`); got != "0" {
+		t.Errorf("a negative zero is written %s", got)
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/monitor/panel"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -33,11 +34,15 @@ type Verdict struct {
 	Bounded bool
 	// Paused says that it is, or has yet to catch up.
 	Paused bool
-	// Standing is that of its newest row, and Reason says why unless that is current.
-	Standing   monitor.Standing
-	Reason     string
-	Inputs     []monitor.InputState
-	Thresholds []ThresholdVerdict
+	// Standing is that of its newest row, or of a headline that has ended with an
+	// input. Reason says why unless that is current.
+	Standing monitor.Standing
+	Reason   string
+	// RowAge is the days since the period of the newest row ended, and Age is the same
+	// for whichever of the two Standing is about.
+	RowAge, Age int
+	Inputs      []monitor.InputState
+	Thresholds  []ThresholdVerdict
 }
 
 // ThresholdVerdict is how a threshold stands.
@@ -74,6 +79,19 @@ func Cases(ctx context.Context, r store.Reader) ([]Case, error) {
 		cases[i] = Case{Monitor: &monitors[i], Definition: &definitions[i], Revision: revisions[monitors[i].Key], Moment: series.EndOfTime}
 	}
 	return cases, err
+}
+
+// CaseAt returns a monitor with what it had at a moment, or a fault if it was declared later.
+func CaseAt(ctx context.Context, r store.Reader, m *store.Monitor, moment time.Time) (c Case, err error) {
+	c = Case{Monitor: m, Moment: moment}
+	// In this order, no revision is of a newer definition than the one that is read.
+	if c.Revision, err = r.RevisionAt(ctx, m.Key, moment); err != nil {
+		return c, err
+	}
+	if c.Definition, err = r.DefinitionAt(ctx, m.Key, moment); c.Definition == nil && err == nil {
+		err = fault.NotFoundf("monitor %q had not been declared then: give a later as_of", m.ID)
+	}
+	return c, err
 }
 
 // longestBehind is how long a monitor may take to show new data before its
@@ -134,7 +152,18 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 		}
 		return phase
 	}
+	age := func(date series.Date) int { return max(int(today-c.Revision.Calendar().Extent(date).Through), 0) }
 	overall := judge("", c.Revision.LastDate)
+	v.RowAge = age(c.Revision.LastDate)
+	v.Age = v.RowAge
+	// The other inputs carry the rows on without one that is gone, but perhaps not the headline.
+	if newest, ok := report.Newest[report.Headline]; ok && newest < c.Revision.LastDate && v.hasGoneInput() {
+		if headline := judge(report.Headline, newest); headline.Standing > overall.Standing {
+			overall = headline
+			overall.Reason = fmt.Sprintf("its headline, %q, has ended: %s", report.Headline, headline.Reason)
+			v.Age = age(newest)
+		}
+	}
 	v.Standing = overall.Standing
 	v.Reason = overall.Reason
 	for _, t := range c.Revision.Thresholds {
@@ -155,6 +184,10 @@ func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
 		v.addUnpublished(declared.Thresholds, blocked)
 	}
 	return v, nil
+}
+
+func (v *Verdict) hasGoneInput() bool {
+	return slices.ContainsFunc(v.Inputs, func(in monitor.InputState) bool { return in.Standing(v.Day) == monitor.Gone })
 }
 
 // blocked says why the monitor's results can't be relied on to follow its data, if so.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -175,15 +176,35 @@ func (d *Describer) SimulatedMonitor(id string) bool {
 	return d.simulated[id]
 }
 
-func (d *Describer) findSeries(id string) *store.SeriesInfo {
-	if _, known := d.series[id]; !known && id != "" && d.err == nil {
-		var infos []*store.SeriesInfo
-		infos, d.err = d.reader.FindSeries(d.ctx, []string{id})
-		d.series[id] = nil
-		if len(infos) > 0 {
-			d.series[id] = infos[0]
+// Prepare looks up the series that some definitions read in one query, in place of one for each.
+func (d *Describer) Prepare(definitions ...monitor.Definition) {
+	var ids []string
+	for _, definition := range definitions {
+		renamed := definition.Shared().Renamed
+		for _, in := range definition.Reads() {
+			ids = append(ids, renamed.Current(in.Series), renamed.Current(in.Minus))
 		}
 	}
+	d.lookUp(ids)
+}
+
+func (d *Describer) lookUp(ids []string) {
+	ids = slices.DeleteFunc(ids, func(id string) bool {
+		_, known := d.series[id]
+		return known || id == ""
+	})
+	if len(ids) == 0 || d.err != nil {
+		return
+	}
+	var infos []*store.SeriesInfo
+	infos, d.err = d.reader.FindSeries(d.ctx, ids)
+	for i, info := range infos {
+		d.series[ids[i]] = info
+	}
+}
+
+func (d *Describer) findSeries(id string) *store.SeriesInfo {
+	d.lookUp([]string{id})
 	return d.series[id]
 }
 

@@ -59,6 +59,10 @@ func (p *publisher) prepare(ctx context.Context) (_ *store.Publication, changedF
 	}
 	p.addCoverage()
 	changedFrom = p.firstChange()
+	next.Report.Headline = monitor.HeadlineOf(p.definition)
+	if err := p.findNewest(ctx, next.Report.Headline); err != nil {
+		return nil, 0, err
+	}
 	if err := p.thresholds(ctx, changedFrom); err != nil {
 		return nil, 0, err
 	}

@@ -45,9 +45,25 @@ func (e *Engine) Published(ctx context.Context, m *store.Monitor, asOf time.Time
 	if revision == nil {
 		return nil, err
 	}
-	d, err := e.definition(ctx, e.db.Reader, m.Key, revision.Version)
+	return e.PublishedIn(ctx, Case{Monitor: m, Revision: revision, Moment: asOf})
+}
+
+// PublishedIn returns what a case's revision has, or nil if it has none. It asks the
+// database only if the case lacks the definition that gave those results.
+func (e *Engine) PublishedIn(ctx context.Context, c Case) (*monitor.Published, error) {
+	revision := c.Revision
+	if revision == nil {
+		return nil, nil
+	}
+	var d monitor.Definition
+	var err error
+	if c.Definition != nil && c.Definition.Version == revision.Version {
+		d, err = e.Decode(*c.Definition)
+	} else {
+		d, err = e.definition(ctx, e.db.Reader, c.Monitor.Key, revision.Version)
+	}
 	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, fault.NotFoundf("monitor %q has just been deleted", m.ID)
+		return nil, fault.NotFoundf("monitor %q has just been deleted", c.Monitor.ID)
 	}
 	if err != nil {
 		return nil, err
@@ -56,7 +72,7 @@ func (e *Engine) Published(ctx context.Context, m *store.Monitor, asOf time.Time
 	if err != nil {
 		return nil, err
 	}
-	return &monitor.Published{Revision: revision, Definition: d, Archive: e.db.Reader, Forms: kind.Forms, Annex: annex{e.db.Reader, revision, asOf}}, nil
+	return &monitor.Published{Revision: revision, Definition: d, Archive: e.db.Reader, Forms: kind.Forms, Annex: annex{e.db.Reader, revision, c.Moment}}, nil
 }
 
 func (e *Engine) definition(ctx context.Context, r store.Reader, key, version int32) (monitor.Definition, error) {

@@ -166,7 +166,7 @@ func (c *Chart) extremes(from, end int) (low, high float64) {
 	high = math.Inf(-1)
 	for _, values := range c.columns() {
 		for _, value := range (*values)[from:end] {
-			if isNumber(value) {
+			if IsNumber(value) {
 				low = min(low, value)
 				high = max(high, value)
 			}

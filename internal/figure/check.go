@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/fault"
 )
 
 // Check finds what would keep a figure from being drawn rightly. Such a fault is its author's.
@@ -14,6 +16,11 @@ func (f *Figure) Check() error {
 		}
 	}
 	return nil
+}
+
+// NoValues returns the fault of asking for a figure whose charts are all empty.
+func NoValues() error {
+	return fault.NotFoundf("there are no values to draw: widen from and to, or give a later as_of")
 }
 
 var errRagged = errors.New("its lists differ in length")
@@ -48,13 +55,13 @@ func (c *Chart) check() error {
 	switch {
 	case slices.ContainsFunc(c.columns(), func(values *Values) bool { return len(*values) != c.Len() }):
 		return errRagged
-	case !slices.IsSorted(c.Dates) || !slices.IsSorted(c.X) || slices.ContainsFunc(c.X, func(x float64) bool { return !isNumber(x) }):
+	case !slices.IsSorted(c.Dates) || !slices.IsSorted(c.X) || slices.ContainsFunc(c.X, func(x float64) bool { return !IsNumber(x) }):
 		return errors.New("its dates or X do not rise")
 	case len(c.Dates) > 0 && c.Frequency == "":
 		return errors.New("its dates have no frequency")
 	case c.Resting != nil && (*c.Resting < 0 || *c.Resting >= c.Len()):
 		return errors.New("it rests outside its values")
-	case slices.ContainsFunc(c.Levels, func(l Level) bool { return !isNumber(l.Value) }):
+	case slices.ContainsFunc(c.Levels, func(l Level) bool { return !IsNumber(l.Value) }):
 		return errors.New("a level is no number")
 	case slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Colour == "" }):
 		return errors.New("a line has no colour")
@@ -64,11 +71,11 @@ func (c *Chart) check() error {
 
 func (n *Network) check() error {
 	for _, link := range n.Links {
-		if min(link.From, link.To) < 0 || max(link.From, link.To) >= len(n.Nodes) || !isNumber(link.Weight) || link.Weight <= 0 {
+		if min(link.From, link.To) < 0 || max(link.From, link.To) >= len(n.Nodes) || !IsNumber(link.Weight) || link.Weight <= 0 {
 			return errors.New("a link has no node or no weight")
 		}
 	}
-	if slices.ContainsFunc(n.Nodes, func(node Node) bool { return !isNumber(node.Size) || node.Size < 0 }) {
+	if slices.ContainsFunc(n.Nodes, func(node Node) bool { return !IsNumber(node.Size) || node.Size < 0 }) {
 		return errors.New("a node has no size")
 	}
 	return nil

@@ -25,7 +25,7 @@ func (b *Bars) Total(bar int) float64 {
 	}
 	total := 0.0
 	for _, value := range values {
-		if isNumber(value) {
+		if IsNumber(value) {
 			total += value
 		}
 	}

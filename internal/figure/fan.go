@@ -1,8 +1,6 @@
 package figure
 
 import (
-	"math"
-
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
@@ -55,6 +53,3 @@ func Fan(label string, target series.Series, origin series.Date, forecasts []For
 	c.AddZeroIfNear()
 	return c
 }
-
-// NoOutcome stands for the outcome of a period that is still to come.
-var NoOutcome = math.NaN()

@@ -80,7 +80,7 @@ func (v Values) Times(factor float64) Values {
 }
 
 // Empty reports whether there are only gaps.
-func (v Values) Empty() bool { return !slices.ContainsFunc(v, isNumber) }
+func (v Values) Empty() bool { return !slices.ContainsFunc(v, IsNumber) }
 
 // MarshalJSON implements json.Marshaler. Seven digits are more than any drawing
 // shows, and halve the size of a long history. Workbooks have them all.
@@ -91,7 +91,7 @@ func (v Values) MarshalJSON() ([]byte, error) {
 			text = append(text, ',')
 		}
 		switch {
-		case !isNumber(value):
+		case !IsNumber(value):
 			text = append(text, "null"...)
 		case math.Abs(value) >= 1000:
 			text = strconv.AppendFloat(text, value, 'g', -1, 64)
@@ -102,7 +102,8 @@ func (v Values) MarshalJSON() ([]byte, error) {
 	return append(text, ']'), nil
 }
 
-func isNumber(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+// IsNumber reports whether a value can be drawn, and is no gap.
+func IsNumber(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // Colour names one of the colours that the page and the images share.
 type Colour string

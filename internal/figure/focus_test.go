@@ -13,7 +13,7 @@ func TestAFanLeavesOutAnOldExtremeAndShowsGaps(t *testing.T) {
 	for i, value := range []float64{1, -30, 30, 4, 5, 3, 2, 3, 1, 2, 3, 2, 2} {
 		target.Append(quarter(i), value)
 	}
-	c := Fan("growth", target, quarter(14), []Forecast{{quarter(15), -2, -1, 1, 2, 3, 4, 5, NoOutcome}})
+	c := Fan("growth", target, quarter(14), []Forecast{{quarter(15), -2, -1, 1, 2, 3, 4, 5, math.NaN()}})
 	c.ShowGaps(series.Calendar{Frequency: series.Quarterly})
 	if err := c.check(); err != nil || c.Dates[0] != quarter(3) || c.Dates[*c.Resting] != quarter(15) {
 		t.Fatalf("the fan has the dates %v, and rests at %d: %v", c.Dates, *c.Resting, err)

@@ -57,7 +57,7 @@ func chartNumbers(parts []Part) *rows.Table {
 			provisionalFrom = min(provisionalFrom, *from)
 		}
 		add := func(label, unit string, values Values, opened bool) {
-			if at := slices.IndexFunc(values, isNumber); opened && at >= 0 {
+			if at := slices.IndexFunc(values, IsNumber); opened && at >= 0 {
 				// In a column it would pass for a forecast.
 				values = slices.Concat(Gaps(at+1), values[at+1:])
 			}
@@ -68,10 +68,12 @@ func chartNumbers(parts []Part) *rows.Table {
 			columns = append(columns, values)
 		}
 		for _, line := range part.Chart.Lines {
-			if line.Label != "" && line.Right {
-				add(line.Label, part.Chart.RightUnit, line.Values, line.Opened)
-			} else if line.Label != "" {
-				add(line.Label, part.Chart.Unit, line.Values, line.Opened)
+			unit := part.Chart.Unit
+			if line.Right {
+				unit = part.Chart.RightUnit
+			}
+			if line.Label != "" {
+				add(line.Label, unit, line.Values, line.Opened)
 			}
 		}
 		for _, band := range part.Chart.Bands {

@@ -64,7 +64,7 @@ func (c *Chart) overlay(old *Chart, when string) {
 }
 
 func same(a, b Values) bool {
-	return slices.EqualFunc(a, b, func(x, y float64) bool { return x == y || (!isNumber(x) && !isNumber(y)) })
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return x == y || (!IsNumber(x) && !IsNumber(y)) })
 }
 
 // Align gives charts the dates, or the numbers X, of them all.

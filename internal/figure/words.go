@@ -17,7 +17,7 @@ import (
 func Number(x float64) string {
 	size := math.Abs(x)
 	switch {
-	case !isNumber(x):
+	case !IsNumber(x):
 		return "–"
 	case size == 0:
 		return "0"
@@ -41,7 +41,7 @@ func Quote(x float64) string {
 
 // Fixed writes a value with so many decimals, and commas between thousands.
 func Fixed(x float64, decimals int) string {
-	if !isNumber(x) {
+	if !IsNumber(x) {
 		return "–"
 	}
 	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
@@ -82,7 +82,7 @@ func withoutZeros(number string) string {
 
 // Signed writes a change.
 func Signed(x float64) string {
-	if x > 0 && isNumber(x) {
+	if x > 0 && IsNumber(x) {
 		return "+" + Number(x)
 	}
 	return Number(x)
@@ -90,7 +90,7 @@ func Signed(x float64) string {
 
 // Percent writes a share from 0 to 1. One that is above zero is never rounded to none.
 func Percent(share float64, decimals int) string {
-	if !isNumber(share) {
+	if !IsNumber(share) {
 		return "–"
 	}
 	if least := math.Pow10(-decimals); share > 0 && 100*share < least {

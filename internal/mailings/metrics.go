@@ -2,13 +2,11 @@ package mailings
 
 import (
 	"context"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-)
 
-// scrapeLimit is half of Prometheus's default timeout.
-const scrapeLimit = 5 * time.Second
+	"github.com/sysrisk/sysrisk/internal/metrics"
+)
 
 var (
 	failed  = prometheus.NewDesc("sysrisk_briefing_failed", "1 if the last attempt to mail a saved briefing failed.", []string{"briefing"}, nil)
@@ -23,7 +21,7 @@ func (*Mailings) Describe(out chan<- *prometheus.Desc) {
 
 // Collect gives nothing without the database, and sysrisk_database_up says so.
 func (m *Mailings) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), scrapeLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), metrics.ScrapeLimit)
 	defer cancel()
 	list, err := m.db.Briefings(ctx)
 	if err != nil {

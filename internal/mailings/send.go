@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"net/url"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/sysrisk/sysrisk/internal/briefing"
 	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/figure"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
@@ -110,7 +110,12 @@ type letter struct {
 func (m *Mailings) send(ctx context.Context, l letter) store.BriefingOutcome {
 	ctx, cancel := context.WithTimeout(ctx, sendLimit)
 	defer cancel()
-	warning, err := m.deliver(ctx, l)
+	var warning string
+	// The sweep has no server of requests above it to survive a panic.
+	err := parallel.Contain(func() (err error) {
+		warning, err = m.deliver(ctx, l)
+		return err
+	})
 	if err == nil {
 		m.maker.Log.Info("briefing mailed", "briefing", l.ID, "channel", l.Channel)
 		return store.BriefingOutcome{Error: warning}
@@ -126,12 +131,6 @@ func (m *Mailings) send(ctx context.Context, l letter) store.BriefingOutcome {
 }
 
 func (m *Mailings) deliver(ctx context.Context, l letter) (warning string, err error) {
-	// The sweep has no server of requests above it to survive a panic.
-	defer func() {
-		if panicked := recover(); panicked != nil {
-			err = fmt.Errorf("panic: %v", panicked)
-		}
-	}()
 	through, err := m.channel(l.Channel)
 	if err != nil {
 		return "", err

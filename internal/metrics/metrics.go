@@ -14,8 +14,8 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-// scrapeLimit is half of Prometheus's default timeout.
-const scrapeLimit = 5 * time.Second
+// ScrapeLimit is half of Prometheus's default timeout.
+const ScrapeLimit = 5 * time.Second
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("sysrisk_"+name, help, labels, nil)
@@ -77,7 +77,7 @@ func (g *gauges) count(desc *prometheus.Desc, value float64, labels ...string) {
 
 // Collect implements prometheus.Collector.
 func (c Collector) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), scrapeLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), ScrapeLimit)
 	defer cancel()
 	var g gauges
 	err := c.db.View(ctx, func(r store.Reader) error {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/rows"
 	"github.com/sysrisk/sysrisk/internal/series"
 )
@@ -37,6 +38,17 @@ type Explanation struct {
 	Before, After float64
 	// Moves has the largest first.
 	Moves []Move
+}
+
+// Largest returns the few moves that a sentence names. None is zero, or too large to write.
+func (e *Explanation) Largest() (moves []Move) {
+	const most = 3
+	for _, move := range e.Moves {
+		if move.Change != 0 && figure.IsNumber(move.Change) && len(moves) < most {
+			moves = append(moves, move)
+		}
+	}
+	return moves
 }
 
 // Explains reports whether [Explain] can split the change of an indicator.
@@ -94,20 +106,12 @@ func (p *Published) RowUpTo(ctx context.Context, indicator, field string, upTo s
 // valuedRow returns the newest row up to a date in which an indicator has a value,
 // or a fault about field.
 func (p *Published) valuedRow(ctx context.Context, position int, field string, upTo series.Date) (Row, error) {
-	const usualReach = 16
 	upTo = min(upTo, p.LastDate)
-	for _, from := range []series.Date{max(p.Frequency.Add(upTo, -usualReach), series.MinDate), series.MinDate} {
-		list, err := p.Rows(ctx, series.Span{From: from, Through: upTo})
-		if err != nil {
-			return Row{}, err
-		}
-		for _, row := range slices.Backward(list) {
-			if !row.Withheld && !math.IsNaN(row.Numbers[position]) {
-				return row, nil
-			}
-		}
+	row, err := p.LastRow(ctx, upTo, 0, len(p.Indicators), func(row Row) bool { return !math.IsNaN(row.Numbers[position]) })
+	if row == nil {
+		return Row{}, cmp.Or(err, fault.Invalidf(field, "%q has no value up to %s: give a later date", p.Indicators[position], upTo))
 	}
-	return Row{}, fault.Invalidf(field, "%q has no value up to %s: give a later date", p.Indicators[position], upTo)
+	return *row, nil
 }
 
 // WithRest adds a part for what the moves leave of a change, unless that is only rounding.

@@ -2,7 +2,9 @@ package monitor
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -151,10 +153,31 @@ func HeadlineOf(d Definition) string {
 	return d.Shared().Watched(d.Layout().Indicators[0])
 }
 
+// ThresholdNamed returns the threshold of a name, or the zero one.
+func (c *Common) ThresholdNamed(name string) Threshold {
+	for _, t := range c.Thresholds {
+		if t.Name == name {
+			return t
+		}
+	}
+	return Threshold{}
+}
+
 // Watched names the indicator of the first threshold, or else fallback.
 func (c *Common) Watched(fallback string) string {
 	if len(c.Thresholds) > 0 {
 		return c.Thresholds[0].Indicator
 	}
 	return fallback
+}
+
+// ChoicesOf returns the words that a field's tag choices has for its values.
+func ChoicesOf(tag reflect.StructTag) map[string]string {
+	words := map[string]string{}
+	for choice := range strings.SplitSeq(tag.Get("choices"), "|") {
+		if value, word, ok := strings.Cut(choice, "="); ok {
+			words[value] = word
+		}
+	}
+	return words
 }

@@ -34,7 +34,9 @@ type Report struct {
 	// JudgedBy is the day at which through or as_of stops the monitor's time, or
 	// series.Never.
 	JudgedBy series.Date
-	// Newest has the date of the newest value of each indicator with a threshold.
+	// Headline is the indicator that stands for the monitor.
+	Headline string
+	// Newest has the date of the newest value of that, and of each indicator with a threshold.
 	Newest map[string]series.Date
 	// ProjectedFrom has the first date of each indicator whose values end in projections.
 	ProjectedFrom map[string]series.Date
@@ -125,6 +127,24 @@ type Published struct {
 // Rows returns the rows within span, withheld ones too.
 func (p *Published) Rows(ctx context.Context, span series.Span) ([]Row, error) {
 	return p.Archive.RowsOf(ctx, p.Revision, span, 0, len(p.Indicators))
+}
+
+// LastRow returns the newest served row up to a date that fits, with count indicators
+// from position start on, or nil. It reads the whole history only if no recent row does.
+func (p *Published) LastRow(ctx context.Context, upTo series.Date, start, count int, fits func(Row) bool) (*Row, error) {
+	const recentPeriods = 16
+	for _, from := range []series.Date{max(p.Frequency.Add(upTo, -recentPeriods), series.MinDate), series.MinDate} {
+		list, err := p.Archive.RowsOf(ctx, p.Revision, series.Span{From: from, Through: upTo}, start, count)
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range slices.Backward(list) {
+			if !row.Withheld && fits(row) {
+				return &row, nil
+			}
+		}
+	}
+	return nil, nil
 }
 
 // Document returns the bytes of a document, or nil.

@@ -14,6 +14,7 @@ type storedReport struct {
 	Calendar       stored.Calendar          `cbor:"Calendar"`
 	Open           []int32                  `cbor:"Open"`
 	JudgedBy       int32                    `cbor:"JudgedBy"`
+	Headline       string                   `cbor:"Headline,omitempty"`
 	Newest         map[string]int32         `cbor:"Newest"`
 	ProjectedFrom  map[string]int32         `cbor:"ProjectedFrom"`
 	Undrawn        []string                 `cbor:"Undrawn"`
@@ -29,6 +30,7 @@ func storeReport(v Report) storedReport {
 		Calendar:       stored.StoreCalendar(v.Calendar),
 		Open:           stored.StoreDates(v.Open),
 		JudgedBy:       int32(v.JudgedBy),
+		Headline:       v.Headline,
 		Newest:         stored.Map(v.Newest, stored.StoreDate),
 		ProjectedFrom:  stored.Map(v.ProjectedFrom, stored.StoreDate),
 		Undrawn:        v.Undrawn,
@@ -47,6 +49,7 @@ func restoreReport(s storedReport) Report {
 			Open:     stored.RestoreDates(s.Open),
 		},
 		JudgedBy:       series.Date(s.JudgedBy),
+		Headline:       s.Headline,
 		Newest:         stored.Map(s.Newest, stored.RestoreDate),
 		ProjectedFrom:  stored.Map(s.ProjectedFrom, stored.RestoreDate),
 		Undrawn:        s.Undrawn,

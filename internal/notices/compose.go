@@ -3,22 +3,19 @@ package notices
 import (
 	"context"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/fault"
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/notices/channel"
 	"github.com/sysrisk/sysrisk/internal/series"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-const (
-	partsShown = 3
-	// explainLimit is how long a notice waits for its parts.
-	explainLimit = 10 * time.Second
-)
+// explainLimit is how long a notice waits for its parts.
+const explainLimit = 10 * time.Second
 
 // compose makes a delivery's message from its event and from what had been
 // published then, so a later attempt says the same.
@@ -60,16 +57,15 @@ func (n *Notices) compose(ctx context.Context, d *store.NoticeDelivery) (channel
 func (n *Notices) changeOf(ctx context.Context, p *monitor.Published, e store.Event) *channel.Change {
 	ctx, cancel := context.WithTimeout(ctx, explainLimit)
 	defer cancel()
-	defer func() {
-		if panicked := recover(); panicked != nil {
-			n.log.Error("the split of a change panicked", "monitor", e.Monitor, "panic", panicked)
-		}
-	}()
 	from := series.Never
 	if e.Type == store.ThresholdBreached && e.Since != nil {
 		from = *e.Since - 1
 	}
-	explanation, err := monitor.Explain(ctx, p, e.Indicator, from, *e.Date)
+	var explanation *monitor.Explanation
+	err := parallel.Contain(func() (err error) {
+		explanation, err = monitor.Explain(ctx, p, e.Indicator, from, *e.Date)
+		return err
+	})
 	if err != nil {
 		if !fault.Is(err, fault.Invalid) {
 			n.log.Warn("a notice goes out without the parts of its change", "monitor", e.Monitor, "error", err)
@@ -77,10 +73,8 @@ func (n *Notices) changeOf(ctx context.Context, p *monitor.Published, e store.Ev
 		return nil
 	}
 	change := &channel.Change{From: explanation.From, Before: explanation.Before}
-	for _, move := range explanation.Moves {
-		if size := math.Abs(move.Change); size > 0 && size <= math.MaxFloat64 && len(change.Parts) < partsShown {
-			change.Parts = append(change.Parts, channel.Part{Part: move.Part, Change: move.Change})
-		}
+	for _, move := range explanation.Largest() {
+		change.Parts = append(change.Parts, channel.Part{Part: move.Part, Change: move.Change})
 	}
 	if change.Parts == nil {
 		return nil

@@ -2,15 +2,12 @@ package notices
 
 import (
 	"context"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/sysrisk/sysrisk/internal/metrics"
 	"github.com/sysrisk/sysrisk/internal/store"
 )
-
-// scrapeLimit is half of Prometheus's default timeout.
-const scrapeLimit = 5 * time.Second
 
 func describe(name, help string) *prometheus.Desc {
 	return prometheus.NewDesc("sysrisk_"+name, help, []string{"channel"}, nil)
@@ -29,7 +26,7 @@ func (*Notices) Describe(chan<- *prometheus.Desc) {}
 // Collect implements prometheus.Collector. Without the database it gives nothing,
 // and sysrisk_database_up says so.
 func (n *Notices) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), scrapeLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), metrics.ScrapeLimit)
 	defer cancel()
 	backlogs, err := n.db.Backlogs(ctx)
 	if err != nil {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/sysrisk/sysrisk/internal/engine"
-	"github.com/sysrisk/sysrisk/internal/fault"
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/presets"
@@ -29,7 +28,7 @@ type Card struct {
 	Standing       string       `json:"standing" enum:"current,late,stopped"`
 	StandingReason string       `json:"standing_reason"`
 	Fixed          bool         `json:"fixed" doc:"Its sample has an end that has passed, so it is not meant to be current."`
-	AgeDays        *int         `json:"age_days" doc:"Since its newest period ended."`
+	AgeDays        *int         `json:"age_days" doc:"Since its newest period ended, or that of a headline which has stopped before it."`
 	PublishedAt    *time.Time   `json:"published_at" nullable:"true"`
 	ResultsMatch   bool         `json:"results_match_definition"`
 	Simulated      bool         `json:"simulated"`
@@ -49,140 +48,97 @@ type Trend struct {
 	Levels figure.Values `json:"levels" doc:"Of the thresholds on it."`
 }
 
-// Cards returns that of every monitor that had been declared, by id, after an id and
-// from an offset on. A limit of zero is none.
-func (r *Reporter) Cards(ctx context.Context, after string, offset, limit int) ([]Card, error) {
-	monitors, err := r.db.Monitors(ctx)
-	if err != nil {
-		return nil, err
-	}
-	cards := []Card{}
-	for i := range monitors {
-		if limit > 0 && len(cards) == limit {
-			break
-		}
-		if monitors[i].ID <= after {
-			continue
-		}
-		if offset > 0 {
-			declared, err := r.db.DefinitionAt(ctx, monitors[i].Key, r.cutoff.Moment())
-			if err != nil {
-				return nil, err
-			}
-			if declared != nil {
-				offset--
-			}
-			continue
-		}
-		card, err := r.cardOf(ctx, &monitors[i])
-		// It was declared later, or has been deleted meanwhile.
-		if fault.Is(err, fault.NotFound) {
-			continue
-		}
-		if err != nil {
-			return nil, err
-		}
-		cards = append(cards, *card)
-	}
-	return cards, nil
-}
-
 // Card returns that of one monitor.
 func (r *Reporter) Card(ctx context.Context, id string) (*Card, error) {
-	m, err := engine.Find(ctx, r.db.Reader, id)
+	c, p, err := r.caseOf(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	return r.cardOf(ctx, m)
+	return r.cardOf(ctx, c, p, readingsOf)
 }
 
-func (r *Reporter) cardOf(ctx context.Context, m *store.Monitor) (*Card, error) {
-	moment := r.cutoff.Moment()
-	stored, err := r.db.DefinitionAt(ctx, m.Key, moment)
-	if stored == nil {
-		return nil, cmp.Or(err, fault.NotFoundf("monitor %q had not been declared then: give a later as_of", m.ID))
-	}
+// cardOf takes nil results for a monitor that had published nothing.
+func (r *Reporter) cardOf(ctx context.Context, c engine.Case, p *monitor.Published, read func(context.Context, *monitor.Subject) (*readings, error)) (*Card, error) {
 	var declared monitor.Common
-	if err := json.Unmarshal(stored.JSON, &declared); err != nil {
+	if err := json.Unmarshal(c.Definition.JSON, &declared); err != nil {
 		return nil, err
 	}
-	kind, err := r.engine.Kind(stored.Kind)
+	kind, err := r.engine.Kind(c.Definition.Kind)
 	if err != nil {
 		return nil, err
 	}
-	s, err := r.subjectOf(ctx, m)
-	if err != nil {
-		return nil, err
-	}
-	if moment.Before(r.db.Now()) {
-		if m, err = engine.AsItStood(ctx, r.db.Reader, m, s != nil, moment); err != nil {
+	if c.Moment.Before(r.db.Now()) {
+		if c.Monitor, err = engine.AsItStood(ctx, r.db.Reader, c.Monitor, p != nil, c.Moment); err != nil {
 			return nil, err
 		}
-	}
-	c := engine.Case{Monitor: m, Definition: stored, Moment: moment}
-	if s != nil {
-		c.Revision = s.Revision
 	}
 	verdict, err := engine.Judge(ctx, r.db.Reader, c)
 	if err != nil {
 		return nil, err
 	}
+	m := c.Monitor
 	card := &Card{
-		ID: m.ID, Title: cmp.Or(stored.Title, m.ID), Kind: kind.Name, KindTitle: cmp.Or(kind.Title, kind.Name), Group: declared.Group,
+		ID: m.ID, Title: cmp.Or(c.Definition.Title, m.ID), Kind: kind.Name, KindTitle: cmp.Or(kind.Title, kind.Name), Group: declared.Group,
 		Status: m.Status(), Reason: m.StatusReason(), Progress: m.Progress,
 		Standing: verdict.Standing.String(), StandingReason: verdict.Reason, Fixed: verdict.Bounded,
-		Warnings: []string{}, Thresholds: []Threshold{}, Subject: s,
+		Warnings: append([]string{}, Warnings(c)...), Thresholds: []Threshold{},
 	}
-	for _, t := range verdict.Thresholds {
-		threshold, err := thresholdOf(ctx, s, t)
-		if err != nil {
+	values := &readings{}
+	if p != nil {
+		if card.Subject, err = r.subjectOf(m.ID, p); err != nil {
 			return nil, err
 		}
-		card.Thresholds = append(card.Thresholds, threshold)
+		if values, err = read(ctx, card.Subject); err != nil {
+			return nil, err
+		}
+		card.ResultsMatch = p.Version == c.Definition.Version
+		card.AgeDays = &verdict.Age
+		card.PublishedAt = new(p.PublishedAt.UTC())
+		card.Simulated = card.Subject.Simulated
+		card.Headline = values.headline
+		card.Trend = values.trend
 	}
-	if s == nil {
-		return card, nil
+	for _, t := range verdict.Thresholds {
+		card.Thresholds = append(card.Thresholds, thresholdOf(card.Subject, t, values.thresholds[t.Name]))
 	}
-	card.ResultsMatch = s.Version == stored.Version
-	card.Warnings = append(card.Warnings, s.Warnings...)
-	if advice := presets.Outdated(m.ID, stored.JSON); advice != "" && !r.cutoff.Frozen() {
-		card.Warnings = append(card.Warnings, advice)
-	}
-	if err := r.addResults(ctx, card); err != nil {
-		return nil, err
-	}
-	judgeHeadline(card, verdict)
 	return card, nil
 }
 
-// judgeHeadline keeps a card from being current while its headline ended with an input
-// that has gone. The monitor's own standing is that of its newest row, which the others carry on.
-func judgeHeadline(card *Card, verdict engine.Verdict) {
-	s := card.Subject
-	h := card.Headline
-	if h == nil || verdict.Standing != monitor.Current || h.Date >= s.Frequency.Add(s.LastDate, -usualReach) {
-		return
+// Warnings returns those of a monitor's results, and any that its definition is an outdated preset.
+func Warnings(c engine.Case) (warnings []string) {
+	if c.Revision != nil {
+		warnings = c.Revision.Warnings
 	}
-	gone := func(in monitor.InputState) bool { return in.Standing(verdict.Day) == monitor.Gone }
-	if slices.ContainsFunc(verdict.Inputs, gone) {
-		card.Standing = monitor.Stopped.String()
-		card.StandingReason = "an input has stopped, and the headline ends with " + h.Period + ", well before the other indicators"
-		card.AgeDays = new(max(int(verdict.Day-s.Calendar().Extent(h.Date).Through), 0))
+	// An answer about the past stays as it was.
+	if advice := presets.Outdated(c.Monitor.ID, c.Definition.JSON); advice != "" && !c.Moment.Before(series.EndOfTime) {
+		return append(slices.Clip(warnings), advice)
 	}
+	return warnings
 }
 
-func (r *Reporter) addResults(ctx context.Context, card *Card) (err error) {
-	s := card.Subject
-	today := min(series.DateOf(r.db.Now()), series.DateOf(r.cutoff.Moment().UTC()))
-	card.AgeDays = new(max(int(today-s.Calendar().Extent(s.LastDate).Through), 0))
-	card.PublishedAt = new(s.PublishedAt.UTC())
-	card.Simulated = s.Simulated
-	card.Headline, err = HeadlineOf(ctx, s, s.Headline)
-	if card.Headline == nil {
-		return err
+// readings are all that a card takes from the rows of a revision.
+type readings struct {
+	headline *Headline
+	trend    *Trend
+	// thresholds has those with a level, by name.
+	thresholds map[string]thresholdReading
+}
+
+func readingsOf(ctx context.Context, s *monitor.Subject) (values *readings, err error) {
+	values = &readings{thresholds: map[string]thresholdReading{}}
+	for _, t := range s.Thresholds {
+		if t.Level == nil {
+			continue
+		}
+		if values.thresholds[t.Name], err = readThreshold(ctx, s, t); err != nil {
+			return nil, err
+		}
 	}
-	card.Trend, err = trendOf(ctx, s, card.Headline.Date)
-	return err
+	if values.headline, err = headlineOf(ctx, s); values.headline == nil || err != nil {
+		return values, err
+	}
+	values.trend, err = trendOf(ctx, s, values.headline.Date)
+	return values, err
 }
 
 // Recent returns the dates up to one that count as its recent past: longer for a lower frequency.
@@ -195,7 +151,8 @@ func Recent(frequency series.Frequency, newest series.Date) series.Span {
 
 func trendOf(ctx context.Context, s *monitor.Subject, newest series.Date) (*Trend, error) {
 	history, err := s.History(ctx, Recent(s.Frequency, newest), s.Headline)
-	if err != nil {
+	// It has no rows if it has just been deleted.
+	if err != nil || len(history.Dates) == 0 {
 		return nil, err
 	}
 	trend := &Trend{From: figure.Period(s.Calendar(), history.Dates[0]), Values: history.Shown(s.Headline)}

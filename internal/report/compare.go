@@ -35,66 +35,28 @@ type compared struct {
 	simulated bool
 }
 
-// Series draws one series.
-func (r *Reporter) Series(ctx context.Context, id string, request Request) (*figure.Figure, error) {
-	c, err := r.comparedSeries(ctx, id, request.Span)
-	if err != nil {
-		return nil, err
-	}
-	if err := r.addFirstValues(ctx, c.chart, id, request.Span); err != nil {
-		return nil, err
-	}
-	c.chart.AddZeroIfNear()
-	drawn := &figure.Figure{
-		Title: c.chart.Lines[0].Label, Subtitle: figure.Capital(c.source) + ", " + string(c.calendar.Frequency),
-		Source: "Source: sysrisk " + c.source + ".", Simulated: c.simulated,
-	}
-	return drawn, r.finish(ctx, drawn.Add(figure.Part{Chart: c.chart}), request)
-}
-
-// addFirstValues adds what a series' values were when they were first stored, if any has been revised.
-func (r *Reporter) addFirstValues(ctx context.Context, c *figure.Chart, id string, span series.Span) error {
-	info, err := r.db.Series(ctx, id)
-	if err != nil {
-		return err
-	}
-	versions, err := r.db.Versions(ctx, info, span, r.cutoff)
-	first := series.Series{Frequency: info.Frequency}
-	revised := false
-	for i, v := range versions {
-		if i > 0 && versions[i-1].Date == v.Date {
-			revised = true
-		} else if v.Value != nil {
-			first.Append(v.Date, *v.Value)
-		}
-	}
-	if revised {
-		c.Lines = append(c.Lines, figure.Line{Label: "As first stored", Values: figure.Column(c.Dates, first.At), Colour: figure.Nth(1)})
-	}
-	return err
-}
-
 func (r *Reporter) comparedSeries(ctx context.Context, id string, span series.Span) (compared, error) {
-	info, record, err := r.series(ctx, id)
+	info, history, err := r.series(ctx, id)
 	if err != nil {
 		return compared{}, err
 	}
-	label := engine.SeriesLabel(info)
-	all := record.Projected().Between(span.From, span.Through)
-	c := figure.Over(record.Calendar, all.Dates)
-	c.History = true
-	c.Unit = label.Units
-	c.AddLine(label.Text, figure.Column(all.Dates, record.At))
-	if projections := figure.Column(all.Dates, record.Projections.At); !projections.Empty() {
-		c.Lines = append(c.Lines, figure.Line{Label: label.Text + " (projection)", Values: projections, Colour: figure.Nth(0), Shape: figure.Dots})
+	record := history.At(r.cutoff)
+	return compared{seriesChart(info, record, span), record.Calendar, "series " + info.ID, engine.MarkedSimulated(info.Title)}, nil
+}
+
+// SplitIndicator reads an item of the parameter indicators, which is written monitor:name.
+func SplitIndicator(item string) (id, indicator string, err error) {
+	id, indicator, found := strings.Cut(item, ":")
+	if !found {
+		return "", "", fault.Invalidf("indicators", "%q names no monitor and indicator: write it like stress:ciss", item)
 	}
-	return compared{c, record.Calendar, "series " + info.ID, engine.MarkedSimulated(info.Title)}, nil
+	return id, indicator, nil
 }
 
 func (r *Reporter) comparedIndicator(ctx context.Context, name string, span series.Span) (compared, error) {
-	id, indicator, found := strings.Cut(name, ":")
-	if !found {
-		return compared{}, fault.Invalidf("indicators", "%q names no monitor and indicator: write it like stress:ciss", name)
+	id, indicator, err := SplitIndicator(name)
+	if err != nil {
+		return compared{}, err
 	}
 	s, err := r.Subject(ctx, id)
 	if err != nil {

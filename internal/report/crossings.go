@@ -10,9 +10,9 @@ import (
 	"github.com/sysrisk/sysrisk/internal/store"
 )
 
-// Standing returns the value and the level of a crossing: those of the revision if
+// CrossingValues returns the value and the level of a crossing: those of the revision if
 // it stands, and else those that were recorded.
-func Standing(p *monitor.Published, c store.RecordedCrossing) (value, level float64) {
+func CrossingValues(p *monitor.Published, c store.RecordedCrossing) (value, level float64) {
 	for _, t := range p.Thresholds {
 		if t.Name == c.Threshold && c.RetractedAt == nil {
 			level, _ = t.AllLevels().On(c.Date) // A crossing that stands has one.
@@ -58,7 +58,7 @@ func crossingCells(s *monitor.Subject, c store.RecordedCrossing, indicator strin
 		event = figure.ToneCell("Breached", figure.Bad)
 	}
 	label, factor := s.Shown(indicator)
-	value, level := Standing(s.Published, c)
+	value, level := CrossingValues(s.Published, c)
 	valueText, levelText := figure.Apart(factor*value, factor*level)
 	return []figure.Cell{
 		figure.PeriodCell(s.Calendar(), c.Date), figure.TextCell(c.Threshold), event, figure.TextCell(label.Text),

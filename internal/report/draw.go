@@ -14,7 +14,6 @@ import (
 	"github.com/sysrisk/sysrisk/internal/figure"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
-	"github.com/sysrisk/sysrisk/internal/store"
 )
 
 // Request is how a figure is to be drawn.
@@ -28,9 +27,6 @@ type Request struct {
 	// Compare is an earlier moment whose results are drawn too, or empty.
 	Compare string
 }
-
-// Defaults asks for a whole figure, with its controls at their defaults.
-var Defaults = Request{Span: series.AllDates}
 
 // Figure returns a monitor's figure of some name, or a fault.
 func (r *Reporter) Figure(s *monitor.Subject, name string) (monitor.Figure, error) {
@@ -143,7 +139,7 @@ func (r *Reporter) drawByName(ctx context.Context, s *monitor.Subject, name stri
 func (r *Reporter) finish(ctx context.Context, drawn *figure.Figure, request Request) error {
 	charts := drawn.Charts()
 	if len(charts) > 0 && !slices.ContainsFunc(charts, func(c *figure.Chart) bool { return !c.Empty() }) {
-		return fault.NotFoundf("there are no values to draw: widen from and to, or give a later as_of")
+		return figure.NoValues()
 	}
 	shading, err := r.shading(ctx, request.Shade)
 	if err != nil {
@@ -203,32 +199,4 @@ func opening(text string) string {
 		return text
 	}
 	return figure.Capital(text)
-}
-
-func (r *Reporter) shading(ctx context.Context, id string) (*figure.Shading, error) {
-	if id == "" {
-		return nil, nil
-	}
-	info, record, err := r.series(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	values := record.Projected().Series
-	if slices.ContainsFunc(values.Values, func(v float64) bool { return v != 0 && v != 1 }) {
-		return nil, fault.Invalidf("shade", "%q has values other than 0 and 1: name a series such as a recession indicator", info.ID)
-	}
-	return figure.ShadingOf(info.ID+" = 1", values), nil
-}
-
-// series returns one as it was known at the cutoff.
-func (r *Reporter) series(ctx context.Context, id string) (*store.SeriesInfo, *series.Record, error) {
-	info, err := r.db.SeriesReceivedBy(ctx, id, r.cutoff.ReceivedBy)
-	if err != nil {
-		return nil, nil, err
-	}
-	history, err := r.db.History(ctx, info, series.AllDates)
-	if err != nil {
-		return nil, nil, err
-	}
-	return info, history.At(r.cutoff), nil
 }

@@ -38,10 +38,7 @@ func previewedThreshold(s *monitor.Subject, t monitor.ThresholdRecord) string {
 		return fmt.Sprintf("Threshold %s has no level yet: %s.", t.Name, t.Reason)
 	}
 	label, factor := s.Shown(t.Indicator)
-	side := "above"
-	if t.Below != (factor < 0) {
-		side = "below"
-	}
+	side, _ := sidesOf(t, factor)
 	text := fmt.Sprintf("Threshold %s is breached %s %s", t.Name, side, figure.WithUnits(figure.Number(factor**t.Level), label.Units))
 	if t.Levels != nil {
 		text += " at present"

@@ -34,21 +34,30 @@ func (r *Reporter) Subject(ctx context.Context, id string) (*monitor.Subject, er
 	if err != nil {
 		return nil, err
 	}
-	s, err := r.subjectOf(ctx, m)
-	if s == nil && err == nil {
-		err = fault.NotFoundf("monitor %q has nothing to draw: wait until it is ready, or give a later as_of", m.ID)
-	}
-	return s, err
-}
-
-// subjectOf returns nil if the monitor had published nothing.
-func (r *Reporter) subjectOf(ctx context.Context, m *store.Monitor) (*monitor.Subject, error) {
 	p, err := r.engine.Published(ctx, m, r.cutoff.Moment())
 	if p == nil {
-		return nil, err
+		return nil, cmp.Or(err, fault.NotFoundf("monitor %q has nothing to draw: wait until it is ready, or give a later as_of", m.ID))
 	}
+	return r.subjectOf(m.ID, p)
+}
+
+// caseOf returns a monitor with what it had at the cutoff, and the results that it had published or nil.
+func (r *Reporter) caseOf(ctx context.Context, id string) (c engine.Case, p *monitor.Published, err error) {
+	m, err := engine.Find(ctx, r.db.Reader, id)
+	if err != nil {
+		return c, nil, err
+	}
+	if c, err = engine.CaseAt(ctx, r.db.Reader, m, r.cutoff.Moment()); err != nil {
+		return c, nil, err
+	}
+	p, err = r.engine.PublishedIn(ctx, c)
+	return c, p, err
+}
+
+func (r *Reporter) subjectOf(id string, p *monitor.Published) (*monitor.Subject, error) {
+	r.describer.Prepare(p.Definition)
 	s := &monitor.Subject{
-		Published: p, ID: m.ID, Title: cmp.Or(p.Definition.Shared().Title, m.ID),
+		Published: p, ID: id, Title: cmp.Or(p.Definition.Shared().Title, id),
 		Labels: r.describer.Labels(p.Definition), Input: r.describer.Inputs(p.Definition),
 		Headline: monitor.HeadlineOf(p.Definition), Simulated: r.describer.Simulated(p.Definition),
 	}
@@ -61,30 +70,26 @@ func (r *Reporter) subjectOf(ctx context.Context, m *store.Monitor) (*monitor.Su
 
 // Labels returns those of a monitor's indicators, also before it has published.
 func (r *Reporter) Labels(ctx context.Context, id string) (labels monitor.Labels, headline string, err error) {
-	m, err := engine.Find(ctx, r.db.Reader, id)
+	c, p, err := r.caseOf(ctx, id)
 	if err != nil {
 		return nil, "", err
 	}
-	s, err := r.subjectOf(ctx, m)
-	if err != nil {
-		return nil, "", err
-	}
-	if s != nil {
-		for _, name := range s.Indicators {
-			labels = append(labels, s.Labels.Of(name))
+	if p == nil {
+		d, err := r.engine.Decode(*c.Definition)
+		if err != nil {
+			return nil, "", err
 		}
-		return labels, s.Headline, nil
+		labels = r.describer.Labels(d)
+		return labels, monitor.HeadlineOf(d), r.describer.Err()
 	}
-	stored, err := r.db.DefinitionAt(ctx, m.Key, r.cutoff.Moment())
-	if stored == nil {
-		return nil, "", cmp.Or(err, fault.NotFoundf("monitor %q had not been declared then: give a later as_of", id))
-	}
-	d, err := r.engine.Decode(*stored)
+	s, err := r.subjectOf(id, p)
 	if err != nil {
 		return nil, "", err
 	}
-	labels = r.describer.Labels(d)
-	return labels, monitor.HeadlineOf(d), r.describer.Err()
+	for _, name := range s.Indicators {
+		labels = append(labels, s.Labels.Of(name))
+	}
+	return labels, s.Headline, nil
 }
 
 // knownNote says which moment a report is of, unless that is now.

@@ -76,6 +76,9 @@ func Number(x float64) Cell {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return Cell{}
 	}
+	if x == 0 {
+		return Cell{form: number} // A negative zero would be written as -0.
+	}
 	return Cell{form: number, number: x}
 }
 

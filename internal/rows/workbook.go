@@ -10,6 +10,9 @@ import (
 	"io"
 )
 
+// WorkbookType is the media type of an xlsx file.
+const WorkbookType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
 // Sheet is a table under a name that Excel allows.
 type Sheet struct {
 	Name  string

@@ -173,6 +173,25 @@ func (h *History) At(cutoff Cutoff) *Record {
 	return &record
 }
 
+// FirstValues returns the value that each date had first, and whether a cutoff
+// selects another for any date within a span.
+func (h *History) FirstValues(cutoff Cutoff, span Span) (first Series, revised bool) {
+	first.Frequency = h.Calendar.Frequency
+	limit := cutoff.limit()
+	original := Version{Date: Never}
+	for _, v := range h.versions {
+		switch {
+		case !v.within(limit) || !span.Holds(v.Date):
+		case v.Date == original.Date:
+			revised = revised || v.Value != original.Value
+		case !math.IsNaN(v.Value):
+			original = v
+			first.Append(v.Date, v.Value)
+		}
+	}
+	return first, revised
+}
+
 func (h *History) record(cutoff Cutoff) *Record {
 	r := NewRecord(Series{Frequency: h.Calendar.Frequency}, h.Calendar)
 	r.Dates = make([]Date, 0, cap(h.versions))

@@ -168,12 +168,7 @@ func addTags(property *huma.Schema, tag reflect.StructTag) {
 	if field, values, ok := strings.Cut(tag.Get("when"), "="); ok {
 		extend(property, "x-when", condition{Field: field, Values: strings.Split(values, "|")})
 	}
-	if list, ok := tag.Lookup("choices"); ok {
-		words := map[string]string{}
-		for choice := range strings.SplitSeq(list, "|") {
-			value, word, _ := strings.Cut(choice, "=")
-			words[value] = word
-		}
+	if words := monitor.ChoicesOf(tag); len(words) > 0 {
 		extend(property, "x-choices", words)
 	}
 }

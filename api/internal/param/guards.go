@@ -46,8 +46,3 @@ func (p *Preconditions) Resolve(ctx huma.Context) (errs []error) {
 	})
 	return errs
 }
-
-// UploadNumber is the upload in a path.
-type UploadNumber struct {
-	Upload int64 `path:"upload" doc:"The number in the upload's reply, or in GET /v1/uploads."`
-}

@@ -82,6 +82,16 @@ type SeriesID struct {
 	ID string `path:"id" doc:"Id of the series, in any case."`
 }
 
+// SourceID is the source in a path.
+type SourceID struct {
+	ID string `path:"id" doc:"Id of the source."`
+}
+
+// UploadNumber is the upload in a path.
+type UploadNumber struct {
+	Upload int64 `path:"upload" doc:"The number in the upload's reply, or in GET /v1/uploads."`
+}
+
 // MonitorID is the monitor in a path.
 type MonitorID struct {
 	ID string `path:"id" doc:"Id of the monitor."`

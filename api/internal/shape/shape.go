@@ -54,6 +54,6 @@ type Freshness struct {
 	Breached       []string     `json:"breached" nullable:"false" doc:"The thresholds that are breached."`
 	Warnings       []string     `json:"warnings" nullable:"false"`
 	Unknown        []string     `json:"unknown" nullable:"false" doc:"The thresholds that are neither breached nor clear."`
-	Standing       string       `json:"standing" enum:"current,late,stopped" doc:"Whether the row is as new as it should be."`
+	Standing       string       `json:"standing" enum:"current,late,stopped" doc:"Whether the row is as new as it should be, and the headline has not ended with an input."`
 	StandingReason string       `json:"standing_reason" doc:"Why it is not current."`
 }

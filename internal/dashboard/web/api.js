@@ -1,6 +1,7 @@
 // Every request goes through here, so that each carries the token.
 import { param, query } from "./address.js";
 /** @import { Params } from "./address.js" */
+/** @import { JsonObject } from "./forms/json.js" */
 
 const tokenKey = "sysrisk.token";
 
@@ -57,6 +58,26 @@ export const rows = async (path, params = {}) => (await (await request(path, par
  * @returns {Promise<T>}
  */
 export const send = async (method, path, params = {}, body) => (await request(path, params, { method, body })).json();
+
+/** Reads a monitor or a source, with the ETag that a PUT of it can depend on. @param {string} path */
+export async function forEditing(path) {
+  const reply = await request(path, {}, { cache: "no-store" });
+  return { row: /** @type {JsonObject} */ (await reply.json()), etag: reply.headers.get("ETag") ?? "" };
+}
+
+/**
+ * Changes a monitor's definition as it is now, so that what someone else has saved since the page was loaded stays.
+ * @param {string} id @param {(definition: JsonObject) => object} change
+ */
+export async function changeMonitor(id, change) {
+  const { row, etag } = await forEditing(v1("monitors", id));
+  const body = JSON.stringify(change(/** @type {JsonObject} */ (row.definition)));
+  await request(v1("monitors", id), {}, { method: "PUT", headers: { "If-Match": etag }, body }).catch((error) => {
+    throw error instanceof Problem && error.status === 412
+      ? new Error("Someone saved it just now. Save again.")
+      : error;
+  });
+}
 
 /** Turns "not found" into null, for catch. @param {unknown} error */
 export function absent(error) {

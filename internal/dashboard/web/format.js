@@ -12,7 +12,8 @@ const large = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFra
 export function number(value) {
   if (typeof value !== "number") return "–";
   const size = Math.abs(value);
-  if (size >= 1e15 || (size > 0 && size < 1e-5)) return minus(value.toExponential(2));
+  if (size === 0) return "0"; // A negative zero would keep its sign.
+  if (size >= 1e15 || size < 1e-5) return minus(value.toExponential(2));
   if (Number.isInteger(value)) return minus(value.toLocaleString("en"));
   return minus((size < 1 ? small : large).format(value));
 }
@@ -27,9 +28,8 @@ export const minus = (text) => text.replace(/^-/, "−");
 /** @param {unknown} value */
 export const signed = (value) => (typeof value === "number" && value > 0 ? "+" : "") + number(value);
 
-/** @param {unknown} share */
-export const percent = (share, digits = 0) =>
-  typeof share === "number" ? minus(`${(100 * share).toFixed(digits)}%`) : "–";
+/** @param {number} share */
+export const percent = (share) => `${(100 * share).toFixed(0)}%`;
 
 /** @param {number} n @param {string} noun */
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
@@ -72,3 +72,7 @@ export function age(days) {
 
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {string[]} ids */
+export const listed = (ids, total = ids.length, most = 8) =>
+  ids.slice(0, most).join(", ") + (total > most ? ` and ${total - Math.min(most, ids.length)} more` : "");

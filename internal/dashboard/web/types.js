@@ -1,6 +1,5 @@
 // The replies that several views read. /openapi.json describes each field.
 
-/** @typedef {Record<string, string | number | boolean | null>} Row */
 /** @typedef {"daily" | "weekly" | "monthly" | "quarterly" | "semiannual" | "annual"} Frequency */
 
 /**

@@ -1,6 +1,6 @@
 // The fields that set a figure's parameters. Their values live in the address.
 import { param, paramList, remember } from "../address.js";
-import { dateInput, field, select, seriesInput } from "../ui/controls.js";
+import { chip, dateInput, field, select, seriesInput } from "../ui/controls.js";
 import { box, el, fill, listen } from "../ui/dom.js";
 import { numberField } from "../ui/number.js";
 /** @import { Child } from "../ui/dom.js" */
@@ -64,12 +64,9 @@ function several(key, control) {
 
   function showChips() {
     const names = chosen();
-    const chip = (/** @type {string} */ name) => {
-      const label = known(name)?.label ?? name;
-      const onclick = () => choose(names.filter((other) => other !== name));
-      return el("button", { type: "button", className: "chip", ariaLabel: `Remove ${label}`, onclick }, `${label} ×`);
-    };
-    fill(chips, names.length > 1 && names.map(chip));
+    const chipOf = (/** @type {string} */ name) =>
+      chip(known(name)?.label ?? name, () => choose(names.filter((other) => other !== name)));
+    fill(chips, names.length > 1 && names.map(chipOf));
   }
 
   showChips();

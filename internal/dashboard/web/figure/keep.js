@@ -1,6 +1,6 @@
 // Saves what a figure shows, such as a scenario, in its monitor's definition.
 import { refresh } from "../address.js";
-import { request, v1 } from "../api.js";
+import { changeMonitor } from "../api.js";
 import { action } from "../ui/controls.js";
 import { box, el } from "../ui/dom.js";
 /** @import { Keep } from "./types.js" */
@@ -13,20 +13,13 @@ export function keepField(id, { noun, field, item }) {
   async function save() {
     const name = input.value.trim();
     if (!name) throw new Error(`Give the ${noun} a name.`);
-    // The definition may be newer than the page.
-    const reply = await request(v1("monitors", id), {});
-    /** @type {{definition: Record<string, {name: string}[] | undefined>}} */
-    const { definition } = await reply.json();
-    const kept = definition[field] ?? [];
-    if (kept.some((other) => other.name.toLowerCase() === name.toLowerCase())) {
-      throw new Error(`There is a ${noun} "${name}" already. Choose another name.`);
-    }
-    const body = JSON.stringify({ ...definition, [field]: [...kept, { ...item, name }] });
-    await request(
-      v1("monitors", id),
-      {},
-      { method: "PUT", body, headers: { "If-Match": reply.headers.get("ETag") ?? "" } },
-    );
+    await changeMonitor(id, (definition) => {
+      const kept = /** @type {{name: string}[]} */ (definition[field] ?? []);
+      if (kept.some((other) => other.name.toLowerCase() === name.toLowerCase())) {
+        throw new Error(`There is a ${noun} "${name}" already. Choose another name.`);
+      }
+      return { ...definition, [field]: [...kept, { ...item, name }] };
+    });
     refresh();
   }
 

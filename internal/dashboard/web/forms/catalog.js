@@ -38,16 +38,20 @@ export async function loadCatalog(own) {
       return { source, text: textOf(source), about: "", group: title ? `${title} (${id})` : id };
     }),
   );
-  // Names do until the labels come, so the form does not wait for them.
-  const labelled = Promise.allSettled(
-    others.map(async ({ id }, i) => {
-      const labels = new Map((await labelsOf(id)).data.map((label) => [label.name, label]));
+  const unlabelled = others.entries();
+  async function addLabels() {
+    for (const [i, { id }] of unlabelled) {
+      const { data } = await labelsOf(id).catch(() => ({ data: /** @type {Label[]} */ ([]) }));
+      const labels = new Map(data.map((label) => [label.name, label]));
       for (const choice of byMonitor[i]) {
         const label = labels.get(choice.source.indicator);
         choice.about = [label?.label, label?.units].filter(Boolean).join(", ");
       }
-    }),
-  );
+    }
+  }
+  // Names do until the labels come, so the form does not wait for them. Asking for three at a
+  // time leaves the browser's other connections to the form, however many monitors there are.
+  const labelled = Promise.all([addLabels(), addLabels(), addLabels()]);
   const monitorIds = monitors.map(({ id }) => id);
   return { series: series.map(seriesChoice), indicators: byMonitor.flat(), channels, monitorIds, labelled };
 }

@@ -1,5 +1,5 @@
 // One edit from its start to its saving: the draft, its history, and others' saves meanwhile.
-import { absent, Problem, request } from "../api.js";
+import { absent, forEditing, Problem, request } from "../api.js";
 import { dropDraft, findDraft, keepDraft } from "./drafts.js";
 import { same } from "./json.js";
 import { merge } from "./merge.js";
@@ -15,10 +15,8 @@ import { merge } from "./merge.js";
 
 /** @param {Resource} resource @param {string} id */
 async function fetchStored(resource, id) {
-  const reply = await request(resource.path(id), {}, { cache: "no-store" });
-  /** @type {JsonObject} */
-  const row = await reply.json();
-  return { definition: resource.definitionIn(row), etag: reply.headers.get("ETag") ?? "" };
+  const { row, etag } = await forEditing(resource.path(id));
+  return { definition: resource.definitionIn(row), etag };
 }
 
 export class Editing {

@@ -71,8 +71,8 @@ function bind(slot, { input, read }, words = []) {
   });
 }
 
-/** A number, or where the schema allows it a word such as auto. @param {Slot} slot @param {string} [label] */
-export function numberInput(slot, label) {
+/** A number, or where the schema allows it a word such as auto. @param {Slot} slot */
+export function numberInput(slot) {
   const { schema } = slot;
   const forms = schema.oneOf ?? [schema];
   const words = forms.flatMap((form) => form.enum?.map(String) ?? []);
@@ -84,7 +84,7 @@ export function numberInput(slot, label) {
   });
   field.input.placeholder = String(schema.default ?? (words.length > 0 ? `A number, or ${words.join(" or ")}` : ""));
   bind(slot, field, words);
-  return frame(slot, field.element, "", label);
+  return frame(slot, field.element);
 }
 
 /** @param {Slot} slot */

@@ -1,6 +1,6 @@
 // Retitles, pauses, resumes and deletes a monitor.
 import { addressOf, refresh } from "../address.js";
-import { Problem, request, rows, v1 } from "../api.js";
+import { changeMonitor, get, request, rows, v1 } from "../api.js";
 import { el } from "../ui/dom.js";
 import { notice } from "../ui/notices.js";
 import { ask, override, textEntry } from "./dialog.js";
@@ -8,28 +8,14 @@ import { eachObject } from "./json.js";
 /** @import { JsonObject } from "./json.js" */
 
 /** @param {string} id */
-async function stored(id) {
-  const reply = await request(v1("monitors", id), {}, { cache: "no-store" });
-  /** @type {{definition: JsonObject}} */
-  const { definition } = await reply.json();
-  return { definition, etag: reply.headers.get("ETag") ?? "" };
-}
-
-/** @param {string} id */
 export async function retitleMonitor(id) {
-  const { definition } = await stored(id);
+  /** @type {{definition: JsonObject}} */
+  const { definition } = await get(v1("monitors", id));
   const title = textEntry("new-title", "Title", String(definition.title ?? ""));
   const group = textEntry("new-group", "Group in the overview", String(definition.group ?? ""));
   ask(`Retitle ${id}`, [title.element, group.element], "Save", async () => {
-    // Read again, so that what someone else has saved since the question opened stays.
-    const { definition, etag } = await stored(id);
     const words = { title: title.input.value.trim() || undefined, group: group.input.value.trim() || undefined };
-    const init = { method: "PUT", headers: { "If-Match": etag }, body: JSON.stringify({ ...definition, ...words }) };
-    await request(v1("monitors", id), {}, init).catch((error) => {
-      throw error instanceof Problem && error.status === 412
-        ? new Error("Someone saved it just now. Save again.")
-        : error;
-    });
+    await changeMonitor(id, (definition) => ({ ...definition, ...words }));
     refresh();
   });
 }

@@ -1,7 +1,7 @@
 // Retitles, renames and deletes series, and sets their calendars.
 import { addressOf, refresh } from "../address.js";
 import { get, request, rows, send, v1 } from "../api.js";
-import { capital } from "../format.js";
+import { capital, listed } from "../format.js";
 import { action, select } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { notice } from "../ui/notices.js";
@@ -9,10 +9,6 @@ import { ask, override, textEntry } from "./dialog.js";
 /** @import { Series } from "../types.js" */
 
 /** @typedef {Series & {used_by: string[]}} Described */
-
-/** @param {string[]} ids */
-export const listed = (ids, total = ids.length, most = 8) =>
-  ids.slice(0, most).join(", ") + (total > most ? ` and ${total - Math.min(most, ids.length)} more` : "");
 
 /** @param {Series} series */
 function retitle({ id, title, units }) {

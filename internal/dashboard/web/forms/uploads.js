@@ -1,13 +1,12 @@
 // The list of uploads, and undoing one.
 import { addressOf, param, refresh } from "../address.js";
 import { rows, send, v1 } from "../api.js";
-import { capital, moment, number } from "../format.js";
+import { capital, listed, moment, number } from "../format.js";
 import { action } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { badge, empty, warnings } from "../ui/notices.js";
 import { table } from "../ui/table.js";
 import { ask } from "./dialog.js";
-import { listed } from "./series-actions.js";
 
 /**
  * @typedef {{inserted: number, revised: number, withdrawn: number}} Counts
@@ -50,7 +49,7 @@ function standing(u) {
 }
 
 /** @param {Upload[]} list */
-export const uploadTable = (list) =>
+const uploadTable = (list) =>
   table(
     list,
     [

@@ -69,3 +69,7 @@ export function action(text, act, className = "") {
   };
   return button;
 }
+
+/** Something chosen, which a click takes away. @param {string} label @param {() => void} onclick */
+export const chip = (label, onclick) =>
+  el("button", { type: "button", className: "chip", ariaLabel: `Remove ${label}`, onclick }, `${label} ×`);

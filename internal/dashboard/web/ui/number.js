@@ -25,13 +25,13 @@ export function readNumber(typed) {
 }
 
 /** A text that readNumber gives back exactly. @param {number} value */
-export function writeNumber(value) {
+function writeNumber(value) {
   const text = String(value);
   return ambiguous(text) ? `${text}0` : text;
 }
 
 /** Stands in a list for a place without a number. */
-export const gap = "_";
+const gap = "_";
 
 /**
  * Reads numbers between spaces, semicolons, or commas that a space follows. A gap gives null.
@@ -50,7 +50,7 @@ export function readNumbers(typed) {
 }
 
 /** @param {(number | null)[]} values */
-export const writeNumbers = (values) => values.map((value) => (value === null ? gap : writeNumber(value))).join(" ");
+const writeNumbers = (values) => values.map((value) => (value === null ? gap : writeNumber(value))).join(" ");
 
 /**
  * @template T

@@ -1,7 +1,7 @@
 // A titled part of a view. It loads by itself, so one failure leaves the others standing.
 import { download, known, Problem } from "../api.js";
 import { action } from "./controls.js";
-import { box, el, fill, note } from "./dom.js";
+import { box, el, fill } from "./dom.js";
 import { empty, failure } from "./notices.js";
 import { capital } from "../format.js";
 /** @import { Params } from "../address.js" */
@@ -18,14 +18,13 @@ import { capital } from "../format.js";
 /**
  * @param {object} spec
  * @param {string} spec.title
- * @param {string} [spec.about] How to read it.
  * @param {Child[]} [spec.controls]
  * @param {Child} [spec.form] Stays above what is loaded.
  * @param {Downloads} [spec.downloads]
  * @param {boolean} [spec.half] Shares its row on a wide screen.
  * @param {() => Promise<Child | Child[]>} load
  */
-export function panel({ title, about, controls = [], form, downloads, half }, load) {
+export function panel({ title, controls = [], form, downloads, half }, load) {
   const body = box("body", el("progress", { ariaLabel: "Loading" }));
   let newest = 0;
   async function reload() {
@@ -50,10 +49,9 @@ export function panel({ title, about, controls = [], form, downloads, half }, lo
     box("controls", beside && controls, downloads && menu(downloads)),
   );
   const row = !beside && box("controls across", controls);
-  return Object.assign(
-    el("section", { className: half ? "panel half" : "panel" }, heading, row, form, body, about && note(about)),
-    { reload },
-  );
+  return Object.assign(el("section", { className: half ? "panel half" : "panel" }, heading, row, form, body), {
+    reload,
+  });
 }
 
 const formats = {

@@ -3,6 +3,7 @@ import { addressOf, param, refresh, remember } from "../address.js";
 import { request, rows, v1 } from "../api.js";
 import { capital, moment } from "../format.js";
 import { ask } from "../forms/dialog.js";
+import { unused } from "../forms/json.js";
 import { action, field, select, suggesting } from "../ui/controls.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { badge } from "../ui/notices.js";
@@ -83,10 +84,8 @@ function form(saved, channels, content) {
 /** @param {string} title @param {Mailing[]} saved */
 function freeID(title, saved) {
   const words = title.toLowerCase().match(/[a-z0-9]+/g) ?? ["briefing"];
-  const stem = words.join("-").slice(0, 60);
-  let id = stem;
-  for (let n = 2; saved.some((other) => other.id === id); n++) id = `${stem}-${n}`;
-  return id;
+  const taken = saved.map(({ id }) => id);
+  return unused(words.join("-").slice(0, 60), taken, "-");
 }
 
 /** @param {Mailing[]} saved */

@@ -9,7 +9,7 @@ import { picker } from "../forms/picker.js";
 import "../forms/style.js";
 import { isoDate } from "../format.js";
 import { simulatedBadge } from "../simulated.js";
-import { field, select } from "../ui/controls.js";
+import { chip, field, select } from "../ui/controls.js";
 import { box, el, listen } from "../ui/dom.js";
 import { empty } from "../ui/notices.js";
 import { panel } from "../ui/panel.js";
@@ -57,10 +57,9 @@ async function newestDate() {
 
 /** @param {List} list */
 const chipsOf = (list) =>
-  paramList(list).map((name) => {
-    const onclick = () => revisit({ [list]: paramList(list).filter((other) => other !== name) });
-    return el("button", { type: "button", className: "chip", ariaLabel: `Remove ${name}`, onclick }, `${name} ×`);
-  });
+  paramList(list).map((name) =>
+    chip(name, () => revisit({ [list]: paramList(list).filter((other) => other !== name) })),
+  );
 
 function chartPanel() {
   const path = v1("charts", "comparison");

@@ -1,10 +1,10 @@
 // The ways to start a monitor: from chosen data, from an example, or from an empty form.
 import { addressOf } from "../address.js";
 import { rows, v1 } from "../api.js";
+import { listed } from "../format.js";
 import { textOf } from "../forms/catalog.js";
 import { draftsOf } from "../forms/drafts.js";
 import { kinds, loadSchemas } from "../forms/schema.js";
-import { listed } from "../forms/series-actions.js";
 import { chosenParams, chosenSources } from "../forms/suggestion.js";
 import { box, el, link, note } from "../ui/dom.js";
 import { notice } from "../ui/notices.js";

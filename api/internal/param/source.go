@@ -1,6 +1,0 @@
-package param
-
-// SourceID is the source in a path.
-type SourceID struct {
-	ID string `path:"id" doc:"Id of the source."`
-}
