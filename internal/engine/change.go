@@ -74,7 +74,8 @@ func (e *Engine) change(ctx context.Context, write func(context.Context, func(*s
 		if err := f(&c); err != nil || len(c.concerned) == 0 {
 			return err
 		}
-		return tx.Notify(ctx, c.concerned...)
+		tx.Notify(c.concerned...)
+		return nil
 	})
 	if err != nil {
 		return Ticket{}, err
@@ -100,9 +101,7 @@ func (c *Change) SeriesChangedAt(ctx context.Context, cause int64, ids []string,
 	if len(ids) == 0 {
 		return nil
 	}
-	if err := c.HoldGraph(ctx); err != nil {
-		return err
-	}
+	c.HoldGraph()
 	readers, err := c.SeriesReadersAt(ctx, ids, from, vintages)
 	if err != nil {
 		return err
@@ -164,9 +163,7 @@ func (c *Change) touch(ctx context.Context, cause int64, touches []store.Touch, 
 	for _, t := range touches {
 		c.concerned = append(c.concerned, t.ID)
 	}
-	if err := c.AddChanges(ctx, cause, touches); err != nil {
-		return err
-	}
+	c.AddChanges(cause, touches)
 	return c.prompt(ctx, nodes)
 }
 

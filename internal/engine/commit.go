@@ -12,9 +12,7 @@ import (
 // the monitor was cancelled, redefined or deleted meanwhile.
 func (u *update) commit(ctx context.Context) error {
 	_, err := u.change(ctx, u.lease.Write, func(c *Change) error {
-		if err := c.HoldGraph(ctx); err != nil {
-			return err
-		}
+		c.HoldGraph()
 		m, err := c.LockMonitor(ctx, u.id)
 		if m == nil || m.Key != u.monitor.Key || m.Epoch != u.monitor.Epoch {
 			return err
@@ -38,9 +36,7 @@ func (u *update) commit(ctx context.Context) error {
 		if u.deferred {
 			return c.TakeChanges(ctx, taken)
 		}
-		if err := c.Settle(ctx, m, taken); err != nil {
-			return err
-		}
+		c.Settle(m, taken)
 		if err := c.requestReplay(ctx, m, u.changes.List[0].Cause); err != nil {
 			return err
 		}
@@ -66,9 +62,7 @@ func (u *update) store(ctx context.Context, tx *store.Tx, m *store.Monitor) (cha
 	if u.failure == nil {
 		m.Owed = store.Work{From: series.Never, Refit: u.host.putOff && u.host.refit}
 		changedFrom = u.changedFrom
-		if err := tx.EditState(ctx, m.Key, u.state); err != nil {
-			return 0, err
-		}
+		tx.EditState(m.Key, u.state)
 		if u.publication != nil {
 			m.Revision = u.publication.Number
 			if err := tx.Publish(ctx, u.publication); err != nil {

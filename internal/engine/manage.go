@@ -253,14 +253,13 @@ func (e *Engine) Cancel(ctx context.Context, id string) error {
 			return err
 		}
 		if len(changes.List) == 0 {
-			return c.Settle(ctx, m, nil)
+			c.Settle(m, nil)
+			return nil
 		}
 		m.Outcome = store.Failed
 		m.Reason = "the update was cancelled: new data or a recompute starts it again"
 		m.Owed = store.Work{From: min(m.Owed.From, changes.Work().From, series.MaxDate)}
-		if err := c.Settle(ctx, m, changes.IDs(everyChange)); err != nil {
-			return err
-		}
+		c.Settle(m, changes.IDs(everyChange))
 		if err := c.RecordOutcome(ctx, m); err != nil {
 			return err
 		}

@@ -84,9 +84,7 @@ func (c *Change) setPaused(ctx context.Context, m *store.Monitor, paused bool, t
 	m.Outcome = store.Paused
 	m.Epoch++
 	c.concerned = append(c.concerned, m.ID)
-	if err := c.Settle(ctx, m, taken); err != nil {
-		return err
-	}
+	c.Settle(m, taken)
 	if err := c.SetPaused(ctx, m.Key, paused); err != nil {
 		return err
 	}
@@ -97,9 +95,7 @@ func (c *Change) setPaused(ctx context.Context, m *store.Monitor, paused bool, t
 // lets those who wait for them go on.
 func (u *update) setAside(ctx context.Context, c *Change, m *store.Monitor) error {
 	m.Owed = m.Owed.Plus(u.changes.Work())
-	if err := c.Settle(ctx, m, u.changes.IDs(everyChange)); err != nil {
-		return err
-	}
+	c.Settle(m, u.changes.IDs(everyChange))
 	c.concerned = append(c.concerned, m.ID)
 	return c.touchReaders(ctx, u.changes.List[0].Cause, m.ID, store.News{Vintage: c.Now(), From: series.Never, Published: true})
 }

@@ -90,7 +90,7 @@ func (e *Engine) startDirectly(ctx context.Context, id string) {
 func (e *Engine) Stepping() bool { return e.stepping.Load() > 0 }
 
 func (e *Engine) enqueue(ctx context.Context, tx *store.Tx, nodes []store.Node) error {
-	return e.jobs.Add(ctx, tx.Pgx, updateJobs(nodes, false)...)
+	return e.jobs.Add(ctx, tx, updateJobs(nodes, false)...)
 }
 
 func updateJobs(nodes []store.Node, stranded bool) []jobs.Job {
@@ -106,7 +106,7 @@ func (e *Engine) enqueueEstimations(ctx context.Context, tx *store.Tx, nodes []s
 	for i, node := range nodes {
 		list[i] = jobs.Job{Queue: estimateQueue, Args: estimateArgs{node.ID}}
 	}
-	return e.jobs.Add(ctx, tx.Pgx, list...)
+	return e.jobs.Add(ctx, tx, list...)
 }
 
 // work updates a monitor, unless another worker is at it. Whoever has the lease
@@ -169,7 +169,7 @@ func (e *Engine) sweep(ctx context.Context) error {
 		return nil
 	}
 	return e.db.Write(ctx, func(tx *store.Tx) error {
-		if err := e.jobs.Add(ctx, tx.Pgx, updateJobs(updates, true)...); err != nil {
+		if err := e.jobs.Add(ctx, tx, updateJobs(updates, true)...); err != nil {
 			return err
 		}
 		return e.enqueueEstimations(ctx, tx, estimations)

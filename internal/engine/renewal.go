@@ -28,9 +28,7 @@ func needsRenewal(ctx context.Context, tx *store.Tx, m *store.Monitor) bool {
 // renew gives a monitor an update, unless it has one coming.
 func (e *Engine) renew(ctx context.Context, id string) error {
 	_, err := e.Change(ctx, func(c *Change) error {
-		if err := c.HoldGraph(ctx); err != nil {
-			return err
-		}
+		c.HoldGraph()
 		m, err := c.LockMonitor(ctx, id)
 		if m == nil {
 			return err

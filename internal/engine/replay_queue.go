@@ -44,7 +44,7 @@ func (c *Change) requestReplay(ctx context.Context, m *store.Monitor, cause int6
 }
 
 func (e *Engine) enqueueReplay(ctx context.Context, tx *store.Tx, id string) error {
-	return e.jobs.Add(ctx, tx.Pgx, jobs.Job{Queue: replayQueue, Args: replayArgs{id}})
+	return e.jobs.Add(ctx, tx, jobs.Job{Queue: replayQueue, Args: replayArgs{id}})
 }
 
 // cancelReplay drops the requests of a locked monitor whose epoch rises.

@@ -17,13 +17,16 @@ const reviewsAtOnce = 50
 
 // findNews reviews a locked monitor, of which r has at least the Monitor. The
 // caller must record the events in the same transaction.
-func (e *Engine) findNews(ctx context.Context, tx *store.Tx, r review) ([]store.Event, error) {
+func (e *Engine) findNews(ctx context.Context, tx *store.Tx, r review) (_ []store.Event, err error) {
 	m := r.Monitor
-	definition, err := tx.Definition(ctx, m.Key, m.Version)
-	if err != nil {
-		return nil, err
+	if r.Definition == nil || r.Definition.Version != m.Version {
+		definition, err := tx.Definition(ctx, m.Key, m.Version)
+		if err != nil {
+			return nil, err
+		}
+		r.Definition = &definition
 	}
-	if err := json.Unmarshal(definition.JSON, &r.declared); err != nil {
+	if err := json.Unmarshal(r.Definition.JSON, &r.declared); err != nil {
 		return nil, err
 	}
 	if r.Revision == nil {
@@ -31,7 +34,6 @@ func (e *Engine) findNews(ctx context.Context, tx *store.Tx, r review) ([]store.
 			return nil, err
 		}
 	}
-	r.Definition = &definition
 	r.Moment = series.EndOfTime
 	r.reader = tx.Reader
 	r.now = tx.Now()
@@ -46,7 +48,8 @@ func (e *Engine) findNews(ctx context.Context, tx *store.Tx, r review) ([]store.
 		return nil, err
 	}
 	r.Resumed = r.Resumed && !r.byClock
-	return r.events, tx.SaveReview(ctx, m.Key, r.Review)
+	tx.SaveReview(m.Key, r.Review)
+	return r.events, nil
 }
 
 // recordNews is findNews with the recording.
@@ -65,7 +68,7 @@ func (u *update) reviewOutcome(ctx context.Context, tx *store.Tx, m *store.Monit
 			return err
 		}
 	}
-	r := review{Case: Case{Monitor: m}}
+	r := review{Case: Case{Monitor: m, Definition: u.inForce}}
 	if u.publication != nil && u.failure == nil {
 		r.Revision = &u.publication.Revision
 		r.before = u.last
@@ -124,7 +127,8 @@ func (e *Engine) findNewsByClock(ctx context.Context, tx *store.Tx, m *store.Mon
 		events = []store.Event{{Type: store.MonitorFailed, Monitor: m.ID, MonitorKey: m.Key, Reason: "its stored results can't be read: see the server's log"}}
 	}
 	last.Told.Outage = store.Failed
-	return events, tx.SaveReview(ctx, m.Key, store.Review{Told: last.Told, Due: new(tx.Now().Add(longestBehind / 2))})
+	tx.SaveReview(m.Key, store.Review{Told: last.Told, Due: new(tx.Now().Add(longestBehind / 2))})
+	return events, nil
 }
 
 // sumUp records one event for all that is amiss, and has not been told, after an

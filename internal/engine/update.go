@@ -32,6 +32,7 @@ type update struct {
 
 	// load sets these. inputs is nil if there is nothing to compute.
 	monitor *store.Monitor
+	inForce *store.Definition
 	changes store.Changes
 	work    store.Work
 	inputs  *inputs
@@ -184,17 +185,17 @@ func (u *update) plan() (computes bool) {
 }
 
 func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
-	if u.changes, err = snapshot.Changes(ctx, u.lease.Key); err != nil || len(u.changes.List) == 0 {
+	agenda, err := snapshot.Agenda(ctx, u.lease.Key)
+	if err != nil || len(agenda.Changes.List) == 0 {
 		return err
 	}
+	u.changes = agenda.Changes
 	// Estimates that are done are not thrown away for the sake of newer data upstream.
 	if u.changes.Blocked && u.settled == nil {
 		return nil
 	}
-	u.monitor, err = snapshot.FindMonitor(ctx, u.id)
-	if u.monitor == nil {
-		return err
-	}
+	u.monitor = agenda.Monitor
+	u.inForce = &agenda.Definition
 	if u.monitor.Paused || !u.plan() {
 		if u.host.mode == estimating {
 			u.monitor = nil
@@ -205,15 +206,12 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 		u.host.jobFailed = true
 		return u.refusal
 	}
-	stored, err := snapshot.Definition(ctx, u.monitor.Key, u.monitor.Version)
-	if err != nil {
-		return err
-	}
+	stored := agenda.Definition
 	d, err := u.Decode(stored)
 	if err != nil {
 		return err
 	}
-	if err := u.loadLast(ctx, snapshot, d); err != nil {
+	if err := u.loadLast(ctx, snapshot, agenda, d); err != nil {
 		return err
 	}
 	u.model = stored.Model
@@ -231,8 +229,8 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 	return nil
 }
 
-func (u *update) loadLast(ctx context.Context, snapshot store.Reader, d monitor.Definition) (err error) {
-	u.last, err = snapshot.RevisionAt(ctx, u.monitor.Key, series.EndOfTime)
+func (u *update) loadLast(ctx context.Context, snapshot store.Reader, agenda store.Agenda, d monitor.Definition) (err error) {
+	u.last, err = agenda.NewestRevision()
 	if u.last == nil {
 		return err
 	}

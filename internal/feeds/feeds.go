@@ -86,7 +86,7 @@ func (f *Feeds) sweep(ctx context.Context) error {
 			pulls = append(pulls, pullJob(id, source.Provider))
 		}
 	}
-	return f.db.Write(ctx, func(tx *store.Tx) error { return f.jobs.Add(ctx, tx.Pgx, pulls...) })
+	return f.db.Write(ctx, func(tx *store.Tx) error { return f.jobs.Add(ctx, tx, pulls...) })
 }
 
 // Find returns a source, or a fault if there is none.
@@ -149,7 +149,7 @@ func (f *Feeds) prompt(ctx context.Context, job jobs.Job, change func(*store.Tx)
 		if err := change(tx); err != nil {
 			return err
 		}
-		return f.jobs.Add(ctx, tx.Pgx, job)
+		return f.jobs.Add(ctx, tx, job)
 	})
 }
 

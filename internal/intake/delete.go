@@ -20,9 +20,7 @@ func (in Intake) Delete(ctx context.Context, id string, force bool) error {
 		if err != nil {
 			return err
 		}
-		if err := c.HoldGraph(ctx); err != nil {
-			return err
-		}
+		c.HoldGraph()
 		readers, err := c.ReadersOf(ctx, id)
 		if err != nil {
 			return err
@@ -104,9 +102,7 @@ func (in Intake) DeleteMatching(ctx context.Context, p Purge) (done Purged, err 
 }
 
 func (p *Purged) findUsers(ctx context.Context, c *engine.Change) error {
-	if err := c.HoldGraph(ctx); err != nil {
-		return err
-	}
+	c.HoldGraph()
 	readers, err := c.SeriesReaders(ctx, p.Series, slices.Repeat([]series.Date{series.Never}, len(p.Series)), time.Time{})
 	if err != nil {
 		return err

@@ -98,8 +98,13 @@ func Handle[A Args](c *Client, work func(ctx context.Context, queue string, args
 // Sweep has pass called every second, to queue the work that has no job.
 func (c *Client) Sweep(task string, pass func(context.Context) error) { c.sweeps[task] = pass }
 
+// Tx is a transaction.
+type Tx interface {
+	Pgx(context.Context) (pgx.Tx, error)
+}
+
 // Add queues jobs as part of a transaction.
-func (c *Client) Add(ctx context.Context, tx pgx.Tx, jobs ...Job) error {
+func (c *Client) Add(ctx context.Context, tx Tx, jobs ...Job) error {
 	if len(jobs) == 0 {
 		return nil
 	}
@@ -107,7 +112,11 @@ func (c *Client) Add(ctx context.Context, tx pgx.Tx, jobs ...Job) error {
 	for i, job := range jobs {
 		params[i] = river.InsertManyParams{Args: job.Args, InsertOpts: &river.InsertOpts{Queue: job.Queue}}
 	}
-	_, err := c.river.InsertManyTx(ctx, tx, params)
+	open, err := tx.Pgx(ctx)
+	if err != nil {
+		return err
+	}
+	_, err = c.river.InsertManyTx(ctx, open, params)
 	return err
 }
 

@@ -38,7 +38,7 @@ func (n *Notices) sweep(ctx context.Context) error {
 	for i, name := range names {
 		list[i] = jobs.Job{Queue: queue, Args: deliverArgs{name}}
 	}
-	return n.db.Write(ctx, func(tx *store.Tx) error { return n.jobs.Add(ctx, tx.Pgx, list...) })
+	return n.db.Write(ctx, func(tx *store.Tx) error { return n.jobs.Add(ctx, tx, list...) })
 }
 
 // work sends a channel's deliveries in order, until none is due.

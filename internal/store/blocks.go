@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"encoding/binary"
+	"iter"
 	"math"
 	"slices"
 
@@ -39,21 +40,25 @@ func element(array []byte, size, i int) []byte {
 	return array[arrayHeader+i*(elementHeader+size)+elementHeader:]
 }
 
-// appendBlock adds those versions of a block that lie within span. fields begins with its blockColumns.
-func appendBlock(versions []observation, fields [][]byte, span series.Span) []observation {
-	count := int(binary.BigEndian.Uint32(fields[0][12:]))
-	for i := range count {
-		if date := rawDate(element(fields[0], 4, i)); span.Holds(date) {
+// versionsOf goes through those of a block that lie within span. fields begins with its blockColumns.
+func versionsOf(fields [][]byte, span series.Span) iter.Seq[observation] {
+	return func(yield func(observation) bool) {
+		for i := range int(binary.BigEndian.Uint32(fields[0][12:])) {
+			date := rawDate(element(fields[0], 4, i))
+			if !span.Holds(date) {
+				continue
+			}
 			at := stamp{vintage: rawMicros(element(fields[1], 8, i)), upload: rawInt(element(fields[2], 8, i))}
-			versions = append(versions, observation{date: date, stamp: at, value: rawFloat(element(fields[3], 8, i))})
+			if !yield(observation{date: date, stamp: at, value: rawFloat(element(fields[3], 8, i))}) {
+				return
+			}
 		}
 	}
-	return versions
 }
 
 // readBlocks returns the versions within span that some blocks have, in order.
 func readBlocks(rows pgx.Rows, span series.Span) (versions []observation, err error) {
-	err = eachRaw(rows, func(fields [][]byte) { versions = appendBlock(versions, fields, span) })
+	err = eachRaw(rows, func(fields [][]byte) { versions = slices.AppendSeq(versions, versionsOf(fields, span)) })
 	sortVersions(versions)
 	return versions, err
 }
@@ -96,7 +101,7 @@ func queueNewest(batch *pgx.Batch, key int32, span series.Span, into *[]block) {
 		key, day(span.From), through(span.Through),
 	).Query(func(rows pgx.Rows) error {
 		return eachRaw(rows, func(fields [][]byte) {
-			*into = append(*into, block{from: rawDate(fields[4]), versions: appendBlock(nil, fields, everyDate)})
+			*into = append(*into, block{from: rawDate(fields[4]), versions: slices.AppendSeq(make([]observation, 0, 2*leastNewest), versionsOf(fields, everyDate))})
 		})
 	})
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // AddChanges gives monitors work to take in.
-func (tx *Tx) AddChanges(ctx context.Context, cause int64, touches []Touch) error {
+func (tx *Tx) AddChanges(cause int64, touches []Touch) {
 	keys := make([]int32, len(touches))
 	from := make([]day, len(touches))
 	refit := make([]bool, len(touches))
@@ -20,10 +20,9 @@ func (tx *Tx) AddChanges(ctx context.Context, cause int64, touches []Touch) erro
 		from[i] = day(t.From)
 		refit[i] = t.Refit
 	}
-	_, err := tx.q.Exec(ctx, `
+	tx.pipeline.later(`
 		INSERT INTO monitor_changes (cause, monitor, from_date, refit)
 		SELECT $1, * FROM unnest($2::int[], $3::date[], $4::bool[])`, cause, keys, from, refit)
-	return err
 }
 
 // Stage is how far a change has got.
@@ -81,14 +80,23 @@ const awaited = `coalesce(mine.from_date IS NULL AND NOT mine.refit AND mine.cau
 
 // Changes returns what awaits a monitor.
 func (r Reader) Changes(ctx context.Context, key int32) (changes Changes, err error) {
-	changes.List, err = collect(ctx, r.q, func(row pgx.Row, c *Change) error {
-		return row.Scan(&c.ID, &c.Cause, (*day)(&c.From), &c.Refit, &c.Stage, &c.Age, &c.Awaited, &c.ShownUpstream, &changes.Blocked)
+	var batch pgx.Batch
+	queueChanges(&batch, key, &changes)
+	err = r.q.SendBatch(ctx, &batch).Close()
+	return changes, err
+}
+
+func queueChanges(batch *pgx.Batch, key int32, changes *Changes) {
+	queueEach(batch, func(row pgx.Row) error {
+		var c Change
+		err := row.Scan(&c.ID, &c.Cause, (*day)(&c.From), &c.Refit, &c.Stage, &c.Age, &c.Awaited, &c.ShownUpstream, &changes.Blocked)
+		changes.List = append(changes.List, c)
+		return err
 	}, `
 		SELECT mine.id, mine.cause, mine.from_date, mine.refit, mine.stage, clock_timestamp() - mine.created_at,
 			`+awaited+`, coalesce(mine.cause < upstream.unshown, true), `+blocked+`
 		FROM monitors m JOIN monitor_changes mine ON mine.monitor = m.key`+upstream+`
 		WHERE m.key = $1 ORDER BY mine.cause, mine.id`, key)
-	return changes, err
 }
 
 // Work returns what covers all the changes.

@@ -30,9 +30,8 @@ func (e Edges) queue(batch *pgx.Batch, key int32) {
 // HoldGraph keeps the graph from changing until the transaction ends. A writer
 // takes it before it looks for readers, so that a monitor defined meanwhile is
 // either found, or starts from a snapshot that has the write.
-func (tx *Tx) HoldGraph(ctx context.Context) error {
-	_, err := tx.q.Exec(ctx, `SELECT pg_advisory_xact_lock_shared(`+ownClass("$1")+`, 0)`, graphLock)
-	return err
+func (tx *Tx) HoldGraph() {
+	tx.pipeline.later(`SELECT pg_advisory_xact_lock_shared(`+ownClass("$1")+`, 0)`, graphLock)
 }
 
 // LockGraph gives the transaction the graph to itself.

@@ -1,8 +1,10 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -23,35 +25,56 @@ type Past struct {
 	Versions []series.Version
 }
 
+// allWithinEach is allWithin for lists of keys and dates. Each block ends in its position in them.
+var allWithinEach = `
+	SELECT blocks.*, (position - 1)::int FROM unnest((SELECT $1::int[]), (SELECT $2::date[]), (SELECT $3::date[]))
+	WITH ORDINALITY AS asked(key, earliest, latest, position),
+	LATERAL (` + strings.NewReplacer("$1", "key", "$2", "earliest", "$3", "latest").Replace(allWithin) + ` OFFSET 0) blocks`
+
 // Pasts reads every version within each stretch.
 func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) {
+	if len(stretches) == 0 {
+		return nil, nil
+	}
 	pasts := make([]Past, len(stretches))
-	var uploads []int64
+	var keys []int32
+	var earliest, latest []day
 	var batch pgx.Batch
 	for i, s := range stretches {
-		past := &pasts[i]
-		past.ID = s.Series.ID
-		past.Calendar = s.Series.Calendar
+		pasts[i].ID = s.Series.ID
+		pasts[i].Calendar = s.Series.Calendar
 		if s.Described {
-			queueDescription(&batch, s.Series.Key, &past.Description)
+			queueDescription(&batch, s.Series.Key, &pasts[i].Description)
 		}
-		batch.Queue(allWithin, s.Series.observationsKey(), day(s.Span.From), through(s.Span.Through)).Query(func(rows pgx.Rows) error {
-			stored, err := readBlocks(rows, s.Span)
-			uploads = append(uploads, uploadsOf(stored)...)
-			past.Versions = slices.Grow(past.Versions, len(stored))
-			for _, o := range stored {
+		if s.Span == series.AllDates {
+			pasts[i].Versions = make([]series.Version, 0, s.Series.Count)
+		}
+		keys = append(keys, s.Series.observationsKey())
+		earliest = append(earliest, day(s.Span.From))
+		latest = append(latest, through(s.Span.Through))
+	}
+	var uploads []int64
+	batch.Queue(allWithinEach, keys, earliest, latest).Query(func(rows pgx.Rows) error {
+		return eachRaw(rows, func(fields [][]byte) {
+			i := rawInt32(fields[4])
+			for o := range versionsOf(fields, stretches[i].Span) {
+				if len(uploads) == 0 || uploads[len(uploads)-1] != o.upload {
+					uploads = append(uploads, o.upload)
+				}
 				// Until the receipts are read, each version has its upload in that place.
 				stamp := series.Stamp{Vintage: o.vintage, Receipt: o.upload}
-				past.Versions = append(past.Versions, series.Version{Date: o.date, Stamp: stamp, Value: o.value})
+				pasts[i].Versions = append(pasts[i].Versions, series.Version{Date: o.date, Stamp: stamp, Value: o.value})
 			}
-			return err
 		})
-	}
+	})
 	if err := r.q.SendBatch(ctx, &batch).Close(); err != nil {
 		return nil, err
 	}
 	receipts, err := r.receipts(ctx, uploads)
 	for _, past := range pasts {
+		slices.SortFunc(past.Versions, func(a, b series.Version) int {
+			return cmp.Or(int(a.Date-b.Date), cmp.Compare(a.Vintage, b.Vintage), cmp.Compare(a.Receipt, b.Receipt))
+		})
 		for i := range past.Versions {
 			past.Versions[i].Receipt = receipts[past.Versions[i].Receipt].at.UnixMicro()
 		}

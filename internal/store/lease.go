@@ -90,11 +90,13 @@ func (db *DB) Voided(ctx context.Context, l *Lease, epoch int32) (voided bool, e
 }
 
 // View runs f on one consistent snapshot.
-func (l *Lease) View(ctx context.Context, f func(Reader) error) error { return l.view(ctx, l.conn, f) }
+func (l *Lease) View(ctx context.Context, f func(Reader) error) error {
+	return l.transact(ctx, l.conn.Conn(), snapshot, func(tx *Tx) error { return f(tx.Reader) })
+}
 
 // Write runs f in a transaction.
 func (l *Lease) Write(ctx context.Context, f func(*Tx) error) error {
-	return l.transact(ctx, l.conn, pgx.TxOptions{}, f)
+	return l.transact(ctx, l.conn.Conn(), pgx.TxOptions{}, f)
 }
 
 // Release ends the lease, even if ctx is done.

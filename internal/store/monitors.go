@@ -100,9 +100,12 @@ func (r Reader) Monitors(ctx context.Context) ([]Monitor, error) {
 	return collect(ctx, r.q, scanMonitor, selectMonitor+`ORDER BY id`)
 }
 
+// anyKeys hides the length of the list $1 from the planner, which would plan a short one anew each time.
+const anyKeys = `(SELECT $1::int[])::int[]`
+
 // MonitorsByKey lists those of the given monitors that exist, by id.
 func (r Reader) MonitorsByKey(ctx context.Context, keys []int32) ([]Monitor, error) {
-	return collect(ctx, r.q, scanMonitor, selectMonitor+`WHERE key = ANY($1) ORDER BY id`, keys)
+	return collect(ctx, r.q, scanMonitor, selectMonitor+`WHERE key = ANY(`+anyKeys+`) ORDER BY id`, keys)
 }
 
 // FindMonitor returns a monitor, or nil.
@@ -198,13 +201,12 @@ func (tx *Tx) DeleteMonitor(ctx context.Context, key int32) error {
 
 // Settle stores the revision, epoch, outcome and owed work of a locked monitor,
 // and removes the changes that these account for.
-func (tx *Tx) Settle(ctx context.Context, m *Monitor, changes []int64) error {
-	_, err := tx.q.Exec(ctx, `
+func (tx *Tx) Settle(m *Monitor, changes []int64) {
+	tx.pipeline.later(`
 		WITH done AS (DELETE FROM monitor_changes WHERE id = ANY($8))
 		UPDATE monitors SET revision = $2, epoch = $3, status = $4, reason = $5, owed_from = $6, owed_refit = $7,
 			updates = $9, progress = NULL, progress_note = ''
 		WHERE key = $1`, m.Key, m.Revision, m.Epoch, m.Outcome, m.Reason, day(m.Owed.From), m.Owed.Refit, changes, m.Updates)
-	return err
 }
 
 // SetPaused pauses or resumes a locked monitor. It drops the requests of its replay,

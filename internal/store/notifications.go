@@ -7,12 +7,16 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// Notify tells every server that the standing or results of monitors have
-// changed, at commit if it is in a transaction.
-func (r Reader) Notify(ctx context.Context, monitors ...string) error {
-	_, err := r.q.Exec(ctx, `SELECT pg_notify(`+ownChannel+`, unnest($1::text[]))`, monitors)
+const notify = `SELECT pg_notify(` + ownChannel + `, unnest($1::text[]))`
+
+// Notify tells every server that the standing or results of monitors have changed.
+func (db *DB) Notify(ctx context.Context, monitors ...string) error {
+	_, err := db.q.Exec(ctx, notify, monitors)
 	return err
 }
+
+// Notify is [DB.Notify] at the commit.
+func (tx *Tx) Notify(monitors ...string) { tx.pipeline.later(notify, monitors) }
 
 // quietLimit is how long a listener trusts a silent connection.
 const quietLimit = 2 * time.Second

@@ -97,7 +97,7 @@ func (r Reader) receipts(ctx context.Context, uploads []int64) (map[int64]receip
 	}
 	slices.Sort(uploads)
 	receipts := map[int64]receipt{}
-	rows, _ := r.q.Query(ctx, `SELECT id, received_at, actor FROM uploads WHERE id = ANY($1)`, slices.Compact(uploads))
+	rows, _ := r.q.Query(ctx, `SELECT id, received_at, actor FROM uploads WHERE id = ANY((SELECT $1::bigint[])::bigint[])`, slices.Compact(uploads))
 	return receipts, eachRaw(rows, func(f [][]byte) {
 		receipts[rawInt(f[0])] = receipt{at: time.UnixMicro(rawMicros(f[1])), actor: string(f[2])}
 	})

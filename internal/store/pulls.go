@@ -44,7 +44,7 @@ func (r Reader) OwedPulls(ctx context.Context, jobKind string) ([]string, error)
 // WithPull calls f if a source owes a pull and no other is under way. The lock
 // lives in one connection, so it ends with a server that dies.
 func (db *DB) WithPull(ctx context.Context, id string, f func(*Pull) error) error {
-	return db.transact(ctx, db.Pool, pgx.TxOptions{}, func(lock *Tx) error {
+	return db.transactOnAny(ctx, pgx.TxOptions{}, func(lock *Tx) error {
 		key, err := first(collect(ctx, lock.q, scanOne[int32], `
 			SELECT key FROM (SELECT key FROM sources WHERE id = $2 LIMIT 1) s WHERE pg_try_advisory_xact_lock(`+ownClass("$1")+`, key)`, sourceLock, id))
 		if key == nil {

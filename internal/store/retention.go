@@ -29,9 +29,7 @@ const pastIsRead = `
 // the monitors that are locked, or await a purge.
 func (db *DB) Expire(ctx context.Context, moment time.Time) error {
 	return db.Write(ctx, func(tx *Tx) error {
-		if err := tx.HoldGraph(ctx); err != nil {
-			return err
-		}
+		tx.HoldGraph()
 		_, err := tx.q.Exec(ctx, `
 			WITH due AS (
 				SELECT key, stood.revision FROM monitors m CROSS JOIN LATERAL (

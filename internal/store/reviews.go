@@ -46,11 +46,10 @@ func (r Reader) AllTold(ctx context.Context) (all map[int32]Told, err error) {
 }
 
 // SaveReview stores that of a locked monitor.
-func (tx *Tx) SaveReview(ctx context.Context, key int32, r Review) error {
-	_, err := tx.q.Exec(ctx, `
+func (tx *Tx) SaveReview(key int32, r Review) {
+	tx.pipeline.later(`
 		UPDATE monitors SET told = $2, review_at = $3, resumed = $4
 		WHERE key = $1 AND (told, review_at, resumed) IS DISTINCT FROM ($2, $3, $4)`, key, r.Told, r.Due, r.Resumed)
-	return err
 }
 
 // reviewDue picks the monitors whose time has come by $1, and those that are over

@@ -14,19 +14,34 @@ import (
 const revisionColumns = `r.monitor, r.revision, r.published_at, r.version, coalesce(r.model, r.version), r.frequency,
 	r.indicators, r.last_date, r.provisional_from, r.thresholds, r.warnings, r.report`
 
-func scanRevision(row pgx.Row, r *monitor.Revision) error {
-	var thresholds, report []byte
-	err := row.Scan(&r.Monitor, &r.Number, &r.PublishedAt, &r.Version, &r.Model, &r.Frequency, &r.Indicators,
-		(*day)(&r.LastDate), (*day)(&r.ProvisionalFrom), &thresholds, &r.Warnings, &report)
-	if err != nil {
-		return err
-	}
-	if r.Thresholds, err = decodeThresholds(thresholds); err != nil {
+// storedRevision is one whose thresholds and report have yet to be decoded.
+type storedRevision struct {
+	monitor.Revision
+	thresholds, report []byte
+}
+
+func (r *storedRevision) scan(row pgx.Row) error {
+	return row.Scan(&r.Monitor, &r.Number, &r.PublishedAt, &r.Version, &r.Model, &r.Frequency, &r.Indicators,
+		(*day)(&r.LastDate), (*day)(&r.ProvisionalFrom), &r.thresholds, &r.Warnings, &r.report)
+}
+
+func (r *storedRevision) decode() (err error) {
+	if r.Thresholds, err = decodeThresholds(r.thresholds); err != nil {
 		return fmt.Errorf("the stored thresholds of revision %d of the monitor with the key %d can't be read: %w", r.Number, r.Monitor, err)
 	}
-	if report != nil {
-		r.Report, err = monitor.ReportForm.Decode(report)
+	if r.report != nil {
+		r.Report, err = monitor.ReportForm.Decode(r.report)
 	}
+	return err
+}
+
+func scanRevision(row pgx.Row, revision *monitor.Revision) error {
+	var stored storedRevision
+	if err := stored.scan(row); err != nil {
+		return err
+	}
+	err := stored.decode()
+	*revision = stored.Revision
 	return err
 }
 
@@ -34,16 +49,12 @@ func scanRevision(row pgx.Row, r *monitor.Revision) error {
 // fault if a retention has removed that.
 func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (revision *monitor.Revision, err error) {
 	var batch pgx.Batch
-	batch.Queue(`
-		SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = (
-			SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`, key, asOf,
-	).Query(func(rows pgx.Rows) error {
-		if !rows.Next() {
-			return rows.Err()
-		}
+	queueEach(&batch, func(row pgx.Row) error {
 		revision = &monitor.Revision{}
-		return scanRevision(rows, revision)
-	})
+		return scanRevision(row, revision)
+	}, `
+		SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = (
+			SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`, key, asOf)
 	if asOf.Before(series.EndOfTime) {
 		queueKept(&batch, key, asOf)
 	}
@@ -89,7 +100,7 @@ type Publication struct {
 
 // Publish stores a publication, stamped with the time at which it is done.
 func (tx *Tx) Publish(ctx context.Context, p *Publication) error {
-	if err := tx.copyRows(ctx, &p.Revision, p.Rows); err != nil {
+	if err := tx.addRows(ctx, &p.Revision, p.Rows); err != nil {
 		return err
 	}
 	var batch pgx.Batch

@@ -70,8 +70,18 @@ func (r Reader) NewestNumbers(ctx context.Context) (map[int32][]float64, error) 
 	return byMonitor, err
 }
 
-func (tx *Tx) copyRows(ctx context.Context, of *monitor.Revision, rows []monitor.Row) error {
-	out := copier{tx: tx, into: "monitor_rows (monitor, date, revision, withheld, numbers)"}
+// fewRows cost less to insert than a COPY's own round trips.
+const fewRows = 8
+
+func (tx *Tx) addRows(ctx context.Context, of *monitor.Revision, rows []monitor.Row) error {
+	const table = "monitor_rows (monitor, date, revision, withheld, numbers)"
+	if len(rows) <= fewRows {
+		for _, row := range rows {
+			tx.pipeline.later(`INSERT INTO `+table+` VALUES ($1, $2, $3, $4, $5)`, of.Monitor, day(row.Date), of.Number, row.Withheld, appendFloats(nil, row.Numbers))
+		}
+		return nil
+	}
+	out := copier{tx: tx, into: table}
 	for _, row := range rows {
 		if err := out.row(ctx, 5); err != nil {
 			return err

@@ -21,18 +21,16 @@ func (r Reader) State(ctx context.Context, key int32, name string, upTo series.D
 }
 
 // EditState changes the saved state of a locked monitor.
-func (tx *Tx) EditState(ctx context.Context, key int32, edit monitor.StateEdit) error {
-	var batch pgx.Batch
+func (tx *Tx) EditState(key int32, edit monitor.StateEdit) {
 	if edit.Clear {
-		batch.Queue(`DELETE FROM monitor_state WHERE monitor = $1`, key)
+		tx.pipeline.later(`DELETE FROM monitor_state WHERE monitor = $1`, key)
 	}
 	for name, from := range edit.DropFrom {
-		batch.Queue(`DELETE FROM monitor_state WHERE monitor = $1 AND name = $2 AND date >= $3`, key, name, day(from))
+		tx.pipeline.later(`DELETE FROM monitor_state WHERE monitor = $1 AND name = $2 AND date >= $3`, key, name, day(from))
 	}
 	for _, part := range edit.Put {
-		batch.Queue(`
+		tx.pipeline.later(`
 			INSERT INTO monitor_state (monitor, name, date, body) VALUES ($1, $2, $3, $4)
 			ON CONFLICT (monitor, name, date) DO UPDATE SET body = excluded.body`, key, part.Name, day(part.Date), part.Body)
 	}
-	return tx.q.SendBatch(ctx, &batch).Close()
 }

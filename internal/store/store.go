@@ -65,7 +65,13 @@ type DB struct {
 // Tx is a transaction.
 type Tx struct {
 	Reader
-	Pgx pgx.Tx
+	pipeline *pipeline
+}
+
+// Pgx returns the transaction for a library to use.
+func (tx *Tx) Pgx(ctx context.Context) (pgx.Tx, error) {
+	err := tx.pipeline.flush(ctx)
+	return tx.pipeline.begun, err
 }
 
 // Open connects to the database and brings its schema up to date.
@@ -120,7 +126,7 @@ func (db *DB) Close() { db.Pool.Close() }
 // as when two uploads race to create the same series.
 func (db *DB) Write(ctx context.Context, f func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
-		err := db.transact(ctx, db.Pool, pgx.TxOptions{}, f)
+		err := db.transactOnAny(ctx, pgx.TxOptions{}, f)
 		if e, ok := errors.AsType[*pgconn.PgError](err); !ok || e.Code != "40P01" || attempt == 5 {
 			return err
 		}
@@ -129,20 +135,22 @@ func (db *DB) Write(ctx context.Context, f func(*Tx) error) error {
 
 // View runs f on one consistent snapshot.
 func (db *DB) View(ctx context.Context, f func(Reader) error) error {
-	return db.view(ctx, db.Pool, f)
+	return db.transactOnAny(ctx, snapshot, func(tx *Tx) error { return f(tx.Reader) })
 }
 
-type beginner interface {
-	BeginTx(ctx context.Context, options pgx.TxOptions) (pgx.Tx, error)
+var snapshot = pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
+
+func (db *DB) transactOnAny(ctx context.Context, options pgx.TxOptions, f func(*Tx) error) error {
+	return db.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error { return db.transact(ctx, conn.Conn(), options, f) })
 }
 
-func (r Reader) transact(ctx context.Context, on beginner, options pgx.TxOptions, f func(*Tx) error) error {
-	return pgx.BeginTxFunc(ctx, on, options, func(tx pgx.Tx) error { return f(&Tx{r.on(tx), tx}) })
-}
-
-func (r Reader) view(ctx context.Context, on beginner, f func(Reader) error) error {
-	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
-	return r.transact(ctx, on, options, func(tx *Tx) error { return f(tx.Reader) })
+func (r Reader) transact(ctx context.Context, conn *pgx.Conn, options pgx.TxOptions, f func(*Tx) error) error {
+	p := &pipeline{conn: conn, options: options}
+	defer p.end(ctx)
+	if err := f(&Tx{r.on(p), p}); err != nil {
+		return err
+	}
+	return p.commit(ctx)
 }
 
 // Unavailable reports whether err says that the database can't be reached.
@@ -178,6 +186,18 @@ func collect[T any](ctx context.Context, q querier, scan func(pgx.Row, *T) error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (item T, err error) {
 		err = scan(row, &item)
 		return item, err
+	})
+}
+
+// queueEach has a batch call scan for each row of a query.
+func queueEach(batch *pgx.Batch, scan func(pgx.Row) error, sql string, args ...any) {
+	batch.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+		for rows.Next() {
+			if err := scan(rows); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
 	})
 }
 

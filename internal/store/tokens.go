@@ -72,6 +72,7 @@ func (db *DB) changeToken(ctx context.Context, action, name, detail string, refu
 		if err := tx.Audit(ctx, action, name, detail); err != nil {
 			return err
 		}
-		return tx.Notify(ctx, TokensTopic)
+		tx.Notify(TokensTopic)
+		return nil
 	})
 }

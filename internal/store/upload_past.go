@@ -51,7 +51,7 @@ func (p *past) queueOlder(batch *pgx.Batch, d Delivery, vintage time.Time) {
 	span := d.reach()
 	if slices.ContainsFunc(p.rows, func(row observation) bool { return row.vintage > vintage.UnixMicro() }) {
 		batch.Queue(`SELECT `+blockColumns+` FROM `+supersededWithin, d.Series.Key, day(span.From), through(span.Through)).Query(func(rows pgx.Rows) error {
-			err := eachRaw(rows, func(fields [][]byte) { p.rows = appendBlock(p.rows, fields, span) })
+			err := eachRaw(rows, func(fields [][]byte) { p.rows = slices.AppendSeq(p.rows, versionsOf(fields, span)) })
 			sortVersions(p.rows)
 			return err
 		})

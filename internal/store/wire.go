@@ -104,7 +104,10 @@ func (c *copier) flush(ctx context.Context) error {
 		return nil
 	}
 	c.data = append(c.data, 0xff, 0xff)
-	_, err := c.tx.Pgx.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(c.data), "COPY "+c.into+" FROM STDIN (FORMAT binary)")
+	if err := c.tx.pipeline.flush(ctx); err != nil {
+		return err
+	}
+	_, err := c.tx.pipeline.conn.PgConn().CopyFrom(ctx, bytes.NewReader(c.data), "COPY "+c.into+" FROM STDIN (FORMAT binary)")
 	c.data = c.data[:0]
 	return err
 }
@@ -140,9 +143,15 @@ func (c *copier) floats(values []float64) {
 		return
 	}
 	c.length(int32(8 * len(values)))
+	c.data = appendFloats(c.data, values)
+}
+
+// appendFloats adds little-endian doubles.
+func appendFloats(data []byte, values []float64) []byte {
 	for _, v := range values {
-		c.data = binary.LittleEndian.AppendUint64(c.data, math.Float64bits(v))
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
 	}
+	return data
 }
 
 func rawFloats(b []byte) []float64 {
