@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// memoBudget holds the memos of about 550 CISS monitors of 50 years.
-	memoBudget = 512 << 20
+	// memoBudget holds the memos of about 1,100 CISS monitors of 50 years. It is at most half of the memory.
+	memoBudget = 1 << 30
 	// historyBudget holds about 400 daily series of 50 years, and indicatorBudget as many indicators.
 	historyBudget   = 256 << 20
 	indicatorBudget = 64 << 20
@@ -47,6 +47,12 @@ func newCache[K comparable, V sized](budget int) *cache[K, V] {
 	c.byKey, _ = simplelru.NewLRU(math.MaxInt, func(_ K, e *entry[V]) { c.bytes -= e.bytes })
 	c.refused, _ = simplelru.NewLRU[K, uint64](mostRefusals, nil)
 	return c
+}
+
+func (c *cache[K, V]) size() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.bytes
 }
 
 func (c *cache[K, V]) get(key K) (value V, ok bool) {

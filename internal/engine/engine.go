@@ -78,7 +78,7 @@ func New(config Config) *Engine {
 		hub:         newHub(),
 		previews:    make(chan struct{}, previewsAtOnce),
 		retries:     retries{byID: map[string]retry{}},
-		memos:       newCache[int32, modelMemo](memoBudget),
+		memos:       newCache[int32, modelMemo](int(min(memoBudget, memory.Available()/2))),
 		histories:   newCache[int32, cachedHistory](historyBudget),
 		abridged:    newCache[int32, cachedHistory](abridgedBudget),
 		indicators:  newCache[indicatorKey, cachedIndicator](indicatorBudget),
