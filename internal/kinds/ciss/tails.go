@@ -7,10 +7,9 @@ import (
 	"github.com/sysrisk/sysrisk/internal/series"
 )
 
-// ReadsTails implements monitor.TailReader. A bridge is warned of wherever it lies,
-// and projections have every row computed again.
+// ReadsTails implements monitor.TailReader. Projections have every row computed again.
 func (d *Definition) ReadsTails() bool {
-	return !slices.ContainsFunc(d.Reads(), func(in monitor.Input) bool { return in.Bridge != nil || in.Projections })
+	return !slices.ContainsFunc(d.Reads(), func(in monitor.Input) bool { return in.Projections })
 }
 
 // checkTails returns monitor.ErrAbridged if an update from a position, or from the
@@ -24,8 +23,8 @@ func (m *market) checkTails(at *position) error {
 		if at == nil || m.Date(at.State.Day) <= complete || l.newest < complete || l.newest == series.Never {
 			return monitor.ErrAbridged
 		}
-		// Warnings and dropouts name the days of such quotes, however long ago.
-		if at.State.Meters[l.component].NonPositive > 0 || l.Record().MovesOutside(m.week) > 0 {
+		// Warnings and dropouts name the days of such quotes and gaps, however long ago.
+		if l.Bridge() > 0 || at.State.Meters[l.component].NonPositive > 0 || l.Record().MovesOutside(m.week) > 0 {
 			return monitor.ErrAbridged
 		}
 	}

@@ -27,7 +27,9 @@ func TestAbridgedHistoriesGiveWhatWholeOnesDo(t *testing.T) {
 		}
 		s.Upload(file, "frequency=daily")
 	}
-	send("a,b,c", 0, 200)
+	send("a,b,c", 0, 100)
+	send("a,b", 100, 101)
+	send("a,b,c", 101, 200)
 	send("a,c", 200, 230)
 	send("a,b,c", 230, 900)
 	s.Upload(fmt.Sprintf("date,b\n%s,40\n%s,41\n%s,42", date(50), date(51), date(52)))
@@ -35,7 +37,7 @@ func TestAbridgedHistoriesGiveWhatWholeOnesDo(t *testing.T) {
 		return fmt.Sprintf(`{"kind": "ciss", "recursion_start": "%s", %s "thresholds": [{"name": "high", "indicator": "ciss", "above": 0.3}], "components": [
 			{"measure": "volatility", "series": "a"}, {"measure": "cmax", "series": "b"}, {"measure": "spread", "series": "c", "minus": "a"}]}`, date(600), more)
 	}
-	variants := map[string]string{"all": "", "from": fmt.Sprintf(`"from": "%s",`, date(40))}
+	variants := map[string]string{"all": "", "from": fmt.Sprintf(`"from": "%s",`, date(40)), "bridged": `"bridge": 1,`}
 	results := func(id, more string) string {
 		m := s.Put(id, definition(more), "ready")
 		return fmt.Sprintln(m["warnings"], m["inputs"]) + s.CSV("/v1/monitors/"+id+"/indicators") + s.CSV("/v1/monitors/"+id+"/thresholds")
