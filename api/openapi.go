@@ -30,6 +30,9 @@ func documentErrors(document *huma.OpenAPI, op *huma.Operation) {
 	if strings.Contains(op.Path, "{") {
 		add("404", "There is no such thing, or it has no such result. The detail says what to do.")
 	}
+	if slices.ContainsFunc(op.Parameters, func(p *huma.Param) bool { return p.Name == "as_of" }) && !strings.HasPrefix(op.Path, "/v1/series") {
+		add("410", "The operator's retention has removed a monitor's results of that moment.")
+	}
 	add("422", "A parameter or field is wrong. The detail names it, and the remedy.")
 	add("default", "Error")
 }

@@ -40,12 +40,13 @@ func (w *writer) findChanges(ctx context.Context) error {
 	switch {
 	case isGone:
 		lack = "The retention has removed what the monitor had published by " + dayOf(w.request.Since)
+		w.Gaps = append(w.Gaps, lack+", so revisions, and edits of thresholds, since then can't be shown.")
 	case then == nil || then.Subject == nil:
 		lack = "The monitor had published nothing by " + dayOf(w.request.Since)
 	case then.Subject.Model != w.Subject.Model:
 		lack = "The monitor's model has been changed since " + dayOf(w.request.Since)
 	}
-	if err := w.findCrossings(ctx, then); err != nil || w.Headline == nil {
+	if err := w.findCrossings(ctx, then, isGone); err != nil || w.Headline == nil {
 		return err
 	}
 	if lack != "" {

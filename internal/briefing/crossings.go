@@ -42,14 +42,18 @@ func ruleOf(s *monitor.Subject, name string) monitor.Threshold {
 	return t
 }
 
-// findCrossings words those since the earlier publication. Without one of the same model, it goes by their dates.
-func (w *writer) findCrossings(ctx context.Context, then *report.Card) error {
+// findCrossings words those since the earlier publication. Without one of the same model, it goes by their dates,
+// and if a retention has removed it, by when they were recorded or retracted.
+func (w *writer) findCrossings(ctx context.Context, then *report.Card, isGone bool) error {
 	if then != nil && then.Subject == nil {
 		then = nil
 	}
 	isComparable := then != nil && then.Subject.Model == w.Subject.Model
 	for _, t := range w.Thresholds {
 		from := series.DateOf(w.request.Since.UTC()) + 1
+		if isGone {
+			from = series.MinDate
+		}
 		if isComparable {
 			// An indicator may end before the monitor's last row.
 			newest, err := report.NewestValue(ctx, then.Subject, t.Indicator)
@@ -66,7 +70,9 @@ func (w *writer) findCrossings(ctx context.Context, then *report.Card) error {
 			return err
 		}
 		recorded = slices.DeleteFunc(recorded, func(c store.RecordedCrossing) bool {
-			return c.Threshold != t.Name || (isComparable && !c.RecordedAt.After(w.request.Since))
+			isNew := c.RecordedAt.After(w.request.Since)
+			isUndone := c.RetractedAt != nil && c.RetractedAt.After(w.request.Since)
+			return c.Threshold != t.Name || (isComparable && !isNew) || (isGone && !isNew && !isUndone)
 		})
 		if text := w.crossingText(t, thresholdIn(then, t.Name), recorded); text != "" {
 			w.crossings = append(w.crossings, text)

@@ -3,12 +3,9 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
@@ -222,21 +219,10 @@ func (d *Describer) loadDefinition(id string) (monitor.Definition, error) {
 	if m == nil {
 		return nil, err
 	}
-	revision, err := d.reader.RevisionAt(d.ctx, m.Key, d.moment)
-	if err != nil {
-		return nil, err
+	stored, err := d.reader.DefinitionPublishedAt(d.ctx, m.Key, d.moment)
+	if stored == nil && err == nil {
+		stored, err = d.reader.DefinitionAt(d.ctx, m.Key, d.moment)
 	}
-	if revision != nil {
-		published, err := d.reader.Definition(d.ctx, m.Key, revision.Version)
-		if errors.Is(err, pgx.ErrNoRows) {
-			return nil, nil
-		}
-		if err != nil {
-			return nil, err
-		}
-		return d.catalog.Decode(published)
-	}
-	stored, err := d.reader.DefinitionAt(d.ctx, m.Key, d.moment)
 	if stored == nil {
 		return nil, err
 	}

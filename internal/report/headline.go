@@ -70,6 +70,9 @@ func headlineOf(ctx context.Context, s *monitor.Subject) (*Headline, error) {
 		Value: newest.Number, Text: figure.Number(newest.Number), Date: newest.Date, Period: newest.Period, Provisional: newest.Provisional,
 	}
 	before, publishedAt, err := lastOther(ctx, s, *newest)
+	if fault.Is(err, fault.Gone) {
+		return h, nil // The change since the period before could point the other way.
+	}
 	var withdrawal string
 	if before != nil && before.Date > newest.Date && before.Period != newest.Period {
 		// A change from a later period to an earlier one would point the wrong way.
@@ -120,9 +123,6 @@ func lastOther(ctx context.Context, s *monitor.Subject, newest Value) (*Value, *
 	for range mostPublications {
 		var err error
 		p, err = p.At(ctx, p.PublishedAt.Add(-time.Microsecond))
-		if fault.Is(err, fault.Gone) {
-			return nil, nil, nil
-		}
 		if p == nil || p.Model != s.Model {
 			return nil, nil, err
 		}

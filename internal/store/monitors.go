@@ -150,6 +150,13 @@ func (r Reader) DefinitionAt(ctx context.Context, key int32, asOf time.Time) (*D
 		selectDefinition+`WHERE monitor = $1 AND created_at <= $2 ORDER BY version DESC LIMIT 1`, key, asOf))
 }
 
+// DefinitionPublishedAt returns the one that gave a monitor's results of a moment, or
+// nil. A retention leaves that known.
+func (r Reader) DefinitionPublishedAt(ctx context.Context, key int32, moment time.Time) (*Definition, error) {
+	return first(collect(ctx, r.q, scanDefinition, selectDefinition+`
+		WHERE monitor = $1 AND version = (SELECT version FROM monitor_revisions WHERE monitor = $1 AND revision = `+revisionAt+`)`, key, moment))
+}
+
 // DefinitionToCompute returns the definition by which a frozen monitor, declared
 // at some time, computes one that it reads: the first from then on that has
 // published, or else the one in force.

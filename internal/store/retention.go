@@ -14,7 +14,8 @@ import (
 const PurgeDelay = 5 * time.Minute
 
 // pastIsRead selects the ids of the monitors whose past results another needs: those
-// that a frozen monitor, a backtest or a replay reads, directly or through others.
+// that a frozen monitor, a backtest or a replay reads, directly or through others. The
+// others may be computed by definitions that they no longer have, so all of those count.
 const pastIsRead = `
 	WITH RECURSIVE above(id) AS (
 		SELECT i.name FROM monitor_inputs i
@@ -22,7 +23,8 @@ const pastIsRead = `
 		WHERE i.source = 'monitor'
 		AND (m.looks_back OR m.replays OR coalesce(d.definition ->> 'as_of', d.definition ->> 'received_by') IS NOT NULL)
 		UNION
-		SELECT i.name FROM above JOIN monitors m ON m.id = above.id JOIN monitor_inputs i ON i.monitor = m.key AND i.source = 'monitor')
+		SELECT (jsonb_path_query(d.definition::jsonb, 'strict $.**.monitor ? (@.type() == "string")') #>> '{}') COLLATE "C"
+		FROM above JOIN monitors m ON m.id = above.id JOIN monitor_definitions d ON d.monitor = m.key)
 	SELECT id FROM above`
 
 // Expire gives up the revisions that had been replaced by a moment. It passes over
@@ -67,6 +69,9 @@ func (tx *Tx) purge(ctx context.Context, key int32) error {
 	var batch pgx.Batch
 	for _, statement := range []string{
 		`DELETE FROM superseded_rows WHERE monitor = $1 AND replaced <= $2`,
+		// Too few to have been packed. No pack rests on them, but for those just deleted.
+		`DELETE FROM monitor_rows old WHERE monitor = $1 AND date >= (SELECT from_date FROM unpacked_rows WHERE monitor = $1)
+			AND EXISTS (SELECT FROM monitor_rows WHERE (monitor, date) = ($1, old.date) AND revision > old.revision AND revision <= $2)`,
 		`DELETE FROM monitor_documents d WHERE monitor = $1 AND revision < $2 AND (
 			EXISTS (SELECT FROM monitor_documents WHERE (monitor, version, name) = (d.monitor, d.version, d.name) AND revision > d.revision AND revision <= $2)
 			OR version NOT IN (SELECT model FROM monitor_definitions WHERE monitor = $1 AND version >= (SELECT version FROM ` + keptRevision + `)))`,
@@ -85,14 +90,13 @@ func (tx *Tx) purge(ctx context.Context, key int32) error {
 func queueKept(batch *pgx.Batch, key int32, moment time.Time) {
 	batch.Queue(`
 		SELECT id, kept.published_at FROM monitors JOIN monitor_revisions kept ON (kept.monitor, kept.revision) = (key, first_kept)
-		WHERE key = $1 AND first_kept > 1 AND first_kept > (
-			SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`, key, moment,
+		WHERE key = $1 AND first_kept > 1 AND first_kept > `+revisionAt, key, moment,
 	).Query(func(rows pgx.Rows) error {
 		var id string
 		var keptFrom time.Time
 		_, err := pgx.ForEachRow(rows, []any{&id, &keptFrom}, func() error {
-			return fault.Gonef("the operator's retention has removed what monitor %q published before %s: ask for a later moment, "+
-				"or declare a copy of it under another id, which can compute those results from the data of the time",
+			return fault.Gonef("the operator's retention has removed what monitor %q published before %s: give a later moment. "+
+				"To compute those results from the data of the time, declare a copy of it under another id, with as_of or for another monitor to read",
 				id, keptFrom.UTC().Format(time.RFC3339Nano))
 		})
 		return err

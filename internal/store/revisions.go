@@ -45,6 +45,9 @@ func scanRevision(row pgx.Row, revision *monitor.Revision) error {
 	return err
 }
 
+// revisionAt is the number of the last that the monitor $1 had published by $2. It reads only an index.
+const revisionAt = `(SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`
+
 // RevisionAt returns what a monitor had last published at asOf, or nil. It is a
 // fault if a retention has removed that.
 func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (revision *monitor.Revision, err error) {
@@ -52,9 +55,7 @@ func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (revi
 	queueEach(&batch, func(row pgx.Row) error {
 		revision = &monitor.Revision{}
 		return scanRevision(row, revision)
-	}, `
-		SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = (
-			SELECT revision FROM monitor_revisions WHERE monitor = $1 AND published_at <= $2 ORDER BY revision DESC LIMIT 1)`, key, asOf)
+	}, `SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = `+revisionAt, key, asOf)
 	if asOf.Before(series.EndOfTime) {
 		queueKept(&batch, key, asOf)
 	}

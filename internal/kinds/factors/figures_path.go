@@ -44,7 +44,7 @@ func drawPath(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure
 		}
 		p.date = p.target.Calendar.Holding(day)
 	}
-	published, err := p.published(ctx, m)
+	published, isCut, err := p.published(ctx, m)
 	if err != nil {
 		return nil, err
 	}
@@ -71,6 +71,9 @@ func drawPath(ctx context.Context, s *monitor.Subject, q monitor.Query) (*figure
 	if slices.ContainsFunc(replayed, func(s sighting) bool { return s.hindsight }) {
 		f.Warnings = []string{"the replay rests on today's values, which flatters it: upload vintages, or set known_after_days on the inputs"}
 	}
+	if isCut {
+		f.Warnings = append(f.Warnings, "the operator's retention has removed the earlier publications")
+	}
 	return f, nil
 }
 
@@ -94,8 +97,8 @@ func pathPart(heading string, sightings []sighting, label monitor.Label, outcome
 }
 
 // published returns the last publication of each day that had an estimate of the
-// period, from the period before it on.
-func (p path) published(ctx context.Context, newest *moment) (sightings []sighting, err error) {
+// period, from the period before it on. isCut says that a retention has removed the earlier ones.
+func (p path) published(ctx context.Context, newest *moment) (sightings []sighting, isCut bool, err error) {
 	// Each costs a pass of the filter.
 	const mostDays = 200
 	from := p.target.Calendar.Extent(p.target.Calendar.Frequency.Add(p.date, -1)).From
@@ -107,17 +110,19 @@ func (p path) published(ctx context.Context, newest *moment) (sightings []sighti
 		day := series.DateOf(m.published.PublishedAt.UTC())
 		row, err := p.estimateAt(ctx, m, input)
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		if row != nil {
 			sightings = append(sightings, sighting{day: day, value: row.Value, stdError: row.StdError})
 		}
-		if m, err = momentAt(ctx, newest.published, day.Time().Add(-time.Microsecond)); err != nil {
-			return nil, err
+		m, err = momentAt(ctx, newest.published, day.Time().Add(-time.Microsecond))
+		isCut = fault.Is(err, fault.Gone)
+		if err != nil && !isCut {
+			return nil, false, err
 		}
 	}
 	slices.Reverse(sightings)
-	return sightings, nil
+	return sightings, isCut, nil
 }
 
 // estimateAt returns nil if the figure was out, or the period lay too far back to be awaited.

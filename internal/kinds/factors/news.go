@@ -76,6 +76,9 @@ func earlier(ctx context.Context, after *moment, since string) (*moment, error) 
 	if since == "" {
 		for m := after; ; {
 			previous, err := momentAt(ctx, after.published, m.published.PublishedAt.Add(-time.Microsecond))
+			if fault.Is(err, fault.Gone) {
+				return nil, fault.Gonef("the last change of the data or the parameters is older than the operator's retention, which has removed the results before it: the news returns with the next release")
+			}
 			if previous == nil {
 				return m, err
 			}
