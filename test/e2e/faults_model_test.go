@@ -11,12 +11,8 @@ import (
 	"go/token"
 	"io"
 	"io/fs"
-	"log/slog"
 	"math"
-	"net"
 	"os"
-	"os/exec"
-	"os/signal"
 	"path/filepath"
 	"runtime/debug"
 	"strings"
@@ -24,13 +20,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sysrisk/sysrisk/internal/crash"
-	"github.com/sysrisk/sysrisk/internal/kinds"
 	"github.com/sysrisk/sysrisk/internal/kinds/tracker"
 	"github.com/sysrisk/sysrisk/internal/models/parallel"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
-	"github.com/sysrisk/sysrisk/internal/service"
 )
 
 // The newest value of its input tells a scripted monitor how to misbehave.
@@ -107,50 +100,6 @@ func (s *scripted) iterate(ctx context.Context, run *monitor.Run) error {
 }
 
 func iteratingIn(pid int) string { return fmt.Sprint("iterating in process ", pid) }
-
-// scriptedProgram is program with the scripted kind, which no release has: the
-// test binary itself serves.
-func scriptedProgram(tb testing.TB, args ...string) *exec.Cmd {
-	self, err := os.Executable()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	command := exec.Command(self, append([]string{scriptedFlag}, args...)...)
-	command.Env = append(os.Environ(), "XDG_CACHE_HOME="+filepath.Join(buildDir, "cache"))
-	return command
-}
-
-const scriptedFlag = "--serve-scripted"
-
-func init() {
-	if len(os.Args) < 2 || os.Args[1] != scriptedFlag {
-		return
-	}
-	if err := serveScripted(os.Args[len(os.Args)-1]); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	os.Exit(0)
-}
-
-func serveScripted(url string) error {
-	ctx, restore := signal.NotifyContext(context.Background(), syscall.SIGTERM)
-	defer restore()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return err
-	}
-	crashes, stop, err := crash.Record()
-	if err != nil {
-		return err
-	}
-	defer stop()
-	return service.Run(ctx, service.Config{
-		Listener: listener, DatabaseURL: url, Crashes: crashes, Logger: slog.New(slog.DiscardHandler),
-		Kinds: append(kinds.All(), monitor.Kind{Name: "scripted", Estimates: true, New: func() monitor.Definition { return &scripted{} }}),
-		Ready: func() { fmt.Println("sysrisk is serving at http://" + listener.Addr().String()) },
-	})
-}
 
 func TestFaultModelPanicsOrNeverConverges(t *testing.T) {
 	t.Parallel()

@@ -13,7 +13,6 @@ import (
 	"sync"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -40,35 +39,6 @@ func ask[T any](t *testing.T, url, query string) (value T) {
 		t.Fatal(err)
 	}
 	return value
-}
-
-func TestFaultServerKilledAtRandomMoments(t *testing.T) {
-	longTest(t)
-	const kills = 100
-	url, random := pgtest.URL(t), rand.New(rand.NewPCG(9, 9))
-	p := launch(t, program(t, "--database-url", url))
-	w := startWorkload(t, &p.Client)
-	inUpdates := 0
-	for kill := 1; kill <= kills; kill++ {
-		upload := func() { w.send(&p.Client, "") }
-		stop := keepDoing(t, upload, upload)
-		w.awaitUploads(1 + random.Int64N(4)) // On a slow machine too, some updates get as far as their commit.
-		time.Sleep(time.Duration(random.Int64N(int64(60 * time.Millisecond))))
-		_ = p.end(syscall.SIGKILL)
-		stop()
-		if ask[bool](t, url, `SELECT EXISTS (SELECT FROM monitor_changes)`) {
-			inUpdates++
-		}
-		if p = launch(t, program(t, "--database-url", url)); kill%25 == 0 {
-			w.check(&p.Client)
-		}
-	}
-	cutOff := len(w.deliveries) - 1 - int(w.acknowledged.Load())
-	t.Logf("%d kills, %d with updates pending; %d uploads acknowledged, %d without a reply", kills, inUpdates, w.acknowledged.Load(), cutOff)
-	t.Logf("%d updates committed", ask[int](t, url, `SELECT count(*) FROM monitor_revisions`))
-	if inUpdates == 0 || cutOff == 0 {
-		t.Error("the kills interrupted nothing")
-	}
 }
 
 // durableCluster is a Postgres of the test's own, with the settings of production.

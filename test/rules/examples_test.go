@@ -1,16 +1,11 @@
 package rules
 
 import (
-	"bytes"
 	"encoding/json"
 	"maps"
 	"math/rand/v2"
-	"os"
-	"path"
-	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -19,27 +14,14 @@ import (
 	"github.com/sysrisk/sysrisk/internal/kinds"
 	"github.com/sysrisk/sysrisk/internal/monitor"
 	"github.com/sysrisk/sysrisk/internal/series"
-	"github.com/sysrisk/sysrisk/internal/sharedtest"
+	"github.com/sysrisk/sysrisk/test/examples"
 )
 
-// simulated stands before the id of each series of the economy that an example reads.
-const simulated = "sim."
+const simulated = examples.Prefix
 
-// example is a monitor that is as cheap as its kind allows.
+// example is one of a kind, with its data.
 type example struct {
-	// Variant names each example after a kind's first. Those are long tests.
-	Variant    string          `json:"variant"`
-	Definition json.RawMessage `json:"definition"`
-	// Indicator gets the thresholds, and is read downstream.
-	Indicator string `json:"indicator"`
-	// Input is the series that goes missing or changes its base. The indicator rests
-	// on its changes, without a lag. Unless the monitor is daily, its periods are
-	// shorter than the monitor's.
-	Input string `json:"input"`
-	// DataFrom leaves out the economy's earlier years, to make a fit cheaper.
-	DataFrom series.Date `json:"data_from"`
-	// CostlyViews are not compared. A variant can compare them.
-	CostlyViews []string `json:"costly_views"`
+	examples.Example
 
 	kind      monitor.Kind
 	frequency series.Frequency
@@ -52,25 +34,17 @@ var catalog = engine.NewCatalog(kinds.All())
 // allExamples returns the first example of every registered kind, and the others.
 func allExamples(t *testing.T) (firsts, variants []*example) {
 	for _, kind := range kinds.All() {
-		examples := examplesOf(t, kind)
-		firsts = append(firsts, examples[0])
-		variants = append(variants, examples[1:]...)
+		all := examplesOf(t, kind)
+		firsts = append(firsts, all[0])
+		variants = append(variants, all[1:]...)
 	}
 	return firsts, variants
 }
 
-func examplesOf(t *testing.T, kind monitor.Kind) (examples []*example) {
-	_, folder, _ := strings.Cut(reflect.TypeOf(kind.New()).Elem().PkgPath(), "/internal/")
-	text, err := os.ReadFile(filepath.Join(sharedtest.Root(t), "internal", folder, "testdata", "examples.json"))
-	if err != nil {
-		t.Fatalf("every kind needs an example: %v", err)
-	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&examples); err != nil || len(examples) == 0 || examples[0].Variant != "" {
-		t.Fatalf("the examples of %s must be a list that starts with one without a variant: %v", kind.Name, err)
-	}
-	for _, e := range examples {
+func examplesOf(t *testing.T, kind monitor.Kind) (all []*example) {
+	for _, written := range examples.Of(t, kind) {
+		e := &example{Example: written}
+		all = append(all, e)
 		d, _, err := catalog.Parse(e.Definition)
 		if err != nil || d.Shared().Kind != kind.Name {
 			t.Fatalf("the example is no %s: %v", kind.Name, err)
@@ -78,7 +52,7 @@ func examplesOf(t *testing.T, kind monitor.Kind) (examples []*example) {
 		if !slices.Contains(d.Layout().Indicators, e.Indicator) {
 			t.Fatalf("the example of %s has no indicator %q", kind.Name, e.Indicator)
 		}
-		ids := slices.DeleteFunc(slices.Clone(economyIDs), func(id string) bool { return !reads(d, simulated+id) })
+		ids := slices.DeleteFunc(slices.Clone(economyIDs), func(id string) bool { return !examples.Reads(d, simulated+id) })
 		e.kind = kind
 		e.frequency = d.Layout().Frequency
 		e.data = economy.where(func(o observation) bool { return o.date >= e.DataFrom && slices.Contains(ids, o.id) })
@@ -87,14 +61,7 @@ func examplesOf(t *testing.T, kind monitor.Kind) (examples []*example) {
 			t.Fatalf("the example of %s must read its input %q, which must be daily or have shorter periods than the monitor", kind.Name, e.Input)
 		}
 	}
-	return examples
-}
-
-func reads(d monitor.Definition, id string) bool {
-	return slices.ContainsFunc(d.Reads(), func(in monitor.Input) bool {
-		matches, _ := path.Match(in.Match, id)
-		return matches || in.Series == id || in.Minus == id
-	})
+	return all
 }
 
 // known is the example's data up to the present.
