@@ -35,7 +35,7 @@ func (r *rig) dieDuring(url string, short bool, ids ...string) *rig {
 	r.exec(`CREATE TABLE at_death AS TABLE monitor_attempts`)
 	cancel()
 	for range ids {
-		<-ended
+		r.t.Log("cut off:", <-ended)
 	}
 	r.exec(`DELETE FROM monitor_attempts; INSERT INTO monitor_attempts TABLE at_death; DROP TABLE at_death`)
 	// The connections were cut, and their leases end only once Postgres has noticed.

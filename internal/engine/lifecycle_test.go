@@ -76,8 +76,6 @@ func centred(more string) string {
 	return `{"kind": "centred", "frequency": "monthly", "inputs": [{"series": "x"}]` + more + `}`
 }
 
-var eventually = sharedtest.Eventually
-
 func newest(s *apitest.Server, id string) float64 {
 	return s.Get("/v1/monitors/" + id + "/latest").Object("data").Number("x")
 }

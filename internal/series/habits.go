@@ -183,8 +183,9 @@ func (r *Record) Events() bool {
 }
 
 const (
-	// FarDays is what a gap must be longer than to be far, and also than FarSteps usual steps.
-	FarDays  = 5 * 365
+	// FarDays is what a gap must be longer than to be far.
+	FarDays = 5 * 365
+	// FarSteps usual steps are what it must be longer than too.
 	FarSteps = 20
 	// mostStrays dates in a row can have been mistyped together, or any number
 	// that lie hopelessYears from the rest.

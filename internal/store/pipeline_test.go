@@ -21,7 +21,7 @@ func TestStatementsThatWaitStayInTheirTransaction(t *testing.T) {
 		_, _ = tx.q.Exec(ctx, insert, 2)
 		_, _ = collect(ctx, tx.q, scanOne[int], `INSERT INTO t VALUES (3) RETURNING n`)
 		_ = tx.q.QueryRow(ctx, `INSERT INTO t VALUES (4) RETURNING n`).Scan(new(int))
-		return nil
+		return ctx.Err()
 	}
 	for name, f := range map[string]func(*Tx) error{
 		"it fails at the commit":      func(tx *Tx) error { tx.pipeline.later(insert, 1); return nil },

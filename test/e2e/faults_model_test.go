@@ -76,7 +76,7 @@ func (s *scripted) Update(ctx context.Context, run *monitor.Run) (*monitor.Resul
 		err = s.iterate(ctx, run)
 	case overflowsTheStack:
 		debug.SetMaxStack(1 << 20)
-		recurse(math.MaxInt)
+		err = fmt.Errorf("the stack held %d calls", recurse(math.MaxInt))
 	}
 	return result, err
 }
