@@ -29,7 +29,7 @@ type inputRow struct {
 }
 
 func (s *server) inputs(ctx context.Context, in *resultRequest) (*stream, error) {
-	_, _, verdict, err := s.judged(ctx, in.ID, in.Known)
+	_, verdict, err := s.stood(ctx, in.ID, in.Known)
 	if err != nil {
 		return nil, err
 	}

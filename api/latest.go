@@ -23,10 +23,11 @@ type latestRequest struct {
 }
 
 func (s *server) latest(ctx context.Context, in *latestRequest) (*stream, error) {
-	m, p, verdict, err := s.judged(ctx, in.ID, in.Known)
+	c, verdict, err := s.stood(ctx, in.ID, in.Known)
 	if err != nil {
 		return nil, err
 	}
+	m := c.Monitor
 	table := noRows()
 	facts := shape.Freshness{Monitor: m.ID, Status: m.Status(), Reason: m.StatusReason(), Standing: verdict.Standing.String(), StandingReason: verdict.Reason}
 	for _, t := range verdict.Thresholds {
@@ -37,15 +38,15 @@ func (s *server) latest(ctx context.Context, in *latestRequest) (*stream, error)
 			facts.Unknown = append(facts.Unknown, t.Name)
 		}
 	}
-	if p != nil {
-		last, err := p.Rows(ctx, series.Span{From: p.LastDate, Through: p.LastDate})
+	if p := c.Revision; p != nil {
+		last, err := s.db.Rows(ctx, p, series.Span{From: p.LastDate, Through: p.LastDate})
 		if err != nil {
 			return nil, err
 		}
 		for _, row := range last {
 			p.DropProjections(row)
 		}
-		if table, err = in.Layout(p.Indicators, last, in.Provisional(p.Revision)); err != nil {
+		if table, err = in.Layout(p.Indicators, last, in.Provisional(p)); err != nil {
 			return nil, err
 		}
 		facts.AgeDays = &verdict.RowAge

@@ -47,18 +47,27 @@ func (s *server) published(ctx context.Context, id string, p param.Known) (*stor
 	return m, published, err
 }
 
-// judged is published, with how the monitor stood at that moment.
-func (s *server) judged(ctx context.Context, id string, p param.Known) (m *store.Monitor, published *monitor.Published, verdict engine.Verdict, err error) {
-	if m, published, err = s.published(ctx, id, p); err != nil {
-		return nil, nil, verdict, err
+// stood returns how a monitor stood at the moment asked for. The case has no
+// definition if it had not been declared.
+func (s *server) stood(ctx context.Context, id string, p param.Known) (c engine.Case, verdict engine.Verdict, err error) {
+	cutoff, err := s.cutoff(ctx, p)
+	if err != nil {
+		return c, verdict, err
 	}
-	var revision *monitor.Revision
-	if published != nil {
-		revision = published.Revision
+	c.Moment = cutoff.Moment()
+	if c.Monitor, err = engine.Find(ctx, s.db.Reader, id); err != nil {
+		return c, verdict, err
 	}
-	cutoff, _ := p.Cutoff() // published has checked it.
-	verdict, err = engine.JudgeAt(ctx, s.db.Reader, m, revision, cutoff.Moment())
-	return m, published, verdict, err
+	if c.Revision, c.Definition, err = s.db.InForceAt(ctx, c.Monitor.Key, c.Moment); err != nil {
+		return c, verdict, err
+	}
+	if cutoff.ReceivedBy.Before(series.EndOfTime) {
+		if c.Monitor, err = engine.AsItStood(ctx, s.db.Reader, c.Monitor, c.Revision != nil, c.Moment); err != nil {
+			return c, verdict, err
+		}
+	}
+	verdict, err = engine.Judge(ctx, s.db.Reader, c)
+	return c, verdict, err
 }
 
 // readMonitor streams a time series of what a monitor has published, if anything.

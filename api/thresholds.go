@@ -31,7 +31,11 @@ type thresholdRow struct {
 }
 
 func (s *server) thresholds(ctx context.Context, in *resultRequest) (*stream, error) {
-	_, p, verdict, err := s.judged(ctx, in.ID, in.Known)
+	c, verdict, err := s.stood(ctx, in.ID, in.Known)
+	if err != nil {
+		return nil, err
+	}
+	p, err := s.engine.PublishedIn(ctx, c)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,8 @@ const (
 	historyBudget   = 256 << 20
 	indicatorBudget = 64 << 20
 	// abridgedBudget holds about 25,000 abridged histories.
-	abridgedBudget = 128 << 20
+	abridgedBudget   = 128 << 20
+	definitionBudget = 32 << 20
 	// mostRefusals bounds the keys that a cache remembers without their values.
 	mostRefusals = 1 << 16
 )

@@ -59,10 +59,11 @@ type Engine struct {
 	replayed *prometheus.CounterVec
 
 	// These only save work. Each is checked against the database when it is used.
-	memos      *cache[int32, modelMemo]
-	histories  *cache[int32, cachedHistory]
-	abridged   *cache[int32, cachedHistory]
-	indicators *cache[indicatorKey, cachedIndicator]
+	memos       *cache[int32, modelMemo]
+	histories   *cache[int32, cachedHistory]
+	abridged    *cache[int32, cachedHistory]
+	definitions *cache[int32, decodedDefinition]
+	indicators  *cache[indicatorKey, cachedIndicator]
 }
 
 // New returns an engine that can queue work, and does it once its jobs are started.
@@ -81,6 +82,7 @@ func New(config Config) *Engine {
 		memos:       newCache[int32, modelMemo](int(min(memoBudget, memory.Available()/2))),
 		histories:   newCache[int32, cachedHistory](historyBudget),
 		abridged:    newCache[int32, cachedHistory](abridgedBudget),
+		definitions: newCache[int32, decodedDefinition](definitionBudget),
 		indicators:  newCache[indicatorKey, cachedIndicator](indicatorBudget),
 		duration: promauto.With(config.Metrics).NewHistogramVec(prometheus.HistogramOpts{
 			Name:    "sysrisk_monitor_update_duration_seconds",

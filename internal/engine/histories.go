@@ -63,85 +63,81 @@ func (in *inputs) loadHistories(ctx context.Context, infos []*store.SeriesInfo) 
 			wanted = append(wanted, info)
 		}
 	}
-	if in.tails() == useTails {
-		var err error
-		if wanted, err = in.loadAbridged(ctx, wanted); err != nil {
-			return err
-		}
+	rest, err := in.readHistories(ctx, wanted, in.tails() == useTails)
+	if err == nil {
+		_, err = in.readHistories(ctx, rest, false)
 	}
-	return in.loadWhole(ctx, wanted)
+	return err
 }
 
-// loadAbridged extends the abridged histories that this server has, and returns the
-// series for which that will not do.
-func (in *inputs) loadAbridged(ctx context.Context, infos []*store.SeriesInfo) (rest []*store.SeriesInfo, err error) {
-	cache := in.loader.abridged
+// base is what a server has of a history, and the date from which it must read the rest.
+type base struct {
+	history    *series.History
+	isAbridged bool
+	from       series.Date
+}
+
+// baseOf prefers an abridged history, if that may be used and only new dates have come since.
+func (in *inputs) baseOf(info *store.SeriesInfo, mayAbridge bool) base {
+	if mayAbridge {
+		cached, isCached := in.loader.abridged.get(info.Key)
+		if from := info.ChangedSince(cached.edition); isCached && (from == series.Never || cached.EndsBefore(from)) {
+			return base{cached.History, true, from}
+		}
+	}
+	if cached, isCached := in.loader.histories.get(info.Key); isCached && in.sharesHistories() {
+		return base{cached.History, false, info.ChangedSince(cached.edition)}
+	}
+	return base{from: series.MinDate}
+}
+
+// sharesHistories is false with received_by, when a series may have had another calendar.
+func (in *inputs) sharesHistories() bool { return !in.cutoff.ReceivedBy.Before(series.EndOfTime) }
+
+// readHistories brings those of some series up to date. It returns the series whose
+// abridged histories can't take in what has come.
+func (in *inputs) readHistories(ctx context.Context, infos []*store.SeriesInfo, mayAbridge bool) (rest []*store.SeriesInfo, err error) {
+	bases := make([]base, len(infos))
 	var stretches []store.Stretch
-	var bases []*series.History
-	for _, info := range infos {
-		cached, isCached := cache.get(info.Key)
-		switch from := info.ChangedSince(cached.edition); {
-		case !isCached || (from != series.Never && !cached.EndsBefore(from)):
-			rest = append(rest, info)
-		case from == series.Never:
-			in.histories[series.FoldID(info.ID)] = cached.History
-		default:
-			stretches = append(stretches, store.Stretch{Series: info, Span: series.Span{From: from, Through: series.MaxDate}})
-			bases = append(bases, cached.History)
+	for i, info := range infos {
+		bases[i] = in.baseOf(info, mayAbridge)
+		if from := bases[i].from; from != series.Never {
+			stretches = append(stretches, store.Stretch{Series: info, Span: series.Span{From: from, Through: series.MaxDate}, Described: from == series.MinDate})
 		}
 	}
 	pasts, err := in.loader.snapshot.Pasts(ctx, stretches)
 	if err != nil {
 		return nil, err
 	}
-	for i, s := range stretches {
-		history := bases[i].Extended(pasts[i].Versions)
-		if history == nil {
-			rest = append(rest, s.Series)
-			continue
+	for i, b := range bases {
+		history := b.history
+		if b.from != series.Never {
+			history = b.with(pasts[0])
+			pasts = pasts[1:]
 		}
-		in.histories[series.FoldID(s.Series.ID)] = history
-		offer(cache, s.Series, history)
+		switch {
+		case history == nil:
+			rest = append(rest, infos[i])
+			continue
+		case b.isAbridged:
+			offer(in.loader.abridged, infos[i], history)
+		case in.sharesHistories():
+			in.keep(infos[i], history)
+		}
+		in.histories[series.FoldID(infos[i].ID)] = history
 	}
 	return rest, nil
 }
 
-func (in *inputs) loadWhole(ctx context.Context, infos []*store.SeriesInfo) error {
-	// With received_by a series may have had another calendar, which no cache holds.
-	shared := !in.cutoff.ReceivedBy.Before(series.EndOfTime)
-	var stretches []store.Stretch
-	var bases []cachedHistory
-	for _, info := range infos {
-		from := series.MinDate
-		cached, isCached := in.loader.histories.get(info.Key)
-		if shared && isCached {
-			from = info.ChangedSince(cached.edition)
-		}
-		if from == series.Never {
-			in.histories[series.FoldID(info.ID)] = cached.History
-			in.keep(info, cached.History)
-			continue
-		}
-		stretches = append(stretches, store.Stretch{Series: info, Span: series.Span{From: from, Through: series.MaxDate}, Described: from == series.MinDate})
-		bases = append(bases, cached)
+// with returns the history with what has been read, or nil if an abridged one won't do.
+func (b base) with(past store.Past) *series.History {
+	switch {
+	case b.from == series.MinDate:
+		return series.NewHistory(past.Description, past.Versions)
+	case b.isAbridged:
+		return b.history.Extended(past.Versions)
 	}
-	pasts, err := in.loader.snapshot.Pasts(ctx, stretches)
-	if err != nil {
-		return err
-	}
-	for i, s := range stretches {
-		var history *series.History
-		if s.Described {
-			history = series.NewHistory(pasts[i].Description, pasts[i].Versions)
-		} else {
-			history = bases[i].Revised(s.Span.From, pasts[i].Versions)
-		}
-		in.histories[series.FoldID(s.Series.ID)] = history
-		if shared {
-			in.keep(s.Series, history)
-		}
-	}
-	return nil
+	return b.history.Revised(b.from, past.Versions)
 }
 
 // keep offers a whole history to the caches. If its abridgement can serve the update's

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -84,11 +83,7 @@ func Cases(ctx context.Context, r store.Reader) ([]Case, error) {
 // CaseAt returns a monitor with what it had at a moment, or a fault if it was declared later.
 func CaseAt(ctx context.Context, r store.Reader, m *store.Monitor, moment time.Time) (c Case, err error) {
 	c = Case{Monitor: m, Moment: moment}
-	// In this order, no revision is of a newer definition than the one that is read.
-	if c.Revision, err = r.RevisionAt(ctx, m.Key, moment); err != nil {
-		return c, err
-	}
-	if c.Definition, err = r.DefinitionAt(ctx, m.Key, moment); c.Definition == nil && err == nil {
+	if c.Revision, c.Definition, err = r.InForceAt(ctx, m.Key, moment); c.Definition == nil && err == nil {
 		err = fault.NotFoundf("monitor %q had not been declared then: give a later as_of", m.ID)
 	}
 	return c, err
@@ -100,8 +95,11 @@ const longestBehind = time.Minute
 
 // Judge returns how a monitor stands.
 func Judge(ctx context.Context, r store.Reader, c Case) (Verdict, error) {
-	var declared monitor.Common
-	if err := json.Unmarshal(c.Definition.JSON, &declared); err != nil {
+	if c.Definition == nil {
+		return Verdict{Standing: monitor.Stopped, Reason: "the monitor had not been declared"}, nil
+	}
+	declared, err := declaredIn(c.Definition)
+	if err != nil {
 		return Verdict{}, err
 	}
 	moment := c.Moment
@@ -236,13 +234,4 @@ func inferReport(ctx context.Context, r store.Reader, revision *monitor.Revision
 		}
 	}
 	return report, err
-}
-
-// JudgeAt returns how a monitor stood at a moment, given what it had published then.
-func JudgeAt(ctx context.Context, r store.Reader, m *store.Monitor, revision *monitor.Revision, moment time.Time) (Verdict, error) {
-	d, err := r.DefinitionAt(ctx, m.Key, moment)
-	if d == nil {
-		return Verdict{Standing: monitor.Stopped, Reason: "the monitor had not been declared"}, err
-	}
-	return Judge(ctx, r, Case{Monitor: m, Definition: d, Revision: revision, Moment: moment})
 }

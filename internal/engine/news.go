@@ -22,7 +22,7 @@ type review struct {
 	Case
 	reader   store.Reader
 	now      time.Time
-	declared monitor.Common
+	declared *monitor.Common
 	verdict  Verdict
 	// byClock says that no change has prompted the review.
 	byClock bool

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -26,7 +25,7 @@ func (e *Engine) findNews(ctx context.Context, tx *store.Tx, r review) (_ []stor
 		}
 		r.Definition = &definition
 	}
-	if err := json.Unmarshal(r.Definition.JSON, &r.declared); err != nil {
+	if r.declared, err = declaredIn(r.Definition); err != nil {
 		return nil, err
 	}
 	if r.Revision == nil {

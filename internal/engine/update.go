@@ -207,7 +207,7 @@ func (u *update) load(ctx context.Context, snapshot store.Reader) (err error) {
 		return u.refusal
 	}
 	stored := agenda.Definition
-	d, err := u.Decode(stored)
+	d, err := u.decodeForUpdate(stored)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,8 @@ import (
 // work that this server starts directly, which is spared the job's way through Postgres.
 type slots struct {
 	byQueue map[string]chan struct{}
+	// direct leads to the goroutines that have finished such work. A new one would first have to grow its stack.
+	direct chan func()
 
 	mu sync.Mutex // guards ctx, and additions to reserved
 	// ctx is that of direct work. It is nil unless the client is running.
@@ -19,7 +21,7 @@ type slots struct {
 }
 
 func newSlots(queues map[string]int) *slots {
-	s := &slots{byQueue: map[string]chan struct{}{}}
+	s := &slots{byQueue: map[string]chan struct{}{}, direct: make(chan func())}
 	for name, workers := range queues {
 		s.byQueue[name] = make(chan struct{}, workers)
 	}
@@ -56,6 +58,7 @@ func (s *slots) close() (wait func()) {
 	timer := time.AfterFunc(stopGrace, s.cancel)
 	return func() {
 		s.reserved.Wait()
+		close(s.direct)
 		timer.Stop()
 		s.cancel()
 	}
@@ -88,12 +91,22 @@ func (c *Client) Reserve(queue string) *Worker {
 
 // Go starts the work.
 func (w *Worker) Go(work func(context.Context)) {
-	go func() {
+	task := func() {
 		defer w.Release()
 		ctx, cancel := context.WithTimeout(w.ctx, jobTimeout)
 		defer cancel()
 		work(ctx)
-	}()
+	}
+	select {
+	case w.slots.direct <- task:
+	default:
+		go func() {
+			task()
+			for next := range w.slots.direct {
+				next()
+			}
+		}()
+	}
 }
 
 // Release gives the worker back unused.

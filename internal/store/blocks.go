@@ -58,6 +58,7 @@ func versionsOf(fields [][]byte, span series.Span) iter.Seq[observation] {
 
 // readBlocks returns the versions within span that some blocks have, in order.
 func readBlocks(rows pgx.Rows, span series.Span) (versions []observation, err error) {
+	versions = make([]observation, 0, min(span.Days(), 5*leastNewest))
 	err = eachRaw(rows, func(fields [][]byte) { versions = slices.AppendSeq(versions, versionsOf(fields, span)) })
 	sortVersions(versions)
 	return versions, err
@@ -75,7 +76,8 @@ func sortVersions(versions []observation) {
 
 // valuesAt returns the values that stood at a vintage, given versions in order.
 func valuesAt(versions []observation, vintage int64) series.Series {
-	var values series.Series
+	most := len(versions)
+	values := series.Series{Dates: make([]series.Date, 0, most), Values: make([]float64, 0, most)}
 	for len(versions) > 0 {
 		date := versions[0].date
 		value := math.NaN()

@@ -55,8 +55,13 @@ func (w *blockWriter) add(ctx context.Context, key int32, blocks []block, added 
 		if n == 0 {
 			continue
 		}
-		b.versions, superseded = supersede(b.versions, added[:n], superseded)
+		own := added[:n]
 		added = added[n:]
+		if isStored && b.takesAtItsEnd(own) {
+			w.edits.Queue(appendNewest, key, day(b.from), day(own[0].date), own[0].vintageTime(), own[0].upload, own[0].value)
+			continue
+		}
+		b.versions, superseded = supersede(b.versions, own, superseded)
 		if err := w.putNewest(ctx, key, b, isStored); err != nil {
 			return err
 		}
@@ -65,6 +70,18 @@ func (w *blockWriter) add(ctx context.Context, key int32, blocks []block, added 
 		return err
 	}
 	return w.flush(ctx, &pgx.Batch{})
+}
+
+// appendNewest spares a new day the sending of its whole block.
+const appendNewest = `
+	UPDATE newest_observations SET dates = dates || $3::date, vintages = vintages || $4::timestamptz,
+		uploads = uploads || $5::bigint, numbers = numbers || $6::float8
+	WHERE series = $1 AND from_date = $2`
+
+// takesAtItsEnd reports whether appendNewest can add some versions to a stored block.
+func (b block) takesAtItsEnd(added []observation) bool {
+	n := len(b.versions)
+	return len(added) == 1 && added[0].date > b.versions[n-1].date && n+1 < 2*leastNewest && len(stampsOf(b.versions)) == n
 }
 
 // supersede returns the last version of each date, and superseded with all the others added.

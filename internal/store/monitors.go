@@ -144,10 +144,11 @@ func (r Reader) Definition(ctx context.Context, key, version int32) (d Definitio
 	return d, err
 }
 
+const definitionAt = selectDefinition + `WHERE monitor = $1 AND created_at <= $2 ORDER BY version DESC LIMIT 1`
+
 // DefinitionAt returns the definition that was in force at asOf, or nil.
 func (r Reader) DefinitionAt(ctx context.Context, key int32, asOf time.Time) (*Definition, error) {
-	return first(collect(ctx, r.q, scanDefinition,
-		selectDefinition+`WHERE monitor = $1 AND created_at <= $2 ORDER BY version DESC LIMIT 1`, key, asOf))
+	return first(collect(ctx, r.q, scanDefinition, definitionAt, key, asOf))
 }
 
 // DefinitionPublishedAt returns the one that gave a monitor's results of a moment, or

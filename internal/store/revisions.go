@@ -52,17 +52,36 @@ const revisionAt = `(SELECT revision FROM monitor_revisions WHERE monitor = $1 A
 // fault if a retention has removed that.
 func (r Reader) RevisionAt(ctx context.Context, key int32, asOf time.Time) (revision *monitor.Revision, err error) {
 	var batch pgx.Batch
-	queueEach(&batch, func(row pgx.Row) error {
-		revision = &monitor.Revision{}
-		return scanRevision(row, revision)
-	}, `SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = `+revisionAt, key, asOf)
-	if asOf.Before(series.EndOfTime) {
-		queueKept(&batch, key, asOf)
-	}
+	queueRevisionAt(&batch, key, asOf, &revision)
 	if err := r.q.SendBatch(ctx, &batch).Close(); err != nil {
 		return nil, err
 	}
 	return revision, nil
+}
+
+// InForceAt is RevisionAt and DefinitionAt in one round trip. In that order, the
+// revision is never of a newer definition.
+func (r Reader) InForceAt(ctx context.Context, key int32, asOf time.Time) (revision *monitor.Revision, d *Definition, err error) {
+	var batch pgx.Batch
+	queueRevisionAt(&batch, key, asOf, &revision)
+	queueEach(&batch, func(row pgx.Row) error {
+		d = &Definition{}
+		return scanDefinition(row, d)
+	}, definitionAt, key, asOf)
+	if err := r.q.SendBatch(ctx, &batch).Close(); err != nil {
+		return nil, nil, err
+	}
+	return revision, d, nil
+}
+
+func queueRevisionAt(batch *pgx.Batch, key int32, asOf time.Time, into **monitor.Revision) {
+	queueEach(batch, func(row pgx.Row) error {
+		*into = &monitor.Revision{}
+		return scanRevision(row, *into)
+	}, `SELECT `+revisionColumns+` FROM monitor_revisions r WHERE monitor = $1 AND revision = `+revisionAt, key, asOf)
+	if asOf.Before(series.EndOfTime) {
+		queueKept(batch, key, asOf)
+	}
 }
 
 // NewestRevisions returns the newest revision of each monitor that has one.

@@ -29,7 +29,7 @@ func (r Reader) Surroundings(ctx context.Context, deliveries []Delivery, n int) 
 			AND (SELECT coalesce(min(from_date), $3) FROM newest_observations WHERE series = $1 AND from_date > $3)`,
 			d.Series.Key, day(span.From), day(span.Through), blocksBefore,
 		).Query(func(rows pgx.Rows) error {
-			versions, err := readBlocks(rows, everyDate)
+			versions, err := readBlocks(rows, series.AllDates)
 			start := sort.Search(len(versions), func(at int) bool { return versions[at].date >= span.From })
 			end := sort.Search(len(versions), func(at int) bool { return versions[at].date > span.Through })
 			result[i] = valuesAt(versions[max(start-n, 0):min(end+1, len(versions))], math.MaxInt64)
