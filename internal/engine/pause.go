@@ -134,6 +134,10 @@ func withPausesAbove(ctx context.Context, r store.Reader, report *monitor.Report
 			return blocked[id], nil
 		}
 		revision, err := r.RevisionAt(ctx, m.Key, moment)
+		// A pause further up would have had the reader publish since, and so expire too.
+		if fault.Is(err, fault.Gone) {
+			return "", nil
+		}
 		// No pause reaches through a monitor whose time has stopped.
 		if revision == nil || revision.Report == nil || revision.Report.JudgedBy <= day {
 			return "", err

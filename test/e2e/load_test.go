@@ -166,7 +166,7 @@ func BenchmarkLoad(b *testing.B) {
 	}
 	b.Run("two-workers", func(b *testing.B) {
 		second := launch(b, program(b, "--role", "worker", "--database-url", f.databaseURL))
-		b.ReportMetric(f.newDay(), "first-day-s")
+		f.newDay() // The second has yet to read its monitors' histories.
 		f.measure(b, usual)
 		updates := f.find(`sysrisk_monitor_update_duration_seconds_count{kind="ciss",outcome="ready"} (\d+)`, second.Text("GET", "/metrics", ""))
 		b.ReportMetric(updates/float64((b.N+1)*f.monitors), "share-of-second")
