@@ -18,6 +18,17 @@ func (e *Engine) handleUpkeep(retention time.Duration) {
 		return nil
 	})
 	e.jobs.Sweep("pack superseded rows", e.db.PackRows)
+	var rested time.Time
+	e.jobs.Sweep("vacuum", func(ctx context.Context) error {
+		began := time.Now()
+		if began.Before(rested) {
+			return nil
+		}
+		err := e.db.Vacuum(ctx)
+		// A backup's snapshot keeps dead rows, and would have this go on without a pause.
+		rested = time.Now().Add(10 * time.Since(began))
+		return err
+	})
 	var last time.Time
 	e.jobs.Sweep("apply the retention", func(ctx context.Context) error {
 		now := e.db.Now()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sysrisk/sysrisk/internal/postgres/pgtest"
 	"github.com/sysrisk/sysrisk/internal/series"
+	"github.com/sysrisk/sysrisk/internal/sharedtest"
 	"github.com/sysrisk/sysrisk/migrations"
 )
 
@@ -196,5 +197,24 @@ func TestReleasedObservationsAreMigratedExactly(t *testing.T) {
 	got, err := db.Observations(t.Context(), []*SeriesInfo{info}, series.AllDates, series.EndOfTime)
 	if err != nil || got[0].At(-40) != 1 || got[0].At(100) != 2 || got[0].At(600) != 3 || ask[int](t, db, misshapenBlocks) != 0 {
 		t.Errorf("an upload afterwards gave %v (%v)", got, err)
+	}
+}
+
+func TestOnlyTablesWithManyDeadRowsAreVacuumed(t *testing.T) {
+	t.Parallel()
+	db := open(t, pgtest.URL(t))
+	_, err := db.Pool.Exec(t.Context(), `
+		ALTER TABLE monitor_rows SET (autovacuum_enabled = false);
+		INSERT INTO monitor_rows SELECT 1, date '2000-01-01' + n, 1, false FROM generate_series(1, 2000) n;
+		DELETE FROM monitor_rows`)
+	must(t, err)
+	db.Pool.Reset() // A connection reports its counts when it ends.
+	const vacuumed = `SELECT coalesce(string_agg(relname, ' '), '') FROM pg_stat_user_tables WHERE vacuum_count > 0`
+	sharedtest.Eventually(t, "a table is vacuumed", func() bool {
+		must(t, db.Vacuum(t.Context()))
+		return ask[string](t, db, vacuumed) != ""
+	})
+	if tables := ask[string](t, db, vacuumed); tables != "monitor_rows" {
+		t.Errorf("these were vacuumed: %s", tables)
 	}
 }

@@ -24,7 +24,7 @@ const (
 )
 
 // blockWriter adds versions to locked series. A block that exists is updated, and
-// not replaced, since Postgres can then use its space again without a vacuum.
+// not replaced, since Postgres then often needs no new entry in the index.
 type blockWriter struct {
 	tx                 *Tx
 	newest, superseded copier

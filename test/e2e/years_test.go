@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net/url"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -85,9 +86,7 @@ func BenchmarkTenYears(b *testing.B) {
 			b.Fatalf("%s is not what was served then", path)
 		}
 	}
-	// Autovacuum would have done this between any two real days.
 	for _, in := range []*installation{old, young} {
-		in.sql("VACUUM ANALYZE")
 		in.sql("CHECKPOINT")
 	}
 	times := map[string][]float64{}
@@ -113,7 +112,6 @@ func BenchmarkTenYears(b *testing.B) {
 	b.ReportMetric(young.number(databaseMB), "young-MB")
 	b.ReportMetric(old.number(databaseMB), "old-MB")
 	b.ReportMetric(old.number("SELECT pg_total_relation_size('superseded_rows') / 1e6"), "old-packs-MB")
-	b.Log(old.sql("SELECT relname, pg_total_relation_size(relid) / 1000000 FROM pg_stat_user_tables ORDER BY 2 DESC LIMIT 6"))
 	old.sql("VACUUM FULL")
 	b.ReportMetric(old.number(databaseMB), "old-without-free-space-MB")
 }
@@ -123,20 +121,22 @@ func BenchmarkTenYears(b *testing.B) {
 func BenchmarkRevisedValue(b *testing.B) {
 	r := newRig(b)
 	r.Upload(r.markets)
-	r.Put("us", r.definition, "ready")
+	// Without its thresholds, or each revision would wait for a bootstrap.
+	r.Put("us", regexp.MustCompile(`(?s),\s*"thresholds".*`).ReplaceAllString(r.definition, "}"), "ready")
 	rowBytes := r.number("SELECT pg_total_relation_size('monitor_rows')::float8 / count(*) FROM monitor_rows")
 	lines := strings.Split(r.markets, "\n")
 	names := strings.Split(strings.TrimSpace(lines[0]), ",")
 	random := rand.New(rand.NewPCG(1, 1))
 	var replaced float64
 	for b.Loop() {
+		before := r.number("SELECT revision FROM monitors")
 		var cells []string
 		var column int
 		for cells == nil || cells[column] == "" {
 			cells, column = strings.Split(strings.TrimSpace(lines[1+random.IntN(len(lines)/2)]), ","), 1+random.IntN(len(names)-1)
 		}
 		r.Upload(fmt.Sprintf("date,%s\n%s,%.5f\n", names[column], cells[0], 1.05*r.find(`(-?[\d.]+)`, cells[column])))
-		replaced += r.number("SELECT count(*) FROM monitor_rows JOIN monitors USING (revision)")
+		replaced += r.number(fmt.Sprint("SELECT count(DISTINCT date) FROM monitor_rows WHERE revision > ", before))
 		r.awaitPacking()
 	}
 	b.ReportMetric(replaced*rowBytes/1e6/float64(b.N), "plain-MB")
@@ -144,27 +144,30 @@ func BenchmarkRevisedValue(b *testing.B) {
 }
 
 // BenchmarkObservationSize sets the bytes of an observation against those in a plain
-// table, by how the values came. Nothing is vacuumed.
+// table, by how the values came.
 func BenchmarkObservationSize(b *testing.B) {
 	for name, upload := range map[string]func(*rig){
 		"one-file": func(r *rig) { r.Upload(r.markets) },
 		"vintages": func(r *rig) { r.Upload(sharedtest.Text(r.TB, allVintages)) },
 		"day-by-day": func(r *rig) {
-			for day := range 1000 {
-				r.Upload(loadFile(0, 4, day, day+1), "frequency=daily")
+			for day := range tenYears {
+				r.Upload(loadFile(0, 2, day, day+1), "frequency=daily")
 			}
 		},
 	} {
 		b.Run(name, func(b *testing.B) {
 			r, dump := newRig(b), filepath.Join(b.TempDir(), "rows.csv")
-			r.sql("ALTER TABLE newest_observations SET (autovacuum_enabled = false)")
 			for b.Loop() {
 				upload(r)
 			}
-			bytes := r.number("SELECT pg_total_relation_size('newest_observations') + pg_total_relation_size('superseded_observations')")
+			const size = "SELECT pg_total_relation_size('newest_observations') + pg_total_relation_size('superseded_observations')"
+			bytes := r.number(size)
+			r.sql("VACUUM FULL newest_observations, superseded_observations")
+			tight := r.number(size)
 			count := r.dumpObservations(dump)
 			r.copyPlainly(dump)
 			b.ReportMetric(bytes/count, "bytes")
+			b.ReportMetric(tight/count, "without-free-space-bytes")
 			b.ReportMetric(r.number("SELECT pg_total_relation_size('plain')")/count, "plain-bytes")
 		})
 	}
