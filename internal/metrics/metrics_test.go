@@ -162,7 +162,7 @@ func TestErrorOfAFullDisk(t *testing.T) {
 	const body = ` LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';`
 	checkFullDisk(s, func() {
 		execute(s, `CREATE FUNCTION no_rows() RETURNS trigger`+body+`CREATE FUNCTION no_tables() RETURNS event_trigger`+body+`
-			CREATE TRIGGER no_room BEFORE INSERT ON observations EXECUTE FUNCTION no_rows();
+			CREATE TRIGGER no_room BEFORE INSERT ON newest_observations EXECUTE FUNCTION no_rows();
 			CREATE EVENT TRIGGER no_room ON ddl_command_start WHEN TAG IN ('CREATE TABLE AS') EXECUTE FUNCTION no_tables()`)
 	}, func() { execute(s, `DROP FUNCTION no_rows, no_tables CASCADE`) })
 }

@@ -214,6 +214,9 @@ func TestSchemasAreIndependent(t *testing.T) {
 	// The path goes on to the first one's tables, as Postgres's default does.
 	second, log := serve(t, with(database, "search_path", `"Test Risk", public`))
 	mustMention(t, log(), `schema="Test Risk"`)
+	front := second.ReplicaAs(service.API) // It has no workers, and so queues its updates.
+	front.Text("POST", "/v1/monitors/m/recompute", "")
+	front.Stop()
 	mustMention(t, admin.ask(`SELECT count(*) > 0 FROM "Test Risk".river_job`), "true")
 
 	// The monitors have the same key. Every lock of the first is held, and its channels are watched.
@@ -399,13 +402,13 @@ func TestDatabaseWithAnotherClock(t *testing.T) {
 			if skew := s.Clock.Skew().Round(time.Hour); skew != time.Duration(hours)*time.Hour {
 				t.Errorf("the skew is %s", skew)
 			}
-			send(s, value)
+			api := s.ReplicaAs(service.API) // It has no workers, and so queues its updates.
+			send(api, value)
 			mustReach(t, s, value)
 			mustMention(t, admin.ask(`SELECT bool_and(scheduled_at BETWEEN now() - interval '10 minutes' AND now()) FROM river_job`), "true")
 
 			// A retry that was timed by a clock that is ahead does not hold up its monitor.
 			s.Stop()
-			api := s.ReplicaAs(service.API)
 			send(api, 5)
 			admin.run(`UPDATE river_job SET scheduled_at = now() + interval '3 hours' WHERE state = 'available'`)
 			mustReach(t, s.Replica(), 5)
