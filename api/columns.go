@@ -59,11 +59,11 @@ func readSeriesColumn(ctx context.Context, r store.Reader, info *store.SeriesInf
 	if err != nil {
 		return datedColumn{}, err
 	}
-	history, err := r.History(ctx, info, read)
+	record, err := r.Values(ctx, info, read, cutoff)
 	if err != nil {
 		return datedColumn{}, err
 	}
-	c := columnOf(history.At(cutoff), frequency, p.Aggregate, span)
+	c := columnOf(record, frequency, p.Aggregate, span)
 	c.name = info.ID
 	c.title = info.Title
 	c.units = info.Units

@@ -114,6 +114,11 @@ func TestBlocksReadAsAPlainListDoes(t *testing.T) {
 				}
 			}
 
+			newest, err := db.Values(ctx, info, span, series.Latest)
+			if want := known(vintages-1).Between(span.From, span.Through); err != nil || !slices.Equal(newest.Dates, want.Dates) || !slices.Equal(newest.Values, want.Values) {
+				t.Fatalf("seed %d, %v: got %v (%v), want %v", seed, span, newest, err, want)
+			}
+
 			stored, err := db.Dates(ctx, []*SeriesInfo{info})
 			must(t, err)
 			start, _ := slices.BinarySearch(stored[0], span.From)

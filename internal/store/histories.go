@@ -17,6 +17,8 @@ type Stretch struct {
 	Span   series.Span
 	// Described asks for its codes and relabels too.
 	Described bool
+	// newestOnly leaves out the superseded versions.
+	newestOnly bool
 }
 
 // Past is the answer to a Stretch.
@@ -27,9 +29,9 @@ type Past struct {
 
 // allWithinEach is allWithin for lists of keys and dates. Each block ends in its position in them.
 var allWithinEach = `
-	SELECT blocks.*, (position - 1)::int FROM unnest((SELECT $1::int[]), (SELECT $2::date[]), (SELECT $3::date[]))
-	WITH ORDINALITY AS asked(key, earliest, latest, position),
-	LATERAL (` + strings.NewReplacer("$1", "key", "$2", "earliest", "$3", "latest").Replace(allWithin) + ` OFFSET 0) blocks`
+	SELECT blocks.*, (position - 1)::int FROM unnest((SELECT $1::int[]), (SELECT $2::date[]), (SELECT $3::date[]), (SELECT $4::bool[]))
+	WITH ORDINALITY AS asked(key, earliest, latest, newest_only, position),
+	LATERAL (` + strings.NewReplacer("$1", "key", "$2", "earliest", "$3", "latest").Replace(allWithin) + ` AND NOT newest_only OFFSET 0) blocks`
 
 // Pasts reads every version within each stretch.
 func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) {
@@ -39,6 +41,7 @@ func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) 
 	pasts := make([]Past, len(stretches))
 	var keys []int32
 	var earliest, latest []day
+	var newestOnly []bool
 	var batch pgx.Batch
 	for i, s := range stretches {
 		pasts[i].ID = s.Series.ID
@@ -52,9 +55,10 @@ func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) 
 		keys = append(keys, s.Series.observationsKey())
 		earliest = append(earliest, day(s.Span.From))
 		latest = append(latest, through(s.Span.Through))
+		newestOnly = append(newestOnly, s.newestOnly)
 	}
 	var uploads []int64
-	batch.Queue(allWithinEach, keys, earliest, latest).Query(func(rows pgx.Rows) error {
+	batch.Queue(allWithinEach, keys, earliest, latest, newestOnly).Query(func(rows pgx.Rows) error {
 		return eachRaw(rows, func(fields [][]byte) {
 			i := rawInt32(fields[4])
 			for o := range versionsOf(fields, stretches[i].Span) {
@@ -71,15 +75,55 @@ func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) 
 		return nil, err
 	}
 	receipts, err := r.receipts(ctx, uploads)
-	for _, past := range pasts {
-		slices.SortFunc(past.Versions, func(a, b series.Version) int {
-			return cmp.Or(int(a.Date-b.Date), cmp.Compare(a.Vintage, b.Vintage), cmp.Compare(a.Receipt, b.Receipt))
-		})
-		for i := range past.Versions {
-			past.Versions[i].Receipt = receipts[past.Versions[i].Receipt].at.UnixMicro()
+	for i := range pasts {
+		versions := inOrder(pasts[i].Versions)
+		for j := range versions {
+			versions[j].Receipt = receipts[versions[j].Receipt].at.UnixMicro()
 		}
+		pasts[i].Versions = versions
 	}
 	return pasts, err
+}
+
+// inOrder returns versions by date, vintage and receipt. Counting those of each date
+// first is several times as fast as comparing them all.
+func inOrder(versions []series.Version) []series.Version {
+	compare := func(a, b series.Version) int {
+		return cmp.Or(int(a.Date-b.Date), cmp.Compare(a.Vintage, b.Vintage), cmp.Compare(a.Receipt, b.Receipt))
+	}
+	if slices.IsSortedFunc(versions, compare) {
+		return versions
+	}
+	first := slices.MinFunc(versions, compare).Date
+	// next is where each date's next version goes.
+	next := make([]int32, slices.MaxFunc(versions, compare).Date-first+2)
+	for _, v := range versions {
+		next[v.Date-first+1]++
+	}
+	for day := 1; day < len(next); day++ {
+		next[day] += next[day-1]
+	}
+	sorted := make([]series.Version, len(versions))
+	for _, v := range versions {
+		sorted[next[v.Date-first]] = v
+		next[v.Date-first]++
+	}
+	var start int32
+	for _, end := range next {
+		slices.SortFunc(sorted[start:end], compare)
+		start = end
+	}
+	return sorted
+}
+
+// Values returns what was known of a series within some dates. It reads superseded versions
+// only for a past cutoff, so the record's seams and usual wait, which take them all, are of no use.
+func (r Reader) Values(ctx context.Context, s *SeriesInfo, span series.Span, cutoff series.Cutoff) (*series.Record, error) {
+	pasts, err := r.Pasts(ctx, []Stretch{{Series: s, Span: span, Described: true, newestOnly: !cutoff.Frozen()}})
+	if err != nil {
+		return nil, err
+	}
+	return series.NewHistory(pasts[0].Description, pasts[0].Versions).At(cutoff), nil
 }
 
 // History returns the history of one series within some dates.

@@ -9,7 +9,11 @@
 package ciss
 
 import (
+	"context"
+	"runtime"
 	"slices"
+
+	"github.com/sysrisk/sysrisk/internal/models/parallel"
 )
 
 // DefaultDecay is the paper's smoothing parameter, for volatilities and
@@ -116,17 +120,38 @@ func (m *Model) Advance(s *State, histories []History, quotes []Quotes) *Days {
 	n := len(m.Components)
 	days := &Days{Ranks: make([][]float64, n), Gained: make([][]float64, n)}
 	terms := make([]term, n)
-	var space ranker
-	for i := range m.Components {
-		z, warmUp := m.measure(s, i, quotes[i])
-		days.Gained[i] = m.rank(s, i, &histories[i], warmUp, z, &space)
-		days.Ranks[i] = z
-		terms[i] = term{ranks: z, weight: m.Components[i].Weight}
-	}
+	inShares(n, len(quotes[0].Values), func(first, end int) {
+		var space ranker
+		for i := first; i < end; i++ {
+			z, warmUp := m.measure(s, i, quotes[i])
+			days.Gained[i] = m.rank(s, i, &histories[i], warmUp, z, &space)
+			days.Ranks[i] = z
+			terms[i] = term{ranks: z, weight: m.Components[i].Weight}
+		}
+	})
 	days.Each = make([]Day, len(quotes[0].Values))
 	for t := range days.Each {
 		days.Each[t].aggregate(t, terms, &s.Covariance, m.CorrelationDecay)
 	}
 	s.Day += len(days.Each)
 	return days
+}
+
+// manyDays are worth ranking on every core.
+const manyDays = 1000
+
+// inShares calls rank for all the components, which are independent: in one go, or
+// over many days in a share for each core.
+func inShares(components, days int, rank func(first, end int)) {
+	if days < manyDays {
+		rank(0, components)
+		return
+	}
+	shares := min(components, runtime.GOMAXPROCS(0))
+	if panicked := parallel.Each(context.Background(), shares, nil, func(i int) error {
+		rank(i*components/shares, (i+1)*components/shares)
+		return nil
+	}); panicked != nil {
+		panic(panicked)
+	}
 }
