@@ -108,7 +108,10 @@ func TestBlocksReadAsAPlainListDoes(t *testing.T) {
 			must(t, err)
 			history, err := db.History(ctx, info, span)
 			must(t, err)
-			for _, got := range []series.Series{got[0], history.At(series.Cutoff{AsOf: moment(vintage), ReceivedBy: series.EndOfTime}).Series} {
+			then := series.Cutoff{AsOf: moment(vintage), ReceivedBy: series.EndOfTime}
+			record, err := db.Values(ctx, info, span, then)
+			must(t, err)
+			for _, got := range []series.Series{got[0], history.At(then).Series, record.Series} {
 				if !slices.Equal(got.Dates, want.Dates) || !slices.Equal(got.Values, want.Values) {
 					t.Fatalf("seed %d, vintage %d, %v: got %v, want %v", seed, vintage, span, got, want)
 				}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -17,8 +18,8 @@ type Stretch struct {
 	Span   series.Span
 	// Described asks for its codes and relabels too.
 	Described bool
-	// newestOnly leaves out the superseded versions.
-	newestOnly bool
+	// supersededUpTo, if set, lets the superseded versions of later vintages be left out.
+	supersededUpTo *time.Time
 }
 
 // Past is the answer to a Stretch.
@@ -29,9 +30,9 @@ type Past struct {
 
 // allWithinEach is allWithin for lists of keys and dates. Each block ends in its position in them.
 var allWithinEach = `
-	SELECT blocks.*, (position - 1)::int FROM unnest((SELECT $1::int[]), (SELECT $2::date[]), (SELECT $3::date[]), (SELECT $4::bool[]))
-	WITH ORDINALITY AS asked(key, earliest, latest, newest_only, position),
-	LATERAL (` + strings.NewReplacer("$1", "key", "$2", "earliest", "$3", "latest").Replace(allWithin) + ` AND NOT newest_only OFFSET 0) blocks`
+	SELECT blocks.*, (position - 1)::int FROM unnest((SELECT $1::int[]), (SELECT $2::date[]), (SELECT $3::date[]), (SELECT $4::timestamptz[]))
+	WITH ORDINALITY AS asked(key, earliest, latest, up_to, position),
+	LATERAL (` + strings.NewReplacer("$1", "key", "$2", "earliest", "$3", "latest").Replace(allWithin) + ` AND (up_to IS NULL OR up_to >= ANY(vintages)) OFFSET 0) blocks`
 
 // Pasts reads every version within each stretch.
 func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) {
@@ -41,7 +42,7 @@ func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) 
 	pasts := make([]Past, len(stretches))
 	var keys []int32
 	var earliest, latest []day
-	var newestOnly []bool
+	var upTo []*time.Time
 	var batch pgx.Batch
 	for i, s := range stretches {
 		pasts[i].ID = s.Series.ID
@@ -55,10 +56,10 @@ func (r Reader) Pasts(ctx context.Context, stretches []Stretch) ([]Past, error) 
 		keys = append(keys, s.Series.observationsKey())
 		earliest = append(earliest, day(s.Span.From))
 		latest = append(latest, through(s.Span.Through))
-		newestOnly = append(newestOnly, s.newestOnly)
+		upTo = append(upTo, s.supersededUpTo)
 	}
 	var uploads []int64
-	batch.Queue(allWithinEach, keys, earliest, latest, newestOnly).Query(func(rows pgx.Rows) error {
+	batch.Queue(allWithinEach, keys, earliest, latest, upTo).Query(func(rows pgx.Rows) error {
 		return eachRaw(rows, func(fields [][]byte) {
 			i := rawInt32(fields[4])
 			for o := range versionsOf(fields, stretches[i].Span) {
@@ -116,10 +117,14 @@ func inOrder(versions []series.Version) []series.Version {
 	return sorted
 }
 
-// Values returns what was known of a series within some dates. It reads superseded versions
-// only for a past cutoff, so the record's seams and usual wait, which take them all, are of no use.
+// Values returns what was known of a series within some dates. It reads only the superseded
+// versions that the cutoff may need, so the record's seams and usual wait, which take them all, are of no use.
 func (r Reader) Values(ctx context.Context, s *SeriesInfo, span series.Span, cutoff series.Cutoff) (*series.Record, error) {
-	pasts, err := r.Pasts(ctx, []Stretch{{Series: s, Span: span, Described: true, newestOnly: !cutoff.Frozen()}})
+	var upTo time.Time
+	if cutoff.Frozen() {
+		upTo = cutoff.AsOf
+	}
+	pasts, err := r.Pasts(ctx, []Stretch{{Series: s, Span: span, Described: true, supersededUpTo: &upTo}})
 	if err != nil {
 		return nil, err
 	}
